@@ -1,0 +1,50 @@
+"""Short-term hydrothermal scheduling: ingest, solve, verify, report.
+
+The names below are the whole public surface. Each is imported on first use, so that a stage loads
+only the libraries that it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hydro.errors import HydroError, InputError, UnreachableError, UsageError
+
+if TYPE_CHECKING:
+    from hydro.schedule import Verdict, Violation
+    from hydro.stages.ingest import ingest
+    from hydro.stages.report import report
+    from hydro.stages.solve import Solved, solve
+    from hydro.stages.verify import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "HydroError",
+    "InputError",
+    "Solved",
+    "UnreachableError",
+    "UsageError",
+    "Verdict",
+    "Violation",
+    "ingest",
+    "report",
+    "solve",
+    "verify",
+]
+
+_HOMES = {
+    "Solved": "hydro.stages.solve",
+    "Verdict": "hydro.schedule",
+    "Violation": "hydro.schedule",
+    "ingest": "hydro.stages.ingest",
+    "report": "hydro.stages.report",
+    "solve": "hydro.stages.solve",
+    "verify": "hydro.stages.verify",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'hydro' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)

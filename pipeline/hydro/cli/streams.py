@@ -1,0 +1,49 @@
+"""Standard input and output: the paths that pass from stage to stage."""
+
+import json
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from hydro.cli.terminal import log
+from hydro.errors import InputError
+
+
+def incoming(arguments: list[Path] | None) -> Iterator[Path]:
+    """The paths given as arguments or, for none or `-`, those on standard input as they arrive."""
+    for argument in arguments or [Path("-")]:
+        if argument == Path("-"):
+            yield from _piped()
+        else:
+            yield argument
+
+
+def emit(path: Path, details: Mapping[str, object], *, as_json: bool) -> None:
+    line = json.dumps({"path": str(path), **details}, ensure_ascii=False) if as_json else path
+    print(line, flush=True)
+
+
+def _piped() -> Iterator[Path]:
+    arrived = False
+    lines = [] if sys.stdin is None or sys.stdin.isatty() else sys.stdin
+    for number, line in enumerate(lines, start=1):
+        text = line.rstrip("\r\n")
+        if not text.strip():
+            continue
+        arrived = True
+        if not text.startswith("{"):
+            yield Path(text)
+            continue
+        try:
+            item = json.loads(text)
+            path = Path(item["path"])
+        except (ValueError, KeyError, TypeError):
+            raise InputError(
+                f"standard input, line {number}: neither a path nor JSON with a path: {text[:80]}"
+            ) from None
+        if item.get("verified") is False:
+            log.warning("%s is skipped: it breaks a rule", path)
+        else:
+            yield path
+    if not arrived:
+        raise InputError("No path was given, and nothing arrived on standard input.")

@@ -1,0 +1,32 @@
+"""What can go wrong, and the exit code of each kind."""
+
+
+class HydroError(Exception):
+    """A failure whose message is written for the user."""
+
+    exit_code = 70
+
+
+class UsageError(HydroError, ValueError):
+    """An option is out of range, or options contradict each other."""
+
+    exit_code = 2
+
+
+class InputError(HydroError):
+    """The input is bad. Each fault names its file and, where it has them, row, column and value."""
+
+    exit_code = 3
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class UnreachableError(HydroError):
+    """A file, the history or the cluster could not be reached or written."""
+
+    exit_code = 6

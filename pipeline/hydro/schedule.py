@@ -1,0 +1,84 @@
+"""What the stages make of a case: a schedule, the run that holds it, and the verdict on it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import polars as pl
+
+from hydro.case import Case
+
+RUN_FORMAT = 1
+
+Status = Literal["solved", "infeasible", "not_found"]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The tables of `hydro_schemas.outputs`, sorted by period and name.
+
+    A column that another tool's schedule leaves out is null throughout.
+    """
+
+    hydro: pl.DataFrame
+    thermal: pl.DataFrame
+    system: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Record:
+    """The keys of `run.json`; `hydro_schemas.outputs.RUN` says what they mean."""
+
+    format_version: int
+    run_id: str
+    case_name: str
+    case_hash: str
+    day: str | None
+    method: str
+    seed: int
+    settings: dict[str, Any]
+    status: Status
+    cost: float | None
+    objective: float | None
+    search_cost: float | None
+    lower_bound: float | None
+    gap: float | None
+    generations: int
+    evaluations: int
+    seconds: float
+    created_at: str
+    version: str
+    message: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One solve of one case. A failed one has no schedule."""
+
+    record: Record
+    case: Case
+    schedule: Schedule | None
+    generations: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    name: str | None
+    period: int | None
+    value: float
+    limit: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the verifier found in the folder `path`. The cost and objective are its own sums."""
+
+    path: Path
+    cost: float
+    objective: float
+    violations: tuple[Violation, ...]
+
+    @property
+    def verified(self) -> bool:
+        return not self.violations

@@ -1,0 +1,1 @@
+"""The library's functions: each joins one part of the pipeline to the store."""

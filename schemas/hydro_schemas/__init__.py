@@ -1,0 +1,1 @@
+"""The data contract: every table and setting that `hydro` reads or writes."""

@@ -1,0 +1,20 @@
+"""The polars type of each column."""
+
+import polars as pl
+
+from hydro_schemas.fields import Kind, Table
+
+# Times stay ISO 8601 text, since one column may hold two offsets on the day the clocks change.
+DTYPES: dict[Kind, pl.DataType] = {
+    "text": pl.String(),
+    "number": pl.Float64(),
+    "whole": pl.Int64(),
+    "flag": pl.Boolean(),
+    "day": pl.Date(),
+    "time": pl.String(),
+    "json": pl.String(),
+}
+
+
+def dtypes(table: Table, *, without: tuple[str, ...] = ()) -> dict[str, pl.DataType]:
+    return {field.name: DTYPES[field.kind] for field in table.fields if field.name not in without}

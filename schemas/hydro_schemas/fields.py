@@ -1,0 +1,56 @@
+"""How a column or a setting is described.
+
+The descriptions are plain data, so that a stage which only needs names and types does not pay for
+importing pandera.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "number", "whole", "flag", "day", "time", "json"]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    required: bool = False
+    default: float | str | bool | None = None
+    minimum: float | None = None
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    row: str
+    """What one row stands for."""
+    fields: tuple[Field, ...]
+
+    @property
+    def columns(self) -> list[str]:
+        return [field.name for field in self.fields]
+
+    def __getitem__(self, name: str) -> Field:
+        return {field.name: field for field in self.fields}[name]
+
+
+def number(
+    name: str,
+    unit: str,
+    meaning: str,
+    *,
+    required: bool = False,
+    default: float | None = None,
+    minimum: float | None = None,
+) -> Field:
+    return Field(name, "number", meaning, unit, required, default, minimum)
+
+
+def amount(
+    name: str, unit: str, meaning: str, *, required: bool = False, default: float | None = None
+) -> Field:
+    """A number that cannot be negative."""
+    return number(name, unit, meaning, required=required, default=default, minimum=0)
