@@ -1,0 +1,95 @@
+"""The first stage: users' files in, stored cases out."""
+
+import logging
+from collections.abc import Callable
+from datetime import date, datetime
+from pathlib import Path
+
+from hydro.case import Case
+from hydro.errors import InputError, UsageError
+from hydro.schedule import Run
+from hydro.store.folders import is_stored, output_folder, read_case, read_run, write_case
+
+log = logging.getLogger("hydro")
+
+
+def ingest(
+    *sources: str | Path,
+    day: date | str | None = None,
+    days: int = 1,
+    hours: float | None = None,
+    after: str | Path | None = None,
+    out: str | Path | None = None,
+) -> list[Path]:
+    """Validate the sources, write one case per day, and return the cases' folders.
+
+    A later source replaces the tables and settings of an earlier one. `day` may be "today" or
+    "tomorrow". `after` is the run whose state the horizon starts from, or "latest".
+    Raises InputError with every fault found, and then writes nothing.
+    """
+    paths = [Path(source) for source in sources]
+    folder = output_folder(out)
+    if stored := _stored(paths):
+        if (day, days, hours, after) != (None, 1, None, None):
+            raise UsageError(
+                f"{stored} is ingested already, and its horizon is fixed. "
+                "Give --day, --days, --hours and --after with the files that it was made from."
+            )
+        return [write_case(read_case(stored), folder)]
+
+    from hydro.ingestion import read_cases
+
+    earlier = None if after is None else _earlier_run(after, folder)
+    cases = read_cases(paths, day=day, days=days, hours=hours, after=earlier)
+    return [write_case(case, folder) for case in cases]
+
+
+def open_case(path: Path) -> Case:
+    """The case in a stored case or run, or in a raw source. Nothing is written."""
+    if is_stored(path):
+        return read_case(path)
+
+    from hydro.ingestion import read_cases
+
+    return read_cases([path])[0]
+
+
+def first_day(*sources: str | Path, day: date | str | None = None) -> date:
+    """The date that `day` stands for: "today" and "tomorrow" in the case's zone, None its own."""
+    paths = [Path(source) for source in sources]
+    if stored := _stored(paths):
+        raise UsageError(f"{stored} is ingested already, and holds one horizon only.")
+
+    from hydro import ingestion
+
+    return ingestion.first_day(paths, day)
+
+
+def _stored(paths: list[Path]) -> Path | None:
+    """The one source, if it is a stored case or run."""
+    if not paths:
+        raise UsageError("Give at least one source.")
+    stored = next(filter(is_stored, paths), None)
+    if stored and len(paths) > 1:
+        raise UsageError(f"{stored} is ingested already, and cannot be layered with other sources.")
+    return stored
+
+
+def _earlier_run(after: str | Path, out: Path) -> Callable[[str, datetime | None], Run]:
+    from hydro.store.lookup import latest_run
+    from hydro.store.verdicts import read_verdict
+
+    def find(case_name: str, start: datetime | None) -> Run:
+        path = latest_run(out, case_name, start) if after == "latest" else Path(after)
+        run = read_run(path)
+        if run.schedule is None:
+            raise InputError(f"{path}: this run found no schedule, so no day can follow it")
+        verdict = read_verdict(path)
+        if verdict is None:
+            log.warning("%s is not verified as it stands; its state is taken on trust", path)
+        elif not verdict.verified:
+            rule = verdict.violations[0].rule
+            raise InputError(f"{path}: this run breaks the rule {rule}, so no day can follow it")
+        return run
+
+    return find
