@@ -1,0 +1,99 @@
+"""`hydro verify`."""
+
+from dataclasses import asdict
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from hydro.cli.batch import Batch
+from hydro.cli.options import Json, Out, Quiet
+from hydro.cli.streams import emit, incoming
+from hydro.cli.terminal import log
+
+if TYPE_CHECKING:
+    from hydro.schedule import Verdict, Violation
+
+RULE_BROKEN = 1
+_SHOWN_PER_RULE = 5
+
+
+def verify(
+    runs: Annotated[
+        list[Path] | None,
+        Argument(metavar="RUN...", help="Run folders. Default: the paths on standard input."),
+    ] = None,
+    case: Annotated[
+        Path | None,
+        Option(
+            "--case",
+            metavar="CASE",
+            help="Check against this case, and record nothing. A RUN is then any folder with "
+            "hydro.csv, thermal.csv and system.csv, of which only the decisions are required.",
+        ),
+    ] = None,
+    tolerance: Annotated[
+        float,
+        Option(
+            help="Share of each limit's scale by which it may be missed. "
+            "The history always holds the verdict at the default."
+        ),
+    ] = 1e-6,
+    out: Out = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Check every rule, record the verdict, and pass on only the runs that hold.
+
+    \b
+    Example:
+      hydro solve inputs/paper | hydro verify
+      hydro verify --case inputs/paper their-schedule --json
+    """
+    from hydro.stages import verify as stage
+    from hydro.stages.ingest import open_case
+
+    stage.check_tolerance(tolerance)
+    against = None if case is None else open_case(case)
+    batch, seen = Batch(), []
+    try:
+        for path in incoming(runs):
+            seen.append(path)
+            with batch.item():
+                announce(stage.judge(path, case=against, tolerance=tolerance), batch, as_json)
+    finally:
+        stage.record_verdicts(seen, out)
+    batch.finish()
+
+
+def announce(verdict: "Verdict", batch: Batch, as_json: bool) -> None:
+    if verdict.verified:
+        log.info("%s: every rule holds; cost %s", verdict.path, f"{verdict.cost:,.2f}")
+    else:
+        batch.fail(RULE_BROKEN, explain(verdict))
+    if verdict.verified or as_json:
+        details = {
+            "verified": verdict.verified,
+            "cost": verdict.cost,
+            "objective": verdict.objective,
+            "violations": [asdict(violation) for violation in verdict.violations],
+        }
+        emit(verdict.path, details, as_json=as_json)
+
+
+def explain(verdict: "Verdict") -> str:
+    """Each broken rule, with its first few violations."""
+    lines = [f"{verdict.path} breaks the rules:"]
+    for rule, group in groupby(verdict.violations, key=lambda violation: violation.rule):
+        violations = list(group)
+        lines += map(_line, violations[:_SHOWN_PER_RULE])
+        if (more := len(violations) - _SHOWN_PER_RULE) > 0:
+            lines.append(f"  {rule}: and {more} more (verify --json lists all)")
+    return "\n".join(lines)
+
+
+def _line(violation: "Violation") -> str:
+    where = (violation.rule, violation.name, violation.period and f"period {violation.period}")
+    place = ", ".join(str(part) for part in where if part)
+    return f"  {place}: {violation.value:.10g}, where the rule has {violation.limit:.10g}"

@@ -1,0 +1,93 @@
+"""The third stage: runs in, verdicts out."""
+
+import logging
+import math
+from collections.abc import Iterable
+from pathlib import Path
+
+from hydro.case import Case
+from hydro.errors import InputError, UsageError
+from hydro.schedule import Record, Verdict
+from hydro.stages.ingest import open_case
+from hydro.store import history
+from hydro.store.folders import read_run
+from hydro.store.layout import RECORD_FILE, output_folder, store_of
+from hydro.store.records import read_record
+from hydro.store.schedules import read_schedule
+from hydro.store.verdicts import fingerprint, write_verdict
+from hydro.verifier import TOLERANCE, check
+
+log = logging.getLogger("hydro")
+
+
+def verify(
+    *runs: str | Path,
+    case: str | Path | None = None,
+    tolerance: float = TOLERANCE,
+    out: str | Path | None = None,
+) -> list[Verdict]:
+    """Check each run against every rule, record the verdicts, and return them.
+
+    With `case`, a run is any folder of a run's CSV files, and nothing is recorded. What is recorded
+    is always the verdict at the model's own tolerance, in the store that the run lies in; the
+    history in `out` is brought up to date as well.
+    Raises InputError for a run that cannot be read. A broken rule raises nothing.
+    """
+    check_tolerance(tolerance)
+    paths = [Path(run) for run in runs]
+    against = None if case is None else open_case(Path(case))
+    try:
+        return [judge(path, case=against, tolerance=tolerance) for path in paths]
+    finally:
+        record_verdicts(paths, out)
+
+
+def judge(path: Path, *, case: Case | None = None, tolerance: float = TOLERANCE) -> Verdict:
+    """Verify one run and keep the verdict in its folder, without touching the database."""
+    if case is not None:
+        schedule = read_schedule(path, case, decisions_only=True)
+        return check(case, schedule, tolerance=tolerance, stated=_claims(path, case), path=path)
+
+    if not (path / RECORD_FILE).exists() and any(path.glob("*.csv")):
+        raise InputError(f"{path}: no {RECORD_FILE}. To check CSV files alone, give --case.")
+    seen = fingerprint(path)
+    run = read_run(path)
+    if run.schedule is None:
+        raise InputError(f"{path}: this run found no schedule ({run.record.status})")
+    standard = check(run.case, run.schedule, stated=run.record, path=path)
+    write_verdict(standard, seen)
+    if tolerance == TOLERANCE:
+        return standard
+    verdict = check(run.case, run.schedule, tolerance=tolerance, stated=run.record, path=path)
+    if verdict.verified != standard.verified:
+        outcome = "holds" if standard.verified else "fails"
+        log.warning("%s %s at the tolerance %g, and is recorded so", path, outcome, TOLERANCE)
+    return verdict
+
+
+def check_tolerance(tolerance: float) -> None:
+    if not (math.isfinite(tolerance) and tolerance >= 0):
+        raise UsageError(f"The tolerance must be a finite number, 0 or more, not {tolerance}.")
+
+
+def record_verdicts(runs: Iterable[Path], out: str | Path | None) -> None:
+    """Bring up to date each history that these runs belong to, and that of `out`."""
+    for store in {*map(store_of, runs), output_folder(out).resolve()}:
+        if store is not None:
+            history.record(store)
+
+
+def _claims(path: Path, case: Case) -> Record | None:
+    """The folder's `run.json`, if it speaks of this case."""
+    if not (path / RECORD_FILE).exists():
+        return None
+    try:
+        record = read_record(path)
+    except InputError:
+        record = None
+    if record is None or record.case_hash != case.hash:
+        log.warning(
+            "%s is no record of this case, so its totals are not checked", path / RECORD_FILE
+        )
+        return None
+    return record

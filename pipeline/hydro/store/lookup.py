@@ -1,0 +1,73 @@
+"""Find the run that a new day follows. Only folders are read, so a held history is no obstacle."""
+
+from collections import defaultdict
+from contextlib import suppress
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from hydro.case import Case
+from hydro.errors import InputError
+from hydro.schedule import Record
+from hydro.store import layout
+from hydro.store.folders import read_case
+from hydro.store.records import read_record
+from hydro.store.verdicts import read_verdict
+
+
+def latest_run(out: Path, case_name: str, start: datetime | None) -> Path:
+    """The best verified run of this name that began before `start` and reaches it.
+
+    The latest horizon wins and, if it was solved with revised inputs, their latest version, since
+    objectives of different inputs do not compare. Then the lowest objective wins.
+    """
+    if start is None:
+        raise InputError("--after latest needs to know when the new horizon starts: give --day.")
+    layout.check_store(out)
+    days = _solved_by_day(out, case_name)
+    for day in sorted((day for day in days if day <= start.date().isoformat()), reverse=True):
+        reaching = [
+            (lead, record, path)
+            for path, record in days[day].items()
+            if _verified(path) and (lead := _lead(read_case(path), start))
+        ]
+        if reaching:
+            _, newest, _ = max(
+                reaching, key=lambda run: (-run[0], datetime.fromisoformat(run[1].created_at))
+            )
+            return min(
+                (record.objective, record.run_id, path)
+                for _, record, path in reaching
+                if record.case_hash == newest.case_hash
+            )[-1]
+    last = f"Its last solved day is {max(days)}." if days else "It has no solved run with a day."
+    raise InputError(
+        f"--after latest: no verified run of the case {case_name} in {out} reaches "
+        f"{start.isoformat(' ', 'minutes')}. {last} Solve and verify the day before, "
+        "or start from measured volumes without --after."
+    )
+
+
+def _solved_by_day(out: Path, case_name: str) -> dict[str, dict[Path, Record]]:
+    days: dict[str, dict[Path, Record]] = defaultdict(dict)
+    for run_id in layout.run_ids(out):
+        path = out / layout.RUNS / run_id
+        with suppress(InputError):  # What cannot be read is not verified either.
+            record = read_record(path)
+            ours = record.case_name == case_name and record.run_id == run_id
+            if ours and record.status == "solved" and record.day:
+                days[record.day][path] = record
+    return days
+
+
+def _verified(run: Path) -> bool:
+    verdict = read_verdict(run)
+    return verdict is not None and verdict.verified
+
+
+def _lead(case: Case, start: datetime) -> timedelta | None:
+    """How long before `start` the case's horizon began, if it runs up to `start` or past it."""
+    began = datetime.fromisoformat(str(case.settings.start))
+    if began.tzinfo is None or start.tzinfo is None:
+        began, start = began.replace(tzinfo=None), start.replace(tzinfo=None)
+    length = timedelta(minutes=case.settings.step_minutes * case.settings.periods)
+    return start - began if timedelta(0) < start - began <= length else None
