@@ -8,15 +8,16 @@ from contextlib import contextmanager
 log = logging.getLogger("hydro")
 
 
+def printable(text: str) -> str:
+    """Names come from users' files: none may steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno == logging.WARNING else ""
-        # Names come from users' files: none may steer the terminal.
-        text = "".join(
-            c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in record.getMessage()
-        )
         # Looked up each time, since a progress bar swaps the stream to keep messages above itself.
-        print(prefix + text, file=sys.stderr, flush=True)
+        print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
 
 
 def attach() -> None:

@@ -1,0 +1,31 @@
+"""`hydro sql`."""
+
+import sys
+from typing import Annotated
+
+from typer import Argument
+
+from hydro.cli.formats import Format, FormatOption, print_rows
+from hydro.cli.options import Out
+
+
+def sql(
+    query: Annotated[
+        str, Argument(metavar="QUERY", help="A query in DuckDB's SQL; - reads standard input.")
+    ],
+    form: FormatOption = Format.TABLE,
+    out: Out = None,
+) -> None:
+    """Query the history, after bringing it up to date with the run folders.
+
+    \b
+    Example:
+      hydro sql "SELECT day, method, cost, gap FROM best_runs ORDER BY day"
+      hydro sql "FROM best_schedule WHERE day = '2026-03-01'" --format csv
+      hydro sql "SHOW TABLES"
+    """
+    from hydro.store import history
+    from hydro.store.layout import output_folder
+
+    answer = history.query(output_folder(out), sys.stdin.read() if query == "-" else query)
+    print_rows(answer.columns, answer.rows, form)
