@@ -53,7 +53,10 @@ def main() -> None:
     terminal.attach()
     try:
         app()
-    except BrokenPipeError:
+    except SystemExit as stop:
+        # Typer makes exit 1 of a closed pipe, which here would mean a broken rule.
+        if not isinstance(stop.__context__, BrokenPipeError):
+            raise
         # The reader has what it wanted. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except HydroError as error:
