@@ -4,9 +4,14 @@ One plant gives 2 MW per unit of flow. With a load of 30 MW it leaves the rest t
 per MWh and a dear one at 20, so that each MW moved to the dear one costs 10 an hour more.
 """
 
+import sys
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import count
+from subprocess import PIPE, Popen
+
+import duckdb
 
 from hydro.schedule import RUN_FORMAT, Record, Run, Schedule
 from hydro.stages.verify import judge
@@ -94,3 +99,35 @@ def store_verified(out, case=None, **options):
     path = write_run(make_run(case, **options), out)
     judge(path)
     return path
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def stored(out, sql):
+    """What an analyst's own client sees, with no help from hydro."""
+    with duckdb.connect(out / "history.duckdb", read_only=True) as connection:
+        return connection.execute(sql).fetchall()
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+@contextmanager
+def analyst(out, *, read_only=True):
+    """Hold the history open from another process."""
+    script = (
+        "import duckdb, sys; "
+        f"held = duckdb.connect(sys.argv[1], read_only={read_only}); print(flush=True); input()"
+    )
+    arguments = [sys.executable, "-c", script, out / "history.duckdb"]
+    with Popen(arguments, stdin=PIPE, stdout=PIPE) as process:
+        assert process.stdout.readline()
+        try:
+            yield
+        finally:
+            process.communicate(b"\n")

@@ -132,9 +132,13 @@ def connect(path: Path, *, read_only: bool) -> Connection:
 
 
 def is_damage(error: Exception) -> bool:
-    if isinstance(error, duckdb.ProgrammingError | duckdb.DataError):
-        return False  # These quote the user's query, which may say anything.
     return isinstance(error, DamagedError) or any(sign in str(error) for sign in _SIGNS_OF_DAMAGE)
+
+
+def scan(connection: Connection) -> None:
+    """Read every value, so that any damage raises its error."""
+    for table in _ALL_TABLES:
+        connection.execute(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {table.name}").fetchall()
 
 
 def _check(connection: Connection, path: Path) -> None:

@@ -54,7 +54,7 @@ def record(out: Path) -> None:
         )
 
 
-def query(out: Path, sql: str, parameters: Collection[object] = ()) -> Answer:
+def query(out: Path, sql: str) -> Answer:
     """Answer from the history as the run folders have it now. A query cannot change it."""
     if not ((out / layout.RUNS).is_dir() or (out / layout.MARKER).exists()):
         raise UnreachableError(f"{out} holds no history. Solve a case first, or give --out.")
@@ -64,42 +64,42 @@ def query(out: Path, sql: str, parameters: Collection[object] = ()) -> Answer:
         with _turn(out):
             layout.prepare_store(out)
             notes = layout.pending(out)
-            answer = _fresh_answer(out, path, sql, parameters)
+            answer = _fresh_answer(out, path, sql)
             layout.clear(out, notes)
             return answer
     except (*_FAILURES, UnreachableError) as error:
         log.warning("%s cannot be updated: %s. Reading a private copy.", path, _reason(error))
     try:
         with _private_copy(path) as copy:
-            return _fresh_answer(out, copy, sql, parameters)
+            return _fresh_answer(out, copy, sql)
     except _FAILURES as error:
         raise UnreachableError(f"{path} cannot be read: {_reason(error)}") from error
 
 
-def _fresh_answer(out: Path, path: Path, sql: str, parameters: Collection[object]) -> Answer:
+def _fresh_answer(out: Path, path: Path, sql: str) -> Answer:
     try:
         if path.exists():
             with database.connect(path, read_only=True) as connection:
                 if not stamps.changes(connection, out, None):
-                    return _ask(connection, sql, parameters)
+                    return _ask(connection, sql)
         _update(out, path, only=None)
         with database.connect(path, read_only=True) as connection:
-            return _ask(connection, sql, parameters)
+            return _ask(connection, sql)
     except _FAILURES as error:
         # Damage to a table's data shows only when the table is read.
         _rebuild_if_damaged(out, path, error)
     with database.connect(path, read_only=True) as connection:
-        return _ask(connection, sql, parameters)
+        return _ask(connection, sql)
 
 
-def _ask(connection: Connection, sql: str, parameters: Collection[object]) -> Answer:
+def _ask(connection: Connection, sql: str) -> Answer:
     try:
         if len(connection.extract_statements(sql)) == 0:
             raise UsageError("The query is empty.")
-        rows = connection.execute(sql, list(parameters)).fetchall()
+        rows = connection.execute(sql).fetchall()
     except duckdb.Error as error:
-        if database.is_damage(error):
-            raise
+        if database.is_damage(error):  # It may be that of another file, which the query reads.
+            database.scan(connection)
         raise UsageError(str(error)) from None
     return Answer([column[0] for column in connection.description], rows)
 

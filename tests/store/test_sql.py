@@ -1,0 +1,83 @@
+"""`hydro sql`, and the queries of the manual."""
+
+import json
+
+import pytest
+
+from hydro.store import history
+from tests.command import command
+from tests.store.runs import day_case, store_verified
+
+NAME = "소양강'; DROP TABLE runs; [red]\x1b[0m"
+QUERY = "SELECT case_name, day, cost / 7 AS share, verified, message FROM runs"
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("out")
+    store_verified(folder, day_case(name=NAME))
+    history.record(folder)
+    return folder
+
+
+def test_csv_and_json_keep_every_digit_and_letter(out):
+    as_csv, as_json = (command("sql", QUERY, "--out", out, "--format", f) for f in ("csv", "json"))
+    assert (
+        as_csv.stdout
+        == f"case_name,day,share,verified,message\n{NAME},2026-03-01,{4800 / 7},true,\n"
+    )
+    assert json.loads(as_json.stdout) == [
+        {
+            "case_name": NAME,
+            "day": "2026-03-01",
+            "share": 4800 / 7,
+            "verified": True,
+            "message": None,
+        }
+    ]
+
+
+def test_a_table_lines_up_and_cannot_steer_the_terminal(out):
+    query = "SELECT * FROM (VALUES ('소양강', 1.5), ('[red]' || chr(27), 20)) AS t(name, mw)"
+    assert command("sql", "-", "--out", out, stdin=query).stdout.splitlines() == [
+        "name         mw",
+        "---------  ----",
+        "소양강      1.5",
+        "[red]\\x1b  20.0",
+    ]
+
+
+def test_json_is_valid_whatever_the_types(out):
+    query = (
+        "SELECT 'nan'::DOUBLE AS a, [DATE '2026-03-01'] AS b, {'c': 1.5} AS c, now() > now() AS d"
+    )
+    result = command("sql", query, "--out", out, "--format", "json")
+    assert json.loads(result.stdout) == [
+        {"a": None, "b": ["2026-03-01"], "c": {"c": 1.5}, "d": False}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ("DELETE FROM runs", "read-only"),
+        ("SELECT cots FROM runs", "cots"),
+        (" ", "empty"),
+        ("SELECT error('Corrupt database file')", "Corrupt"),
+        ("FROM read_csv('Corrupt database file')", "Corrupt"),
+        ("SELECT 1 AS a, 2 AS a", "two columns called a"),
+    ],
+)
+def test_a_bad_query_is_wrong_usage_and_harms_nothing(out, query, message):
+    before = (out / "history.duckdb").stat().st_mtime_ns
+    result = command("sql", query, "--out", out, "--format", "json")
+    assert (result.returncode, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert (out / "history.duckdb").stat().st_mtime_ns == before
+
+
+def test_a_mistyped_folder_is_not_taken_for_an_empty_history(tmp_path):
+    result = command("sql", "FROM runs", "--out", tmp_path / "outpts")
+    assert result.returncode == 6
+    assert "outpts holds no history" in result.stderr
+    assert not list(tmp_path.iterdir())
