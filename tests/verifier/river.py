@@ -1,8 +1,8 @@
 """Three hours of a small system that keeps every rule, for tests to change one thing in.
 
-The plant Upper (2 MW per unit of flow) passes its inflow of 5 to Lower (1 MW per unit), which passes
-it on, so both stay at a volume of 50. The unit Base (10 per MWh) meets the other 85 MW of the load,
-and Peak (20 per MWh) is off. That costs 3 × 85 × 10 = 2,550.
+The plant Upper (2 MW per unit of flow) passes its inflow of 5 to Lower (1 MW per unit), which
+passes it on, so both stay at a volume of 50. The unit Base (10 per MWh) meets the other 85 MW of
+the load, and Peak (20 per MWh) is off. That costs 3 × 85 × 10 = 2,550.
 """
 
 from hydro.schedule import Schedule

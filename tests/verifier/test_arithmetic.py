@@ -95,16 +95,21 @@ def test_a_start_is_cold_after_more_than_so_many_hours(outputs, starts):
     assert verdict({"peak": peak}, {"peak": outputs}).cost == 2550 + starts
 
 
+def test_a_unit_without_a_cold_cost_always_starts_hot():
+    peak = {"start_cost": 7, "cold_after_h": 1}
+    assert verdict({"peak": peak}, {"peak": [0, 0, 0]}).cost == 2557
+
+
 def test_the_market_costs_its_price():
     case = {"market": [{"price": 7, "buy_max_mw": 9, "sell_max_mw": 9}] * 3, "step_minutes": 30}
     assert verdict(case, {"market": [6, -2, 0]}).cost == (2550 - 40 + 28) / 2
 
 
 def test_water_on_its_way_has_value():
-    case = {"upper": {"delay_h": 99}, "reservoir": {"water_value": 3}}
+    case = {"upper": {"delay_h": 99}, "reservoir": {"water_value": 3}, "step_minutes": 30}
     result = verdict(case, {"lower": [5, 5, 1]})
-    # Lower released 11, and 15 are on their way to it.
-    assert (result.cost, result.objective) == (2590, 2590 - 3 * 4)
+    # Lower released 5.5, and 7.5 are on their way to it.
+    assert (result.cost, result.objective) == (1295, 1295 - 3 * 2)
 
 
 def test_the_tolerance_scales_with_the_tables_limit():
@@ -133,6 +138,7 @@ def test_leaks_within_the_tolerance_do_not_add_up_to_water():
     ("claim", "names"),
     [
         ({}, []),
+        ({"lower_bound": None, "gap": None}, []),
         ({"cost": 4799}, [None]),
         ({"objective": 4000, "gap": 0.1}, ["objective"]),
         ({"lower_bound": 6000, "gap": -0.25}, ["lower_bound"]),

@@ -102,6 +102,11 @@ POWER = [
         {"peak": [16, 16, None]},
     ),
     (("ramp_down", "Peak", 1, 30, 10), {"peak": ON | {"ramp_down_mw": 10, "initial_mw": 30}}, {}),
+    (
+        ("ramp_down", "Base", 1, 15, 10),
+        {"base": {"ramp_down_mw": 20, "initial_mw": 100}, "step_minutes": 30},
+        {},
+    ),
     (("min_up", "Peak", 3, 2, 2.5), {"peak": {"min_up_h": 2.5}}, {"peak": [5, 5, None]}),
     (("min_up", "Peak", 2, 2, 3), {"peak": ON | {"min_up_h": 3}}, {"peak": [5, None, None]}),
     (("min_down", "Peak", 3, 1, 2), {"peak": {"min_down_h": 2}}, {"peak": [5, None, 5]}),
@@ -153,6 +158,7 @@ ALLOWED = {
         {"base": ON | {"min_up_h": 9, "ramp_down_mw": 1}, "limit": LAST_OUT},
         {"base": [85, 85, None], "peak": [None, None, 85]},
     ),
+    "any first output without initial_mw": ({"base": {"ramp_up_mw": 1, "ramp_down_mw": 1}}, {}),
     "a time up that the horizon cuts off": ({"peak": {"min_up_h": 9}}, {"peak": [None, 5, 5]}),
     "a stop after long enough on": ({"peak": {"min_up_h": 99, "initial_hours": None}}, {}),
     "an hour made of six steps": (
