@@ -19,6 +19,7 @@ class Field:
     required: bool = False
     default: float | str | bool | None = None
     minimum: float | None = None
+    maximum: float | None = None
     choices: tuple[str, ...] = ()
 
 

@@ -1,6 +1,7 @@
 """The tables of a case."""
 
 from hydro_schemas.fields import Field, Table, amount, number
+from hydro_schemas.limits import HOURS
 
 VOLUME, FLOW = "volume_unit", "flow_unit"
 
@@ -38,7 +39,15 @@ PLANTS = Table(
         number("c5", "MW/flow_unit", "Output curve: coefficient of Q.", default=0),
         number("c6", "MW", "Output curve: constant term.", default=0),
         Field("downstream", "text", "The plant that receives this one's outflow."),
-        amount("delay_h", "h", "Travel time of the outflow to the plant downstream.", default=0),
+        Field(
+            "delay_h",
+            "number",
+            "Travel time of the outflow to the plant downstream.",
+            unit="h",
+            default=0,
+            minimum=0,
+            maximum=HOURS,
+        ),
         Field(
             "spill",
             "text",
@@ -128,7 +137,12 @@ RELEASES = Table(
     "plant and period before the horizon",
     (
         PLANT,
-        Field("period", "whole", "0 is the last before the horizon, then -1. Give this or time."),
+        Field(
+            "period",
+            "whole",
+            "0 is the last before the horizon, then -1. Give this or time.",
+            maximum=0,
+        ),
         TIME,
         amount("discharge", FLOW, "Turbine flow in that period.", required=True),
         amount("spill", FLOW, "Spill in that period.", default=0),
@@ -165,6 +179,17 @@ MARKET = Table(
         number("price", "currency/MWh", "Price of purchases and sales.", required=True),
         amount("buy_max_mw", "MW", "Largest purchase.", default=0),
         amount("sell_max_mw", "MW", "Largest sale.", default=0),
+    ),
+)
+
+POINTS = Table(
+    "points",
+    "measurement that `hydro fit` fits an output curve to",
+    (
+        PLANT,
+        amount("volume", VOLUME, "Volume of the reservoir.", required=True),
+        amount("discharge", FLOW, "Turbine flow.", required=True),
+        number("power_mw", "MW", "Output at that volume and flow.", required=True),
     ),
 )
 

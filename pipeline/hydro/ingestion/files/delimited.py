@@ -1,0 +1,104 @@
+"""Text files whose cells are separated by commas, semicolons, tabs or bars."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import polars as pl
+
+from hydro.errors import InputError
+from hydro.ingestion.files.grid import Grid, Header, check_cells, column_names, make_grid
+from hydro.ingestion.findings import Findings, quoted
+from hydro_schemas import limits
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+# A header is found within so many bytes, and may be broken over so many lines by quoted cells.
+HEAD_BYTES = 1024**2
+HEADER_LINES = 50
+
+
+def read_delimited(data: bytes, origin: str, header: Header, findings: Findings) -> Grid:
+    """`data` is UTF-8."""
+    if (zero := data.find(b"\0")) >= 0:
+        row = data.count(b"\n", 0, zero) + 1
+        raise InputError(f"{origin}, row {row}: holds a zero byte, so it is damaged or not text")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # DOS ends a file with 0x1A.
+    data = data.removesuffix(b"\x1a")
+    if not re.search(rb"\S", data):
+        raise InputError(f"{origin}: the file is empty")
+
+    lines = list(islice(io.StringIO(data[:HEAD_BYTES].decode(errors="ignore")), limits.HEADER_ROW))
+    declared = re.fullmatch(r'"?sep=([^\w"\n])"?\W*', lines[0], re.IGNORECASE | re.ASCII)
+    candidates = [declared[1]] if declared and declared[1].isascii() else list(SEPARATORS)
+    ranked = {
+        separator: header.find([_record(lines[i:], separator)[0] for i in range(len(lines))])
+        for separator in candidates
+    }
+    separator = max(ranked, key=lambda candidate: ranked[candidate][0])
+    index = ranked[separator][1]
+    headings, height = _record(lines[index:], separator)
+    if separator != ",":
+        findings.note(f"{origin}: separated by {SEPARATORS.get(separator, quoted(separator))}")
+
+    names, skipped = column_names(len(headings) or 1, origin), index + height
+    cells = _regular(data, separator, names, skipped, origin)
+    if cells is None:
+        rows = _irregular(data, separator, len(names), skipped, origin, findings)
+        cells = pl.DataFrame(list(rows), schema=dict.fromkeys(names, pl.String), orient="row")
+    return make_grid(origin, headings, cells, index + 2, separator)
+
+
+def _record(lines: list[str], separator: str) -> tuple[list[str], int]:
+    """The cells of the record that these lines start with, and how many lines it takes."""
+    reader = csv.reader(lines[:HEADER_LINES], delimiter=separator, skipinitialspace=True)
+    try:
+        return [cell.strip() for cell in next(reader)], reader.line_num
+    except csv.Error:
+        return [], 1
+
+
+def _regular(
+    data: bytes, separator: str, names: list[str], skipped: int, origin: str
+) -> pl.DataFrame | None:
+    """The fast way, for a file with a record on each line and no stray quotes."""
+    lines = data.count(b"\n") + (not data.endswith(b"\n")) - skipped
+    check_cells(lines * len(names), limits.CELLS, origin)
+    if b'"' in data and any(pair.encode() in data for pair in (f"{separator} ", f'" {separator}')):
+        return None
+    with suppress(pl.exceptions.PolarsError):
+        cells = pl.read_csv(
+            data,
+            has_header=False,
+            separator=separator,
+            skip_lines=skipped,
+            schema=dict.fromkeys(names, pl.String),
+            missing_columns="insert",
+        )
+        if cells.height == lines:
+            return cells
+    return None
+
+
+def _irregular(
+    data: bytes, separator: str, width: int, skipped: int, origin: str, findings: Findings
+) -> Iterator[list[str]]:
+    text = re.sub(f'" +(?={re.escape(separator)}|\n|$)', '"', data.decode())
+    lines = islice(io.StringIO(text), skipped, None)
+    row = skipped
+    try:
+        for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
+            row += 1
+            extra = [cell for cell in cells[width:] if cell.strip()]
+            if extra and not cells[0].startswith("#"):
+                findings.fault(
+                    f"{origin}, row {row}: {quoted(extra[0])} stands past the last of the "
+                    f"header's {width} columns. Is there an unquoted {separator!r} in a cell?"
+                )
+            yield (cells + [""] * width)[:width]
+    except csv.Error as error:
+        raise InputError(f"{origin}, row {row + 1}: a quote is left open ({error})") from None

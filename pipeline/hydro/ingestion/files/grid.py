@@ -1,0 +1,100 @@
+"""A table as its file has it, whatever the format."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from hydro.errors import InputError
+from hydro_schemas import limits
+
+ROW = "row"
+# The decimal point of a cell that a workbook stores as a number. Unlike a typed one, it cannot be
+# taken for a thousands mark.
+EXACT_POINT = "\N{DECIMAL SEPARATOR KEY SYMBOL}"
+
+
+@dataclass(frozen=True)
+class Grid:
+    origin: str
+    headings: dict[str, str]
+    """By the name of the column in `cells`. Users' text never names a column of a frame."""
+    cells: pl.DataFrame
+    """The rows under the header. `ROW` counts as a spreadsheet does, from the top of the file."""
+    separator: str | None = None
+
+
+@dataclass(frozen=True)
+class Header:
+    """What a reader is told about the header that it looks for."""
+
+    score: Callable[[Sequence[str]], int]
+    """How many of these cells are headings of the table."""
+    words: Sequence[str] = ()
+    """Text that the file is likely to hold, by which its encoding can be told."""
+
+    def find(self, rows: Sequence[Sequence[str]]) -> tuple[tuple[int, int], int]:
+        """How good the best of these rows is as the header, and its index."""
+        scores = [self.score(row) for row in rows]
+        widths = [sum(map(bool, row)) for row in rows]
+        ranks = scores if any(scores) else widths
+        index = ranks.index(max(ranks))
+        return (scores[index], widths[index]), index
+
+
+def column_names(count: int, origin: str) -> list[str]:
+    if count > limits.COLUMNS:
+        raise InputError(f"{origin}: has {count:,} columns; the limit is {limits.COLUMNS:,}")
+    return [f"column {number}" for number in range(1, count + 1)]
+
+
+def check_cells(count: int, limit: int, origin: str) -> None:
+    if count > limit:
+        raise InputError(f"{origin}: spans {count:,} cells; the limit is {limit:,}")
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """The cells as trimmed text, null where blank."""
+    if cells.dtype.is_float():
+        # pandas stores the names 1, 2 and a blank as 1.0, 2.0 and null.
+        return cells.cast(pl.String).str.strip_suffix(".0")
+    return _trimmed(cells).str.replace(EXACT_POINT, ".", literal=True)
+
+
+def exact_text(cells: pl.Series) -> pl.Series:
+    """The cells as text, in which a stored number keeps its `EXACT_POINT`."""
+    if cells.dtype.is_numeric():
+        return as_text(cells).str.replace(".", EXACT_POINT, literal=True)
+    return _trimmed(cells)
+
+
+def _trimmed(cells: pl.Series) -> pl.Series:
+    return cells.cast(pl.String).str.strip_chars().replace("", None)
+
+
+def make_grid(
+    origin: str, headings: Sequence[str], cells: pl.DataFrame, first_row: int, separator: str | None
+) -> Grid:
+    """The grid of these cells, less the rows that are empty or comments."""
+    names = cells.columns
+    cells = cells.with_columns(pl.int_range(first_row, first_row + cells.height).alias(ROW))
+    # Only rows that start so are looked at in full, which matters in a long series.
+    start = cells[names[0]].cast(pl.String).str.contains(r"^\s*(#|```|$)").fill_null(True)
+    first, *others = (pl.col(name).cast(pl.String).fill_null("") for name in names)
+    blank = pl.all_horizontal(cell.str.contains(r"^\s*$") for cell in (first, *others))
+    numeric = pl.any_horizontal(False, *(cell.str.contains(r"^\W*\d[\d\W]*$") for cell in others))
+    comment = first.str.contains(r"\S") & ~numeric
+    idle = cells.filter(start).filter(blank | comment)[ROW]
+    if len(idle):
+        cells = cells.filter(~pl.col(ROW).is_in(idle.implode()))
+    padded = [*headings, *[""] * len(names)]
+    return Grid(origin, dict(zip(names, padded, strict=False)), cells, separator)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    if not path.is_file():
+        raise InputError(f"{path}: not a regular file")
+    if (size := path.stat().st_size) > limit:
+        raise InputError(f"{path}: has {size:,} bytes; the limit is {limit:,}")
+    return path.read_bytes()

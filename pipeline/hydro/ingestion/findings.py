@@ -1,0 +1,109 @@
+"""What ingest has to say about its input, gathered so that one pass reports all of it."""
+
+import difflib
+import logging
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from hydro.errors import InputError
+
+log = logging.getLogger("hydro")
+
+FAULTS_LISTED_PER_FILE = 200
+
+
+class Findings:
+    """Faults refuse the input, warnings doubt it, and notes say how it was read."""
+
+    def __init__(self) -> None:
+        # Keys of dicts, since every day of a batch may run into the same finding.
+        self._faults: dict[str, None] = {}
+        self._remarks: dict[str, int] = {}
+
+    def fault(self, message: str) -> None:
+        self._faults[message] = None
+
+    def warn(self, message: str) -> None:
+        self._remarks[message] = logging.WARNING
+
+    def note(self, message: str) -> None:
+        self._remarks[message] = logging.INFO
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Let a fault end the block, and not the pass."""
+        try:
+            yield
+        except InputError as error:
+            self._faults.update(dict.fromkeys(error.faults))
+
+    def tell(self) -> None:
+        """Log the notes and warnings so far, and raise the faults if there are any."""
+        for message, level in self._remarks.items():
+            log.log(level, "%s", message)
+        if self._faults:
+            raise self.error()
+
+    def stop_if_faulty(self) -> None:
+        """End the block that is `gathering`, if anything is at fault."""
+        if self._faults:
+            raise InputError()
+
+    def error(self) -> InputError:
+        counts: Counter[str] = Counter()
+        listed = []
+        for fault in self._faults:
+            file = fault.partition(", row ")[0]
+            counts[file] += 1
+            if counts[file] <= FAULTS_LISTED_PER_FILE:
+                listed.append(fault)
+        listed += [
+            f"{file}: {count - FAULTS_LISTED_PER_FILE:,} more faults"
+            for file, count in counts.items()
+            if count > FAULTS_LISTED_PER_FILE
+        ]
+        return InputError(*listed)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that this one may be a misspelling of."""
+    spellings = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(word.casefold(), spellings, n=1, cutoff=0.7)
+    return spellings[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    match = closest(word, known)
+    return f" (did you mean {quoted(match)}?)" if match else ""
+
+
+def quoted(text: object) -> str:
+    text = str(text)
+    return f'"{text}"' if len(text) <= 80 else f'"{text[:77]}..."'
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    words = [str(item) for item in items]
+    more = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each stretch of consecutive numbers."""
+    stretches: list[tuple[int, int]] = []
+    for number in sorted(numbers):
+        first = stretches.pop()[0] if stretches and stretches[-1][1] == number - 1 else number
+        stretches.append((first, number))
+    return stretches
+
+
+def named_periods(periods: Iterable[int]) -> str:
+    stretches = runs(periods)
+    if len(stretches) == 1 and stretches[0][0] == stretches[0][1]:
+        return f"period {stretches[0][0]}"
+    return "periods " + listing(a if a == b else f"{a} to {b}" for a, b in stretches)

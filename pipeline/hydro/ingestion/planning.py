@@ -1,0 +1,98 @@
+"""Choose the horizons: from the days and hours asked for, else from the load itself."""
+
+from datetime import date, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+from hydro.errors import InputError, UsageError
+from hydro.ingestion.findings import Findings
+from hydro.ingestion.forecast import Numbered, Series
+from hydro.ingestion.timing.clock import DAY, Clock, naive, wall_of
+from hydro.ingestion.timing.horizon import Horizon
+from hydro.ingestion.timing.series import Excerpt
+from hydro.ingestion.timing.timeline import Timeline
+from hydro_schemas import limits
+
+DEFAULT_STEP = 60
+
+
+def choose_clock(zone: ZoneInfo | None, series: dict[str, Series]) -> Clock:
+    """Without a zone, the case goes by the first of its series that has times."""
+    timed = (one.written_clock() for one in series.values() if isinstance(one, Timeline))
+    return Clock(zone) if zone else next(timed, Clock())
+
+
+def plan_horizons(
+    lead: Series,
+    clock: Clock,
+    step: int | None,
+    day: date | None,
+    days: int,
+    hours: float | None,
+    findings: Findings,
+) -> list[Horizon]:
+    if day is None and days > 1:
+        day = own_day(lead, clock)
+    midnights = [clock.reaches(wall_of(day + timedelta(n))) for n in range(days + 1)] if day else []
+    if isinstance(lead, Numbered):
+        step = step or DEFAULT_STEP
+        if days > 1:
+            findings.warn(f"{lead.sheet.origin} is by period, so every day has the same values")
+        periods = lead.periods if hours is None else _periods(hours * 60, step)
+        dated = [Horizon(clock, start, step, periods) for start in midnights[:-1]]
+        return dated or [Horizon(clock, None, step, periods)]
+
+    if day is None:
+        midnights = _extent(lead, clock, step, hours, findings)
+    if step is None:
+        excerpt = Excerpt.around(lead, clock, midnights[0], midnights[1])
+        step = excerpt.spans(None, midnights[0], midnights[1], DEFAULT_STEP).step
+        step = step if step and step <= DAY / 2 else DEFAULT_STEP
+    return [
+        Horizon(clock, start, step, _periods(end - start if hours is None else hours * 60, step))
+        for start, end in pairwise(midnights)
+    ]
+
+
+def own_day(lead: Series, clock: Clock) -> date:
+    """The first whole day of a series."""
+    if isinstance(lead, Numbered):
+        raise UsageError("The case has no day to count from: give --day.")
+    start = _spans(lead, clock, lead.first, DEFAULT_STEP)[0]
+    return naive(clock.wall(start) + DAY - 1).date()
+
+
+def _spans(lead: Timeline, clock: Clock, last: int, fallback: int) -> tuple[int, int]:
+    """When the rows up to about this wall start and end."""
+    excerpt = Excerpt.around(lead, clock, lead.first, last)
+    spans = excerpt.spans(None, lead.first - 2 * DAY, last + 2 * DAY, fallback)
+    if not len(spans.rows):
+        raise InputError(f"{lead.sheet.origin}: none of its times exists in the local day")
+    return int(spans.starts.min()), int(spans.ends.max())
+
+
+def _extent(
+    lead: Timeline, clock: Clock, step: int | None, hours: float | None, findings: Findings
+) -> list[int]:
+    """The start and end of a horizon that is all of a series."""
+    if hours is not None:
+        start = _spans(lead, clock, lead.first, step or DEFAULT_STEP)[0]
+        return [start, start + round(hours * 60)]
+    if lead.last - lead.first > limits.DAYS * DAY:
+        raise InputError(
+            f"{lead.sheet.origin}: runs from {lead.extent}, and the limit of a horizon is "
+            f"{limits.DAYS} days. Choose one with --day"
+        )
+    for fault in lead.unreadable:
+        findings.fault(fault)
+    return list(_spans(lead, clock, lead.last, step or DEFAULT_STEP))
+
+
+def _periods(minutes: float, step: int) -> int:
+    periods = round(minutes / step)
+    if periods < 1 or abs(periods * step - minutes) > 1e-6:
+        raise InputError(
+            f"A horizon of {minutes / 60:g} h is not a whole number of periods of {step} min. "
+            "Change --hours, or step_minutes in case.toml"
+        )
+    return periods

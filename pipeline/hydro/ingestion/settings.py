@@ -1,0 +1,165 @@
+"""Read `case.toml`, or the sheet that stands for it in a workbook."""
+
+import math
+import tomllib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+import polars as pl
+
+from hydro.errors import InputError
+from hydro.ingestion.files.encoding import to_utf8
+from hydro.ingestion.files.grid import read_bytes
+from hydro.ingestion.findings import Findings, listing, quoted, suggestion
+from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.timing.dates import is_plausible
+from hydro.ingestion.words import FLAGS, folded, keyword
+from hydro_schemas import limits
+from hydro_schemas.dtypes import DTYPES
+from hydro_schemas.fields import Field, Table
+from hydro_schemas.frames import failures
+from hydro_schemas.inputs import INPUTS
+from hydro_schemas.settings import MAPPING, SETTINGS
+
+# The columns that a bare `scale` multiplies. Other tables mix units, and must name theirs.
+SCALED = {
+    "load": ("load_mw", "reserve_mw"),
+    "inflows": ("inflow",),
+    "market": ("price",),
+    "releases": ("discharge", "spill"),
+    "reservoirs": ("volume_initial", "volume_final"),
+    "zones": ("discharge_low", "discharge_high"),
+}
+EXPECTED = {
+    "text": "a text in quotes",
+    "number": "a number",
+    "whole": "a whole number",
+    "flag": "true or false",
+    "day": "a day such as 2026-03-01",
+}
+
+
+@dataclass
+class Config:
+    """What one source sets. A setting that is at fault is None."""
+
+    settings: dict[str, Any] = field(default_factory=dict)
+    mappings: dict[str, Mapping] = field(default_factory=dict)
+
+
+def read_toml(path: Path, findings: Findings) -> Config:
+    data = read_bytes(path, limits.SETTINGS_BYTES)
+    text = to_utf8(data, str(path), None, (), findings).decode()
+    try:
+        document = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    return read_config(document, str(path), findings)
+
+
+def read_config(document: dict[str, Any], origin: str, findings: Findings) -> Config:
+    sections = {k: v for k, v in document.items() if keyword(k) in INPUTS and isinstance(v, dict)}
+    rest = {key: value for key, value in document.items() if key not in sections}
+    config = Config(checked(rest, SETTINGS, f"{origin}, ", findings))
+    for key, section in sections.items():
+        table, place = INPUTS[keyword(key)], f"{origin}, [{key}] "
+        values = checked(section, MAPPING, place, findings)
+        for name in ("columns", "where", "scale"):
+            if name in values:
+                given, values[name] = values[name], None
+                with findings.gathering():
+                    values[name] = dict(_pairs(name, given, table, place + name))
+        given = {name: value for name, value in values.items() if value is not None}
+        config.mappings[table.name] = Mapping(table.name, **given)
+    return config
+
+
+def checked(given: dict[str, Any], table: Table, place: str, findings: Findings) -> dict[str, Any]:
+    """The values of the table's keys, each of its own type."""
+    values: dict[str, Any] = {}
+    for key, value in given.items():
+        name = keyword(key)
+        if name not in table.columns:
+            hint = suggestion(name, [*table.columns, *INPUTS]) or f" ({listing(table.columns, 20)})"
+            hint = " (it belongs above every section)" if name in SETTINGS.columns else hint
+            findings.fault(f"{place}{key}: not a known setting{hint}")
+            continue
+        if name in values:
+            findings.fault(f"{place}{key}: given twice")
+        values[name] = None
+        try:
+            values[name] = _typed(value, table[name])
+        except ValueError as error:
+            findings.fault(f"{place}{key}: {quoted(value)} {error}")
+
+    kinds = {name: DTYPES[table[name].kind] for name in values if table[name].kind != "json"}
+    frame = pl.DataFrame({name: [values[name]] for name in kinds}, schema=kinds)
+    for failure in failures(table, frame) if kinds else []:
+        name = failure.column
+        findings.fault(f"{place}{name}: {quoted(values[name])} {failure.complaint}")
+        values[name] = None
+    return values
+
+
+def _typed(value: object, spec: Field) -> object:
+    if spec.kind == "json":
+        return value
+    text = str(value).strip()
+    if text and not isinstance(value, dict | list):
+        if spec.name == "timezone":
+            return _zone(text)
+        with suppress(ValueError, KeyError):
+            return _parsed(text, spec)
+    raise ValueError(f"is not {EXPECTED[spec.kind]}")
+
+
+def _parsed(text: str, spec: Field) -> object:
+    match spec.kind:
+        case "flag":
+            return FLAGS[folded(text)]
+        case "day":
+            moment = datetime.fromisoformat(text)
+            if moment.hour or moment.minute or not is_plausible(moment):
+                raise ValueError
+            return moment.date()
+        case "number" | "whole":
+            number = float(text) + 0.0
+            if not abs(number) <= limits.MAGNITUDE or (spec.kind == "whole" and number % 1):
+                raise ValueError
+            return int(number) if spec.kind == "whole" else number
+    return folded(text) if spec.choices else text
+
+
+def _zone(name: str) -> str:
+    with suppress(KeyError, ValueError, OSError):
+        return ZoneInfo(name).key
+    known = {zone.casefold(): zone for zone in available_timezones()}
+    if name.casefold() in known:
+        return known[name.casefold()]
+    hint = suggestion(name, known.values()) or ", such as Europe/Berlin"
+    raise ValueError(f"is not an IANA time zone{hint}")
+
+
+def _pairs(key: str, given: object, table: Table, place: str) -> Iterator[tuple[str, Any]]:
+    """The entries of `columns`, `where` or `scale`."""
+    if key == "scale" and table.name in SCALED and not isinstance(given, dict):
+        given = dict.fromkeys(SCALED[table.name], given)
+    if not isinstance(given, dict):
+        raise InputError(f"{place}: {quoted(given)} is not of the form {{ column = value }}")
+    numbers = [spec.name for spec in table.fields if spec.kind == "number"]
+    for name, value in given.items():
+        if key != "scale":
+            if isinstance(value, dict | list):
+                raise InputError(f"{place}, {name}: {quoted(value)} is not a single value")
+            yield name, str(value).strip()
+        elif name not in numbers:
+            raise InputError(f"{place}: {quoted(name)} is not one of {listing(numbers, 20)}")
+        elif type(value) not in (int, float) or not 0 < abs(value) < math.inf:
+            raise InputError(f"{place}: {quoted(value)} is not a number other than 0")
+        else:
+            yield name, value

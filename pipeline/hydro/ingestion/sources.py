@@ -1,0 +1,113 @@
+"""Find each table and setting among the sources. A later source replaces an earlier one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hydro.errors import InputError
+from hydro.ingestion import folder
+from hydro.ingestion.files import workbook
+from hydro.ingestion.findings import Findings, listing, quoted
+from hydro.ingestion.folder import Location
+from hydro.ingestion.settings import Config, checked, read_config, read_toml
+from hydro_schemas.inputs import INPUTS
+from hydro_schemas.settings import SETTINGS
+
+
+@dataclass
+class Catalog(Config):
+    locations: dict[str, Location] = field(default_factory=dict)
+
+    def update(self, config: Config) -> None:
+        self.settings |= config.settings
+        self.mappings |= config.mappings
+        for table, mapping in config.mappings.items():
+            if mapping.file:
+                self.locations.pop(table, None)
+
+
+def read_catalog(sources: Sequence[Path], findings: Findings) -> Catalog:
+    """Raises at once if a source or its settings cannot be read, as all else depends on them."""
+    if missing := [source for source in sources if not source.exists()]:
+        raise InputError(*(f"{source}: no such file or folder" for source in missing))
+    catalog = Catalog()
+    for source in _completed(sources, findings):
+        _add(catalog, source, findings)
+    for table, mapping in catalog.mappings.items():
+        if table not in catalog.locations:
+            lack = f"no file {quoted(mapping.file)}" if mapping.file else "no such table"
+            findings.fault(f"case.toml, [{table}]: there is {lack} in {listing(sources)}")
+    if "name" not in catalog.settings:
+        place = f"{sources[0]}, which gives the case its "
+        catalog.settings |= checked({"name": _name(sources[0])}, SETTINGS, place, findings)
+    return catalog
+
+
+def _completed(sources: Sequence[Path], findings: Findings) -> Sequence[Path]:
+    """A lone case.toml stands for its folder, and a lone workbook takes the case.toml beside it."""
+    if len(sources) > 1 or sources[0].is_dir():
+        return sources
+    source = sources[0]
+    settings = source.with_name("case.toml")
+    if source == settings:
+        return [source.parent]
+    if source.suffix.lower() in folder.WORKBOOKS and settings.is_file():
+        findings.note(f"{settings}: read with the workbook beside it")
+        return [settings, source]
+    return sources
+
+
+def _name(source: Path) -> str:
+    path = source.resolve()
+    if path.suffix.lower() in folder.WORKBOOKS:
+        return path.stem
+    name = path.name if path.is_dir() else path.parent.name
+    return name.encode(errors="replace").decode() or "case"
+
+
+def _add(catalog: Catalog, source: Path, findings: Findings) -> None:
+    files = folder.visible_files(source) if source.is_dir() else [source]
+    inherited = dict(catalog.mappings)
+    tomls = _settings_files(source, files, findings)
+    for path in tomls:
+        catalog.update(read_toml(path, findings))
+
+    mapped = folder.mapped_files(source, catalog.mappings.values())
+    found: dict[str, Location] = {}
+    unread = []
+    for word, location in folder.contents(files, mapped.values(), catalog.mappings.values()):
+        if location.sheet and word in folder.SETTINGS_SHEETS:
+            pairs = workbook.read_pairs(location.path, location.sheet)
+            catalog.update(read_config(pairs, str(location), findings))
+        elif word not in INPUTS or word in mapped:
+            unread.append(location)
+        elif word in found:
+            findings.fault(f"{location}: {found[word]} holds the same table; keep one of the two")
+        else:
+            found[word] = location
+
+    for table, mapping in list(catalog.mappings.items()):
+        if table not in found:
+            continue
+        # A mapping goes with the file that it describes. One that still awaits its file stays.
+        if mapping is inherited.get(table) and (mapping.file or table in catalog.locations):
+            del catalog.mappings[table]
+            findings.warn(f"{found[table]} is read without the [{table}] of an earlier source")
+        elif mapping.file:
+            unread.append(found.pop(table))
+    catalog.locations |= found | mapped
+    present = {*catalog.mappings, *found}
+    for location in unread:
+        folder.report_unread(location, present, findings, asked_for=location == Location(source))
+    if not (tomls or found or mapped or source.is_file()):
+        findings.fault(f"{source}: holds no case.toml and no table ({listing(INPUTS, 10)})")
+
+
+def _settings_files(source: Path, files: list[Path], findings: Findings) -> list[Path]:
+    tomls = [path for path in files if ".toml" in path.name.lower()]
+    ours = [path for path in tomls if path == source or path.name.lower() == "case.toml"]
+    for path in tomls:
+        if path not in ours:
+            report = findings.warn if ours else findings.fault
+            report(f'{path} is not read: the settings of a folder are in "case.toml"')
+    return ours

@@ -1,0 +1,1 @@
+"""From a grid to a table of the contract: our column names, then typed and checked values."""

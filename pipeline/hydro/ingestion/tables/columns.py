@@ -1,0 +1,187 @@
+"""Tell which column of a file is which of ours."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from hydro.errors import InputError
+from hydro.ingestion.files.grid import ROW, Grid, as_text
+from hydro.ingestion.findings import Findings, closest, listing, quoted, suggestion
+from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.timing.day_rows import slot_columns
+from hydro.ingestion.words import folded, keyword
+from hydro_schemas.fields import Table
+
+FREE = ("note", "notes", "comment", "comments")
+WHEN = {"time", "period", "day"}
+# The tables that may have a column for each plant or generator.
+SPREAD = ("inflows", "losses")
+
+
+def our_words(table: Table) -> dict[str, str]:
+    """The column that each heading stands for. A series may keep its days in a column apart."""
+    words = {name: name for name in table.columns}
+    if "time" in words:
+        words |= {"day": "day"} | dict.fromkeys(("datetime", "date_time", "timestamp"), "time")
+    return words | {"date": "day"} if "day" in words else words
+
+
+def column_headed(grid: Grid, heading: str) -> str:
+    for spelling in (str, folded):
+        matches = [c for c, own in grid.headings.items() if spelling(own) == spelling(heading)]
+        if len(matches) > 1:
+            raise InputError(f"{grid.origin}: the header has {quoted(heading)} twice")
+        if matches:
+            return matches[0]
+    headings = list(grid.headings.values())
+    hint = suggestion(heading, headings) or f" among {listing(map(quoted, headings))}"
+    raise InputError(f"{grid.origin}: no column {quoted(heading)}{hint}")
+
+
+def name_columns(
+    table: Table, grid: Grid, mapping: Mapping, names: Sequence[str] | None, findings: Findings
+) -> Sheet:
+    naming = _Naming(table, grid, mapping, names)
+    naming.take_mapped()
+    if mapping.layout:
+        naming.take_slots()
+    # A mapping that leaves out a required column only renames some, and the rest keep our names.
+    if not mapping.columns or naming.missing():
+        naming.take_by_heading(findings)
+    naming.take_first_as_key()
+    naming.report_rest(findings)
+    if faults := naming.lacking_faults():
+        # What is there can still be checked, as long as each row can be told from the others.
+        if not naming.has_keys():
+            raise InputError(*faults)
+        for fault in faults:
+            findings.fault(fault)
+
+    columns, spread = naming.columns, naming.spread
+    cells = grid.cells.select(ROW, *spread, **{name: pl.col(c) for name, c in columns.items()})
+    headings = {name: grid.headings[column] for name, column in columns.items()}
+    headings |= {column: grid.headings[column] for column in spread}
+    return Sheet(table, mapping, grid, cells, headings, spread)
+
+
+class _Naming:
+    """Moves the grid's columns from `rest` to `columns`, by our name, and to `spread`."""
+
+    def __init__(
+        self, table: Table, grid: Grid, mapping: Mapping, names: Sequence[str] | None
+    ) -> None:
+        self.table, self.grid, self.mapping, self.names = table, grid, mapping, names
+        self.words = our_words(table)
+        self.columns: dict[str, str] = {}
+        self.spread: dict[str, str] = {}
+        self.rest = dict(grid.headings)
+        offered = {keyword(word) for word in (*mapping.columns, *grid.headings.values())}
+        long = table.name == "inflows" and ("plant" in offered or mapping.layout)
+        self.is_wide = table.name in SPREAD and not long
+
+    def take_mapped(self) -> None:
+        for name, heading in self.mapping.columns.items():
+            column = column_headed(self.grid, heading)
+            if not self._take(column, name):
+                hint = suggestion(name, [*self.words, *(self.names or () if self.is_wide else ())])
+                place = f"case.toml, [{self.table.name}] columns"
+                raise InputError(f"{place}: {quoted(name)} is not a column of the table{hint}")
+
+    def take_slots(self) -> None:
+        self.spread = slot_columns(self.rest, self.grid.origin)
+        self.rest = {c: heading for c, heading in self.rest.items() if c not in self.spread}
+
+    def take_by_heading(self, findings: Findings) -> None:
+        mapped = {*self.columns, *self.spread.values()}
+        mapped |= WHEN if mapped & WHEN else set()
+        for column, heading in list(self.rest.items()):
+            if self.words.get(keyword(heading), heading) not in mapped:
+                with findings.gathering():
+                    self._take(column, heading)
+
+    def take_first_as_key(self) -> None:
+        """The corner of a matrix and the index of a data frame often have no heading."""
+        key = "time" if "time" in self.words else self.table.columns[0]
+        first = next(iter(self.rest), None)
+        lacking = not WHEN & {*self.columns} if key == "time" else key not in self.columns
+        if first and lacking and (self.mapping.layout or not self.rest[first]):
+            self._take(first, key)
+
+    def missing(self) -> list[str]:
+        required = [field.name for field in self.table.fields if field.required]
+        found = {*self.columns}
+        if self.table.name == "inflows" and self.is_wide:
+            required, found = list(self.names or ()), {*self.spread.values()}
+        elif self.mapping.layout:
+            required.pop()
+        lacking = [name for name in required if name not in found]
+        if self.table.name == "inflows" and self.is_wide and not (self.spread or lacking):
+            lacking.append("for any plant")
+        if "time" in self.words and not WHEN & {*self.columns}:
+            lacking.append("period or time")
+        return lacking
+
+    def report_rest(self, findings: Findings) -> None:
+        origin, mapping = self.grid.origin, self.mapping
+        filters = {column_headed(self.grid, heading) for heading in mapping.where}
+        expected = [*self.words, *((self.names or ()) if self.is_wide else ())]
+        for column, heading in self.rest.items():
+            if column in filters or keyword(heading) in FREE:
+                continue
+            if mapping.columns or mapping.layout:
+                if keyword(heading) in {*self.table.columns} - WHEN - {*self.columns}:
+                    findings.warn(f"{origin}: {heading} is ignored, as the mapping leaves it out")
+            elif heading:
+                hint = suggestion(keyword(heading), expected) or (
+                    ' (a column called "note" is free, and a mapping in case.toml picks columns)'
+                )
+                findings.fault(f"{origin}: unknown column {quoted(heading)}{hint}")
+            else:
+                self._report_unheaded(column, findings)
+
+    def _report_unheaded(self, column: str, findings: Findings) -> None:
+        cells = as_text(self.grid.cells[column])
+        # pandas numbers its rows from 0, under no heading.
+        if cells.count() and not cells.equals(pl.int_range(len(cells), eager=True).cast(str)):
+            index = cells.is_not_null().arg_true()[0]
+            place = f"{self.grid.origin}, row {self.grid.cells[ROW][index]}, {column}"
+            findings.fault(f"{place}: {quoted(cells[index])} stands under no heading")
+
+    def lacking_faults(self) -> list[str]:
+        faults = []
+        for name in self.missing():
+            kind = "for plant " if self.is_wide and name in (self.names or ()) else ""
+            near = closest(name, self.rest.values())
+            hint = f" (found {quoted(near)}; is that it?)" if near else ""
+            faults.append(f"{self.grid.origin}: no column {kind}{name}{hint}")
+        return faults
+
+    def has_keys(self) -> bool:
+        if self.table.name == "inflows" and self.is_wide:
+            return bool(self.spread and WHEN & {*self.columns})
+        return self.table.name in ("plants", "thermal") and self.table.columns[0] in self.columns
+
+    def _take(self, column: str, heading: str) -> bool:
+        """Give the column the meaning of this heading, if it has one."""
+        own = self.words.get(keyword(heading))
+        name = self._generator(heading) if own not in ("time", "period", "name") else None
+        if own is None and name is None:
+            return False
+        self.rest.pop(column, None)
+        if name in self.spread.values() if name else own in self.columns:
+            raise InputError(f"{self.grid.origin}: the header has {quoted(name or own)} twice")
+        if name:
+            self.spread[column] = name
+        elif own:
+            self.columns[own] = column
+        return True
+
+    def _generator(self, heading: str) -> str | None:
+        if not self.is_wide:
+            return None
+        if self.names is None:
+            return heading if heading and keyword(heading) not in (*self.words, *FREE) else None
+        if heading in self.names:
+            return heading
+        return next((name for name in self.names if folded(name) == folded(heading)), None)

@@ -1,0 +1,65 @@
+"""Open a table's file: find its header, and keep the rows that the mapping asks for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from hydro.errors import InputError
+from hydro.ingestion.files.formats import read_grid
+from hydro.ingestion.files.grid import Grid, Header, as_text
+from hydro.ingestion.findings import Findings, listing, quoted
+from hydro.ingestion.folder import Location
+from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.tables.columns import SPREAD, column_headed, name_columns, our_words
+from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.timing.day_rows import slot_labels
+from hydro.ingestion.words import keyword
+from hydro_schemas.fields import Table
+
+
+def open_sheet(
+    table: Table,
+    location: Location,
+    mapping: Mapping,
+    names: Sequence[str] | None,
+    findings: Findings,
+) -> Sheet:
+    """`names` are the plants or generators that the table may mention, if they are known."""
+    if "time" not in table.columns and (mapping.layout or mapping.time_marks):
+        key = "layout" if mapping.layout else "time_marks"
+        raise InputError(f"case.toml, [{table.name}] {key}: only a table with times can have this")
+    header = _header(table, mapping, names or ())
+    grid = read_grid(location.path, location.sheet, header, mapping, findings)
+    return name_columns(table, _filtered(grid, mapping), mapping, names, findings)
+
+
+def _header(table: Table, mapping: Mapping, names: Sequence[str]) -> Header:
+    theirs = [*mapping.columns.values(), *mapping.where]
+    known = {*our_words(table), *map(keyword, theirs)}
+    named = {keyword(name) for name in names if table.name in SPREAD}
+    word = cache(keyword)
+
+    def score(cells: Sequence[str]) -> int:
+        if mapping.layout:
+            return int(bool(slot_labels(cells)))
+        words = {word(cell) for cell in cells if cell}
+        if not words & known:
+            # Plants may be called 1 and 2, and so may the numbers in any row.
+            words = {word for word in words if not word.isdigit()}
+        return len(words & (known | named))
+
+    return Header(score, [*theirs, *mapping.where.values(), *names])
+
+
+def _filtered(grid: Grid, mapping: Mapping) -> Grid:
+    cells = grid.cells
+    for heading, value in mapping.where.items():
+        texts = as_text(cells[column_headed(grid, heading)]).fill_null("")
+        matches = texts == value
+        if not matches.any():
+            matches = texts.str.to_lowercase() == value.lower()
+        if not matches.any():
+            seen = listing(map(quoted, texts.unique(maintain_order=True).head(100)))
+            raise InputError(f"{grid.origin}: no row has {heading} = {quoted(value)}, only {seen}")
+        cells = cells.filter(matches)
+    return replace(grid, cells=cells)

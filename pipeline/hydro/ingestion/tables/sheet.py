@@ -1,0 +1,66 @@
+"""A table under our column names, whose cells still know where they came from."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import polars as pl
+
+from hydro.ingestion.files.grid import ROW, Grid, as_text, exact_text
+from hydro.ingestion.mapping import Mapping
+from hydro_schemas.fields import Table
+
+# Where several columns of the file were stacked into one, the heading that each cell stood under.
+HEADING = "heading"
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    table: Table
+    mapping: Mapping
+    grid: Grid
+    cells: pl.DataFrame
+    headings: dict[str, str]
+    """The file's heading of each of our columns."""
+    spread: dict[str, str] = field(default_factory=dict)
+    """The columns that stand for a plant, a generator or a time of day, and for which."""
+
+    @property
+    def origin(self) -> str:
+        return self.grid.origin
+
+    @property
+    def value(self) -> str:
+        """The column that a series is about."""
+        return next(f.name for f in self.table.fields if f.required and f.kind == "number")
+
+    def rows(self) -> list[Row]:
+        return self.cells.to_dicts()
+
+    def having(self, cells: pl.DataFrame) -> Self:
+        return replace(self, cells=cells)
+
+    def renamed(self, **names: str) -> Self:
+        headings = {names.get(name, name): heading for name, heading in self.headings.items()}
+        return replace(self, cells=self.cells.rename(names), headings=headings)
+
+    def at(self, row: int, column: str) -> str:
+        return f"{self.origin}, row {row}, {self.headings.get(column) or column}"
+
+    def cell(self, index: int, column: str) -> tuple[str, str | None]:
+        """The place and the text of a cell."""
+        stacked = HEADING in self.cells and column == self.value
+        place = self.at(self.cells[ROW][index], self.cells[HEADING][index] if stacked else column)
+        return place, as_text(self.cells[column].slice(index, 1)).item()
+
+    def stacked(self, key: str) -> Self:
+        """The spread columns as one column of values; `key` says what each stood for."""
+        kept = [name for name in self.cells.columns if name not in self.spread]
+        cells = self.cells.with_columns(exact_text(self.cells[name]) for name in self.spread)
+        cells = cells.unpivot(list(self.spread), index=kept, variable_name=HEADING)
+        cells = cells.rename({"value": self.value}).with_columns(
+            pl.col(HEADING).replace_strict(self.spread, return_dtype=pl.String).alias(key),
+            pl.col(HEADING).replace_strict(self.grid.headings, return_dtype=pl.String),
+        )
+        return replace(self, cells=cells, spread={})

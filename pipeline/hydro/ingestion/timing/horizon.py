@@ -1,0 +1,49 @@
+"""The periods that one case covers."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from hydro.errors import InputError
+from hydro.ingestion.timing.clock import Clock, shown
+from hydro_schemas import limits
+
+
+@dataclass(frozen=True)
+class Horizon:
+    clock: Clock
+    start: int | None
+    """The instant at which period 1 starts; None if the case has no day."""
+    step: int
+    periods: int
+
+    def __post_init__(self) -> None:
+        if self.periods > limits.PERIODS:
+            raise InputError(
+                f"The horizon has {self.periods:,} periods; the limit is {limits.PERIODS:,}. "
+                "Cut it with --day or --hours"
+            )
+
+    @property
+    def local_start(self) -> datetime | None:
+        return None if self.start is None else self.clock.local(self.start)
+
+    @property
+    def day(self) -> date | None:
+        return self.local_start and self.local_start.date()
+
+    def dated(self, origin: str) -> int:
+        """The start, for a file that needs one."""
+        if self.start is None:
+            raise InputError(
+                f"{origin}: has times, and the case has no day; give --day, or day in case.toml"
+            )
+        return self.start
+
+    def between(self, first: int, last: int) -> str:
+        """From the start of one period to the end of another."""
+        start = self.start or 0
+        walls = (self.clock.wall(start + t * self.step) for t in (first - 1, last))
+        return " to ".join(map(shown, walls))
+
+    def __str__(self) -> str:
+        return self.between(1, self.periods)

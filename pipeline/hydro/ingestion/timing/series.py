@@ -1,0 +1,151 @@
+"""Cut horizons out of a series with times. Only the cells that a horizon uses are read."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.findings import Findings, quoted, runs
+from hydro.ingestion.tables.sheet import HEADING, Sheet
+from hydro.ingestion.tables.values import read_values
+from hydro.ingestion.timing.clock import DAY, Clock
+from hydro.ingestion.timing.horizon import Horizon
+from hydro.ingestion.timing.placing import placed
+from hydro.ingestion.timing.spans import GAP, Integers, Marks, Spans, averaged
+from hydro.ingestion.timing.timeline import Timeline
+
+MARGIN = 3 * DAY
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The rows of a series around some time, by plant. A series without plants has the key None."""
+
+    timeline: Timeline
+    sheet: Sheet
+    marks: dict[str | None, Marks]
+
+    @classmethod
+    def around(cls, timeline: Timeline, clock: Clock, start: int, end: int) -> "Excerpt":
+        sheet = placed(timeline, clock, start - MARGIN, end + MARGIN)
+        sheet = sheet.stacked("plant") if sheet.spread else sheet
+        plants = as_text(sheet.cells["plant"]).fill_null("") if "plant" in sheet.cells else None
+        cells = sheet.cells.select("instant", "wall", pl.col("length").fill_null(0), plant=plants)
+        cells = cells.with_row_index().drop_nulls("instant").sort("instant", "index")
+        marks = {}
+        for (plant,), part in cells.partition_by("plant", as_dict=True).items():
+            rows, instants, walls, lengths = part.drop("plant").cast(pl.Int64).to_numpy().T
+            marks[plant] = Marks(rows, instants, walls, lengths, timeline.marks_end)
+        return cls(timeline, sheet, dict(sorted(marks.items())))
+
+    def spans(self, plant: str | None, start: int, end: int, fallback: int) -> Spans:
+        if plant not in self.marks:
+            return Spans(*np.zeros((3, 0), dtype=np.int64))
+        return self.marks[plant].spans(start, end, fallback)
+
+
+def cut(
+    timeline: Timeline,
+    horizons: Sequence[Horizon],
+    plants: Sequence[str] | None,
+    findings: Findings,
+    *,
+    allow_gaps: bool = False,
+) -> list[pl.DataFrame]:
+    """For each horizon, a row per period, and per plant if the table has plants."""
+    origin, last = timeline.sheet.origin, horizons[-1]
+    start, end = horizons[0].dated(origin), last.dated(origin) + last.step * last.periods
+    excerpt = Excerpt.around(timeline, last.clock, start, end)
+    keys: list[str | None] = [None]
+    if "plant" in timeline.sheet.table.columns:
+        keys = list(excerpt.marks if plants is None else plants)
+    picks = [{key: _picks(excerpt, key, h, findings) for key in keys} for h in horizons]
+
+    gaps = [] if allow_gaps else list(_gaps(excerpt, horizons, picks))
+    for fault in gaps:
+        findings.fault(fault)
+    for complaint in timeline.unreadable[: None if gaps else 3]:
+        findings.fault(complaint) if gaps else findings.warn(f"{complaint}; the row is left out")
+
+    picked = [parts.ravel() for by_plant in picks for parts in by_plant.values()]
+    used = np.setdiff1d(np.concatenate([[GAP], *picked]), GAP)
+    cells = excerpt.sheet.cells[used].drop("period", "plant", strict=False)
+    values = read_values(excerpt.sheet.having(cells), findings).cells
+    values = values.drop(ROW, "period", "plant", strict=False)
+    return [_resampled(values, used, by_plant) for by_plant in picks]
+
+
+def _picks(excerpt: Excerpt, plant: str | None, horizon: Horizon, findings: Findings) -> Integers:
+    sheet, step = excerpt.sheet, horizon.step
+    start = horizon.dated(sheet.origin)
+    end = start + step * horizon.periods
+    spans = excerpt.spans(plant, start, end, step)
+    for row, earlier in spans.overlaps():
+        place, text = sheet.cell(row, "time")
+        findings.fault(
+            f"{place}: {quoted(text)} covers the same time as row {sheet.cells[ROW][earlier]}. "
+            "If the file holds several series, pick one with where; if the clocks go back, "
+            "set timezone and keep the rows in order"
+        )
+    if sheet.cells["instant"].has_nulls():
+        first, last = horizon.clock.wall(start), horizon.clock.wall(end)
+        lost = pl.col("instant").is_null() & pl.col("wall").is_between(first, last)
+        for index in sheet.cells.select(pl.arg_where(lost)).to_series():
+            place, text = sheet.cell(index, "time")
+            if excerpt.timeline.counts_periods:
+                place, text = sheet.cell(index, sheet.value)
+            findings.fault(
+                f"{place}: {quoted(text)} lies in an hour that the local day does not have. "
+                f"If the file keeps another time, {sheet.mapping.advice('timezone')}"
+            )
+
+    picks = spans.picks(start, step, horizon.periods)
+    own = spans.step or step
+    if own != step or picks.shape[1] > 1:
+        verb = "held over" if picks.shape[1] == 1 else "averaged into"
+        findings.note(f"{sheet.origin}: values of {own} min are {verb} periods of {step} min")
+    heading = sheet.headings.get("load_mw", "")
+    if "mwh" in heading.lower() and own != 60 and not sheet.mapping.scale:
+        findings.warn(
+            f"{sheet.origin}: {quoted(heading)} is read as MW. If it is the energy of {own} min, "
+            f"{sheet.mapping.advice(f'scale = {60 / own:g}')}"
+        )
+    return picks
+
+
+def _gaps(
+    excerpt: Excerpt, horizons: Sequence[Horizon], picks: list[dict[str | None, Integers]]
+) -> Iterator[str]:
+    timeline, sheet = excerpt.timeline, excerpt.sheet
+    for horizon, by_plant in zip(horizons, picks, strict=True):
+        for plant, parts in by_plant.items():
+            is_wide = HEADING in sheet.cells and not sheet.mapping.layout
+            whose = f" for plant {plant}" if plant and excerpt.marks and not is_wide else ""
+            if is_wide and excerpt.marks and plant not in excerpt.marks:
+                continue
+            for first, last in runs((np.flatnonzero((parts == GAP).any(axis=1)) + 1).tolist()):
+                hint = ""
+                if first == 1 or last == horizon.periods:
+                    hint = f". Its times run from {timeline.extent}, and the horizon from {horizon}"
+                elif not horizon.clock.zone and (last - first + 1) * horizon.step == 60:
+                    hint = ". If the clocks went forward, set timezone in case.toml"
+                yield f"{sheet.origin}: no value{whose} from {horizon.between(first, last)}{hint}"
+
+
+def _resampled(
+    values: pl.DataFrame, used: Integers, picks: dict[str | None, Integers]
+) -> pl.DataFrame:
+    """`values` are those of the rows `used`. A period with a gap is left out."""
+    numbers = values.to_numpy()
+    frames = [
+        values.clear().with_columns(period=pl.lit(0, pl.Int64), plant=pl.lit(None, pl.String))
+    ]
+    for plant, parts in picks.items():
+        whole = np.flatnonzero((parts != GAP).all(axis=1))
+        rows = np.searchsorted(used, parts[whole])
+        means = {name: averaged(numbers[rows, i]) for i, name in enumerate(values.columns)}
+        plants = pl.Series([plant] * len(whole), dtype=pl.String)
+        frames.append(pl.DataFrame({**means, "period": whole + 1, "plant": plants}))
+    return pl.concat(frames)

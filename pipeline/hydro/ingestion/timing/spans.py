@@ -1,0 +1,80 @@
+"""The stretch of time that each row covers, and the rows that make up each period."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydro.ingestion.timing.clock import DAY
+
+Integers = NDArray[np.int64]
+GAP = -1
+# The step of a series is the commonest among the rows in use and so many to either side. A file may
+# change its step over the years, and a day with every other row missing is still a day with gaps.
+NEIGHBOURS = 24
+
+
+@dataclass(frozen=True)
+class Marks:
+    """The rows of one series in the order of their instants."""
+
+    rows: Integers
+    instants: Integers
+    walls: Integers
+    lengths: Integers
+    """0 where the file states none."""
+    at_end: bool
+
+    def spans(self, start: int, end: int, fallback: int) -> "Spans":
+        """Of the rows that reach into this time. `fallback` is the step if the rows show none."""
+        first, last = np.searchsorted(self.instants, [start, end])
+        near = slice(max(first - NEIGHBOURS, 0), last + NEIGHBOURS)
+        instants, walls, lengths = self.instants[near], self.walls[near], self.lengths[near]
+        elapsed, shown = np.diff(instants), np.diff(walls)
+        steps = Counter(np.where(shown == DAY, DAY, elapsed).tolist())
+        usable = sorted(step for step in steps if 0 < step <= DAY)
+        lengths = np.where(lengths, lengths, max(usable, key=steps.__getitem__, default=fallback))
+
+        # Across a change of the clocks, a day or a labelled interval lasts until the next one.
+        before = slice(1, None) if self.at_end else slice(None, -1)
+        by_wall = (self.lengths[near][before] > 0) | (shown == DAY)
+        adjoins = (shown - lengths[before]) % DAY == 0
+        changed = (elapsed != shown) & (elapsed > 0) & (shown <= DAY)
+        lengths[before] = np.where(by_wall & adjoins & changed, elapsed, lengths[before])
+
+        starts = instants - lengths if self.at_end else instants
+        used = (starts < end) & (starts + lengths > start)
+        return Spans(self.rows[near][used], starts[used], (starts + lengths)[used])
+
+
+@dataclass(frozen=True)
+class Spans:
+    rows: Integers
+    starts: Integers
+    ends: Integers
+
+    @property
+    def step(self) -> int | None:
+        lengths = Counter((self.ends - self.starts).tolist())
+        return max(sorted(lengths), key=lengths.__getitem__, default=None)
+
+    def overlaps(self) -> list[tuple[int, int]]:
+        """Each row that starts before the row ahead of it has ended, and that row."""
+        late = np.flatnonzero(self.starts[1:] < self.ends[:-1])
+        return list(zip(self.rows[late + 1].tolist(), self.rows[late].tolist(), strict=True))
+
+    def picks(self, start: int, step: int, periods: int) -> Integers:
+        """For each period, the row or `GAP` in each of the equal parts that it splits into."""
+        end = start + step * periods
+        edges = np.clip(np.concatenate([self.starts, self.ends]), start, end) - start
+        part = np.gcd.reduce(edges, initial=step)
+        moments = np.arange(start, end, part)
+        index = np.searchsorted(self.starts, moments, side="right") - 1
+        covered = moments < np.append(self.ends, start)[index]
+        return np.where(covered, np.append(self.rows, GAP)[index], GAP).reshape(periods, -1)
+
+
+def averaged(parts: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The mean of each row of parts. A value that is merely held stays exactly what it was."""
+    return np.where((parts == parts[:, :1]).all(axis=1), parts[:, 0], parts.mean(axis=1))

@@ -1,0 +1,132 @@
+"""Read a column of times.
+
+A long series has few distinct dates and few distinct times of day. So polars splits each cell in
+two, and Python reads each distinct half once.
+"""
+
+import re
+from contextlib import suppress
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from hydro.errors import InputError
+from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.findings import Findings, quoted
+from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.timing import dates, hours
+from hydro.ingestion.timing.clock import DAY, MINUTE, naive, wall_of
+
+WEEKDAY = r"^(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +"
+SERIAL_ZERO = wall_of(date(1899, 12, 30))
+HOUR = {"minute": pl.Int64, "offset": pl.Int64, "length": pl.Int64, "is_day": pl.Boolean}
+
+
+def read_stamps(
+    cells: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings
+) -> pl.DataFrame:
+    """For each cell, what it states of the following. `wall` is null if it is not a time.
+
+    wall, offset, minute (of the day), length (of an interval), is_day (it is a date alone).
+    """
+    if isinstance(cells.dtype, pl.Datetime):
+        cells = cells.dt.strftime("%FT%T%.f" + ("%:z" if cells.dtype.time_zone else ""))
+    texts = as_text(cells)
+    stamps = _read(texts, sheet, zone, findings, cells.name)
+    unread = texts.filter(stamps["wall"].is_null()).drop_nulls().unique()
+    if respelt := {text: iso for text in unread if (iso := _respelt(text, sheet))}:
+        stamps = _read(texts.replace(respelt), sheet, zone, findings, cells.name)
+    return stamps
+
+
+def file_zone(sheet: Sheet, column: str, findings: Findings) -> ZoneInfo | None:
+    """The zone of the file's times, where it is not simply the case's."""
+    if sheet.mapping.timezone:
+        return ZoneInfo(sheet.mapping.timezone)
+    heading = sheet.headings.get(column, "")
+    if re.search(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])", heading, re.IGNORECASE):
+        findings.note(f"{sheet.origin}: times are in UTC, as the heading {quoted(heading)} says")
+        return ZoneInfo("UTC")
+    return None
+
+
+def not_a_time(sheet: Sheet, index: int, column: str) -> str:
+    place, text = sheet.cell(index, column)
+    if text is None:
+        return f"{place}: the cell is blank, and a time is required"
+    return f"{place}: {quoted(text)} is not a date or time such as 2026-03-01 13:00"
+
+
+def _read(
+    texts: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings, column: str
+) -> pl.DataFrame:
+    if not texts.str.contains("^[0-9]").all():
+        texts = texts.str.replace(WEEKDAY, "")
+    days = texts.str.extract(f"^(?:{dates.PATTERN})", 0)
+    rests = texts.str.slice(days.str.len_chars())
+    if rests.str.contains("^.{16}").any():
+        # The second date of an interval says nothing that its times do not.
+        rests = rests.str.replace(
+            f"([-–—~/] |[–—~/]|to |bis |:[0-9]{{2}}-)(?:{dates.PATTERN})", "$1"
+        )
+
+    distinct = days.drop_nulls().unique().sort().to_list()
+    order = _order(distinct, days, sheet, findings, column)
+    read = {text: dates.read_date(text, order) for text in distinct}
+    walls = {text: wall_of(day) for text, day in read.items() if day}
+    midnight = days.replace_strict(walls, default=None, return_dtype=pl.Int64)
+
+    distinct = rests.drop_nulls().unique().to_list()
+    zones, joins = _zone_names(zone, walls), hours.dash_joins(distinct)
+    known = {text: hours.read_hour(text, zones, dash_joins=joins) for text in distinct}
+    rows = [("", 0, None, DAY, True)] + [(t, *hour, False) for t, hour in known.items() if hour]
+    lookup = pl.DataFrame(rows, schema={"rest": pl.String, **HOUR}, orient="row")
+    stamps = rests.to_frame("rest").join(lookup, on="rest", how="left", maintain_order="left")
+    return stamps.drop("rest").with_columns(wall=pl.col("minute") + midnight)
+
+
+def _order(
+    distinct: list[str], days: pl.Series, sheet: Sheet, findings: Findings, column: str
+) -> str:
+    if stated := sheet.mapping.date_format:
+        if order := dates.stated_order(stated):
+            return order
+        if "%" not in stated:
+            place = f"case.toml, [{sheet.table.name}] date_format"
+            raise InputError(f"{place}: {quoted(stated)} is not a format such as %d/%m/%Y")
+    doubtful = [text for text in distinct if re.match(r"[0-9]{1,2}[-/.] ?[0-9]", text)]
+    order = dates.detected_order(doubtful, consecutive="time" in sheet.table.columns)
+    if order is None:
+        text = next(t for t in doubtful if dates.read_date(t, "dmy") != dates.read_date(t, "mdy"))
+        row = sheet.cells[ROW][(days == text).arg_true()[0] % sheet.cells.height]
+        raise InputError(
+            f"{sheet.at(row, column)}: {quoted(text)} may have the day or the month first, and "
+            f"no other date tells; {sheet.mapping.advice('date_format', '%d/%m/%Y', '%m/%d/%Y')}"
+        )
+    if doubtful:
+        findings.note(
+            f"{sheet.origin}: dates have the {'month' if order == 'mdy' else 'day'} first"
+        )
+    return order
+
+
+def _zone_names(zone: ZoneInfo | None, walls: dict[str, int]) -> dict[str, int]:
+    """The zone's names for its winter and summer time, around the file's last date."""
+    year = 1970 + max(walls.values(), default=0) // (DAY * 366)
+    moments = [datetime(year, month, 15, tzinfo=zone) for month in (1, 7)]
+    return {
+        str(moment.tzname()).lower(): offset // MINUTE
+        for moment in moments
+        if (offset := moment.utcoffset()) is not None
+    }
+
+
+def _respelt(text: str, sheet: Sheet) -> str | None:
+    """In ISO 8601, a time in the stated `date_format` or a spreadsheet's count of days."""
+    with suppress(ValueError, re.error):
+        return datetime.strptime(text, sheet.mapping.date_format or "").isoformat()
+    if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]*)?", text):
+        moment = naive(SERIAL_ZERO + round(float(text.replace(",", ".")) * DAY))
+        return moment.isoformat()
+    return None

@@ -1,0 +1,154 @@
+"""When each row of a series applies, as its file states it."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from hydro.errors import InputError
+from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.findings import Findings, quoted
+from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.timing.clock import DAY, Clock, shown
+from hydro.ingestion.timing.day_rows import SPREADSHEET_TIMES, step_of
+from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps
+
+
+@dataclass(frozen=True)
+class Timeline:
+    sheet: Sheet
+    """Its rows that have a time, with the columns of `read_stamps` added."""
+    zone: ZoneInfo | None
+    """Of its walls, if that is not the case's."""
+    marks_end: bool
+    counts_periods: bool
+    """Its rows are numbered within their day, rather than read off a clock."""
+    unreadable: list[str]
+    """A fault for each row that has values and no time. It matters only if the row is missed."""
+
+    @property
+    def first(self) -> int:
+        return int(self.sheet.cells.select(pl.min("wall")).item())
+
+    @property
+    def last(self) -> int:
+        return int(self.sheet.cells.select(pl.max("wall")).item())
+
+    @property
+    def extent(self) -> str:
+        return f"{shown(self.first)} to {shown(self.last)}"
+
+    def written_clock(self) -> Clock:
+        """The clock that the file itself goes by."""
+        stated = self.sheet.cells.select(since=pl.col("wall") - pl.col("offset"), offset="offset")
+        changes = stated.drop_nulls().sort("since")
+        changes = changes.filter(pl.col("offset").ne_missing(pl.col("offset").shift()))
+        return Clock(self.zone, tuple(changes.rows()))
+
+
+def has_times(sheet: Sheet) -> bool:
+    stated = (
+        as_text(sheet.cells[name].head(1000)) for name in ("time", "day") if name in sheet.cells
+    )
+    return "period" not in sheet.cells or any(texts.count() for texts in stated)
+
+
+def has_numbers(sheet: Sheet, digits: str = "0-9") -> pl.Expr:
+    """Whether a row has one of these digits among its values."""
+    values = [*sheet.spread] or [sheet.value]
+    digit = pl.col(values).cast(pl.String).str.contains(f"[{digits}]").fill_null(False)
+    return pl.any_horizontal(digit)
+
+
+def read_timeline(
+    sheet: Sheet, zone: ZoneInfo | None, day: date | None, findings: Findings
+) -> Timeline:
+    """`day` dates a file that has times of day alone."""
+    if sheet.mapping.layout:
+        sheet = sheet.stacked("period")
+    sheet = _with_time(sheet, day)
+    own_zone = file_zone(sheet, "time", findings)
+    stamps = read_stamps(sheet.cells["time"], sheet, own_zone or zone, findings)
+    counts_periods = "period" in sheet.cells and _are_days(stamps)
+    if counts_periods:
+        stamps = _numbered(stamps, sheet)
+    elif "period" in sheet.cells:
+        findings.note(f"{sheet.origin}: rows are placed by their times, not their periods")
+    sheet = sheet.having(sheet.cells.hstack(stamps))
+
+    lost = sheet.having(sheet.cells.filter(pl.col("wall").is_null()).unique(ROW).sort(ROW))
+    lost = lost.having(lost.cells.filter(has_numbers(sheet)).head(1000))
+    unreadable = [_lost(lost, index, counts_periods) for index in range(lost.cells.height)]
+    if stamps["wall"].has_nulls():
+        sheet = sheet.having(sheet.cells.drop_nulls("wall"))
+    if sheet.cells.is_empty():
+        raise InputError(*unreadable[:10] or [f"{sheet.origin}: has no row with a time"])
+    marks_end = _marks_end(sheet, findings)
+    return Timeline(sheet, own_zone, marks_end, counts_periods, unreadable)
+
+
+def _with_time(sheet: Sheet, day: date | None) -> Sheet:
+    """With whatever says when in the column time, and a count within the day in period."""
+    cells = sheet.cells
+    if "time" not in cells:
+        return sheet.renamed(day="time")
+    if cells["time"].dtype in (pl.Datetime, pl.Date):
+        return sheet
+    sample = as_text(cells["time"].head(1000)).drop_nulls()
+    if "day" in cells and "period" not in cells and sample.str.contains("^[0-9]{1,3}$").any():
+        return sheet.renamed(day="time", time="period")
+    if not sample.str.contains(r"^(1899-12-31 )?[0-9]{1,2}(:| ?[AaPp][Mm])").any():
+        return sheet
+    if "day" not in cells and day is None:
+        raise InputError(f"{sheet.origin}: its times have no date; give --day, or day in case.toml")
+    days = as_text(cells["day"]).str.strip_suffix(" 00:00:00") if "day" in cells else str(day)
+    times = as_text(cells["time"]).str.replace_many(SPREADSHEET_TIMES)
+    return sheet.having(cells.with_columns(time=days + " " + times))
+
+
+def _are_days(stamps: pl.DataFrame) -> bool:
+    return stamps["minute"].max() == 0 and len(stamps) > 1
+
+
+def _numbered(stamps: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
+    """The stamps of days, each moved on to its row's period, as on a day of 24 hours."""
+    periods = as_text(sheet.cells["period"]).str.extract(r"^\D{0,6}([0-9]{1,4})\D{0,2}$")
+    slots = periods.cast(pl.Int64)
+    slots = slots if slots.min() == 0 else slots - 1
+    count = max(slots.filter(stamps["wall"].is_not_null()).drop_nulls().unique(), default=0) + 1
+    step = step_of(count)
+    if step is None:
+        raise InputError(f"{sheet.origin}: {count} periods do not make up a day")
+    minute = slots * step
+    return stamps.with_columns(
+        wall=pl.col("wall") + minute, minute=minute, length=pl.lit(step, pl.Int64), is_day=False
+    )
+
+
+def _lost(sheet: Sheet, index: int, counts_periods: bool) -> str:
+    if counts_periods and sheet.cells["minute"][index] is None:
+        place, text = sheet.cell(index, "period")
+        return f"{place}: {quoted(text or '')} is not a period of the day"
+    return not_a_time(sheet, index, "time")
+
+
+def _marks_end(sheet: Sheet, findings: Findings) -> bool:
+    """Whether times mark the end of their periods. An interval or a day has no such choice."""
+    if sheet.cells["length"].null_count() == 0:
+        return False
+    if sheet.mapping.time_marks:
+        return sheet.mapping.time_marks == "end"
+    minutes, walls = sheet.cells["minute"], sheet.cells["wall"]
+    first, last = minutes[walls.arg_min() or 0], minutes[walls.arg_max() or 0]
+    if last == DAY and first % DAY:
+        findings.note(f"{sheet.origin}: times mark the end of their periods, as days end at 24:00")
+        return True
+    heading = sheet.headings["time"].lower()
+    if (last == 0 < first <= 60) or re.search(r"(?<![a-z])(end|ending|ende|bis)\b", heading):
+        findings.warn(
+            f"{sheet.origin}: times are read as the start of their periods. If they mark the end, "
+            + sheet.mapping.advice("time_marks", "end")
+        )
+    return False

@@ -1,0 +1,60 @@
+"""The first and last of a temporary limit, each a period or a time."""
+
+import polars as pl
+
+from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.findings import Findings
+from hydro.ingestion.tables.sheet import Row, Sheet
+from hydro.ingestion.timing.clock import DAY, Clock
+from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps
+
+ENDS = ("first", "last")
+
+
+def read_windows(sheet: Sheet, clock: Clock, findings: Findings) -> list[Row | None]:
+    """For each row `first`, `last` and whether it `is_timed`; None if they are at fault."""
+    height = sheet.cells.height
+    texts = pl.concat(as_text(sheet.cells[end]) for end in ENDS)
+    periods = texts.str.extract(r"^(-?[0-9]{1,4}|10000)(?:[.,]0*)?$").cast(pl.Int64)
+    zone = file_zone(sheet, "first", findings)
+    times = texts.set(periods.is_not_null(), None).alias("first")
+    stamps = read_stamps(times, sheet, zone or clock.zone, findings).to_dicts()
+
+    ends: list[Row | None] = []
+    for index, row in enumerate(sheet.cells[ROW]):
+        found: Row = {}
+        for end, position in zip(ENDS, (index, index + height), strict=True):
+            period, stamp = periods[position], stamps[position]
+            if period is not None and period < 1:
+                findings.fault(f"{sheet.at(row, end)}: {period} is below 1")
+            elif period is not None:
+                found[end] = period
+            elif stamp["wall"] is None:
+                findings.fault(f"{not_a_time(sheet, index, end)}, or a period")
+            elif not clock.is_aware and (zone or stamp["offset"] is not None):
+                findings.fault(f"{sheet.at(row, end)}: has an offset; set timezone in case.toml")
+            else:
+                found[end] = _instant(stamp, Clock(zone) if zone else clock, is_last=end == "last")
+        is_timed = periods[index] is None
+        place, text = sheet.cell(index, "last")
+        if len(found) == 2 and is_timed != (periods[index + height] is None):
+            findings.fault(f'{place}: "{text}" and first are not both periods or both times')
+        elif len(found) == 2 and found["first"] > found["last"]:
+            findings.fault(f'{place}: "{text}" is before first ("{texts[index]}")')
+        elif len(found) == 2:
+            ends.append(found | {"is_timed": is_timed})
+            continue
+        ends.append(None)
+    return ends
+
+
+def _instant(stamp: Row, clock: Clock, *, is_last: bool) -> int:
+    wall: int = stamp["wall"]
+    # A last day, and a last time of 24:00, reach to the end of that day and no further.
+    if is_last and (stamp["is_day"] or stamp["minute"] == DAY):
+        wall += DAY - 1 - stamp["minute"]
+    if stamp["offset"] is not None:
+        return wall - int(stamp["offset"])
+    return (
+        max(clock.instants(wall), default=clock.reaches(wall)) if is_last else clock.reaches(wall)
+    )

@@ -1,0 +1,86 @@
+"""The keys of `case.toml`."""
+
+from hydro_schemas.fields import Field, Table, number
+
+CUBIC_METRES = {"m3": 1.0, "1e4m3": 1e4, "hm3": 1e6, "acre-ft": 1233.48183754752}
+CUBIC_METRES_AN_HOUR = {"m3/s": 3600.0, "m3/h": 1.0, "1e4m3/h": 1e4, "cfs": 101.9406477312}
+
+SETTINGS = Table(
+    "settings",
+    "key at the top of `case.toml`",
+    (
+        Field(
+            "volume_unit",
+            "text",
+            "Unit of every volume. Required where there are plants.",
+            choices=tuple(CUBIC_METRES),
+        ),
+        Field(
+            "flow_unit",
+            "text",
+            "Unit of every flow. Required where there are plants.",
+            choices=tuple(CUBIC_METRES_AN_HOUR),
+        ),
+        Field("name", "text", "Name of the case. Blank: that of the first source."),
+        Field("day", "day", "The day to schedule, unless `--day` names another."),
+        Field("timezone", "text", "IANA zone of the local day, such as Europe/Berlin."),
+        Field(
+            "step_minutes",
+            "whole",
+            "Length of a period. Blank: read off the times of the load, else 60.",
+            unit="min",
+            minimum=1,
+            maximum=1440,
+        ),
+        Field("currency", "text", "Label of every cost."),
+        Field(
+            "head_volume",
+            "text",
+            "Which volume of a period enters the output curve.",
+            default="end",
+            choices=("end", "start", "mean"),
+        ),
+        Field(
+            "clip_negative_output",
+            "flag",
+            "Whether a negative value of the output curve counts as zero.",
+            default=False,
+        ),
+        Field(
+            "station_starts_max",
+            "whole",
+            "Most units of one station that start in the same period.",
+            minimum=0,
+        ),
+        number("loss_constant_mw", "MW", "Loss that does not depend on output.", default=0),
+    ),
+)
+
+MAPPING = Table(
+    "mapping",
+    "key of a section of `case.toml` that is named after a table, such as `[load]`",
+    (
+        Field("file", "text", "The file that holds the table, relative to the source."),
+        Field("sheet", "text", "The sheet that holds it, in a workbook."),
+        Field("columns", "json", "Our name = the file's. Other columns are then ignored."),
+        Field("where", "json", "The file's column = a value. Only such rows are read."),
+        Field("scale", "json", "A factor for the series, or our column = its factor."),
+        Field(
+            "time_marks",
+            "text",
+            "Which end of its period a time stands for.",
+            default="start",
+            choices=("start", "end"),
+        ),
+        Field(
+            "layout",
+            "text",
+            "A row for each day, with a column for each of its periods.",
+            choices=("day-per-row",),
+        ),
+        Field("timezone", "text", "IANA zone of the file's times, if it is not the case's."),
+        Field("encoding", "text", "Such as cp1250. Blank: detected."),
+        Field("decimal", "text", "The decimal mark. Blank: detected.", choices=(".", ",")),
+        Field("date_format", "text", "Such as %d/%m/%Y. Blank: detected."),
+    ),
+)
