@@ -12,6 +12,7 @@ from hydro_schemas.inputs import INPUTS
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
+NOT_DATA = (".md", ".py", ".sh", ".pdf", ".png", ".bak", ".old", ".orig")
 SETTINGS_SHEETS = ("case", "settings", "case_toml")
 
 
@@ -75,7 +76,7 @@ def report_unread(
     meant = closest(word, INPUTS.keys() - {*present})
     if meant and location.sheet:
         findings.fault(f'{location}: not a table of a case (did you mean "{meant}"?)')
-    elif meant and path.suffix.lower() not in (".md", ".py", ".sh", ".pdf", ".png"):
+    elif meant and path.suffix.lower() not in NOT_DATA:
         name = meant + (path.suffix if path.suffix.lower() in SUFFIXES else ".csv")
         findings.fault(f'{location}: not a table of a case (did you mean "{name}"?)')
     elif asked_for:

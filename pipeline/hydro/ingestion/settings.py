@@ -56,7 +56,7 @@ def read_toml(path: Path, findings: Findings) -> Config:
     data = read_bytes(path, limits.SETTINGS_BYTES)
     text = to_utf8(data, str(path), None, (), findings).decode()
     try:
-        document = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+        document = tomllib.loads("\n".join(text.splitlines()).replace("\N{NO-BREAK SPACE}", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     return read_config(document, str(path), findings)

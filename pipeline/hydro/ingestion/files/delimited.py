@@ -15,9 +15,9 @@ from hydro.ingestion.findings import Findings, quoted
 from hydro_schemas import limits
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-# A header is found within so many bytes, and may be broken over so many lines by quoted cells.
-HEAD_BYTES = 1024**2
+# Quoted headings may break a header over so many lines.
 HEADER_LINES = 50
+HEADER_BYTES = 1024**2
 
 
 def read_delimited(data: bytes, origin: str, header: Header, findings: Findings) -> Grid:
@@ -26,15 +26,17 @@ def read_delimited(data: bytes, origin: str, header: Header, findings: Findings)
         row = data.count(b"\n", 0, zero) + 1
         raise InputError(f"{origin}, row {row}: holds a zero byte, so it is damaged or not text")
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = re.sub(rb"\r(?!\n)", b"\n", data)
     # DOS ends a file with 0x1A.
     data = data.removesuffix(b"\x1a")
     if not re.search(rb"\S", data):
         raise InputError(f"{origin}: the file is empty")
 
-    lines = list(islice(io.StringIO(data[:HEAD_BYTES].decode(errors="ignore")), limits.HEADER_ROW))
-    declared = re.fullmatch(r'"?sep=([^\w"\n])"?\W*', lines[0], re.IGNORECASE | re.ASCII)
-    candidates = [declared[1]] if declared and declared[1].isascii() else list(SEPARATORS)
+    top = islice(io.BytesIO(data), limits.HEADER_ROW)
+    lines = [line[:HEADER_BYTES].decode(errors="ignore") for line in top]
+    declared = re.fullmatch(r'"?sep=([^\w"\r\n])"?\W*', lines[0], re.IGNORECASE | re.ASCII)
+    candidates = [mark for mark in SEPARATORS if any(mark in line for line in lines)] or [","]
+    candidates = [declared[1]] if declared and declared[1].isascii() else candidates
     ranked = {
         separator: header.find([_record(lines[i:], separator)[0] for i in range(len(lines))])
         for separator in candidates
@@ -87,7 +89,7 @@ def _regular(
 def _irregular(
     data: bytes, separator: str, width: int, skipped: int, origin: str, findings: Findings
 ) -> Iterator[list[str]]:
-    text = re.sub(f'" +(?={re.escape(separator)}|\n|$)', '"', data.decode())
+    text = re.sub(f'" +(?={re.escape(separator)}|\r|\n|$)', '"', data.decode())
     lines = islice(io.StringIO(text), skipped, None)
     row = skipped
     try:

@@ -80,7 +80,9 @@ def make_grid(
     names = cells.columns
     cells = cells.with_columns(pl.int_range(first_row, first_row + cells.height).alias(ROW))
     # Only rows that start so are looked at in full, which matters in a long series.
-    start = cells[names[0]].cast(pl.String).str.contains(r"^\s*(#|```|$)").fill_null(True)
+    start = cells[names[0]].is_null()
+    if cells[names[0]].dtype == pl.String:
+        start |= cells[names[0]].str.contains(r"^\s*(#|```|$)")
     first, *others = (pl.col(name).cast(pl.String).fill_null("") for name in names)
     blank = pl.all_horizontal(cell.str.contains(r"^\s*$") for cell in (first, *others))
     numeric = pl.any_horizontal(False, *(cell.str.contains(r"^\W*\d[\d\W]*$") for cell in others))

@@ -2,8 +2,10 @@
 
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 
 import fastexcel
@@ -59,7 +61,7 @@ def _opened(path: Path) -> Iterator[fastexcel.ExcelReader]:
     data = grid.read_bytes(path, limits.UNPACKED_WORKBOOK_BYTES)
     try:
         if data.startswith(SIGNATURES[0]):
-            _check_size(path)
+            _check_size(path, zlib.crc32(data))
         yield fastexcel.read_excel(data)
     except (InputError, KeyboardInterrupt):
         raise
@@ -69,8 +71,12 @@ def _opened(path: Path) -> Iterator[fastexcel.ExcelReader]:
         raise InputError(f"{path}: cannot be read as a workbook ({reason})") from None
 
 
-def _check_size(path: Path) -> None:
-    """The reader allocates the rectangle around a sheet's cells, however few they are."""
+@lru_cache(maxsize=16)
+def _check_size(path: Path, checksum: int) -> None:
+    """The reader allocates the rectangle around a sheet's cells, however few they are.
+
+    A workbook is opened for each of its tables, and `checksum` lets it be checked only once.
+    """
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
         if size > limits.UNPACKED_WORKBOOK_BYTES:

@@ -8,12 +8,12 @@ from hydro.errors import InputError
 from hydro.ingestion.files.grid import ROW, Grid, as_text
 from hydro.ingestion.findings import Findings, closest, listing, quoted, suggestion
 from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.tables.sheet import Sheet, value_column
 from hydro.ingestion.timing.day_rows import slot_columns
-from hydro.ingestion.words import folded, keyword
+from hydro.ingestion.words import FLAGS, folded, keyword
 from hydro_schemas.fields import Table
 
-FREE = ("note", "notes", "comment", "comments")
+FREE = ("note", "notes", "comment", "comments", "remark", "remarks")
 WHEN = {"time", "period", "day"}
 # The tables that may have a column for each plant or generator.
 SPREAD = ("inflows", "losses")
@@ -76,9 +76,15 @@ class _Naming:
         self.columns: dict[str, str] = {}
         self.spread: dict[str, str] = {}
         self.rest = dict(grid.headings)
+        self.filters = {column_headed(grid, heading) for heading in mapping.where}
         offered = {keyword(word) for word in (*mapping.columns, *grid.headings.values())}
         long = table.name == "inflows" and ("plant" in offered or mapping.layout)
         self.is_wide = table.name in SPREAD and not long
+        # What the spread columns stand for cannot have a column as well.
+        if mapping.layout:
+            del self.words["period"], self.words[value_column(table)]
+        elif self.is_wide:
+            self.words.pop("inflow", None)
 
     def take_mapped(self) -> None:
         for name, heading in self.mapping.columns.items():
@@ -103,7 +109,7 @@ class _Naming:
     def take_first_as_key(self) -> None:
         """The corner of a matrix and the index of a data frame often have no heading."""
         key = "time" if "time" in self.words else self.table.columns[0]
-        first = next(iter(self.rest), None)
+        first = next((column for column in self.rest if column not in self.filters), None)
         lacking = not WHEN & {*self.columns} if key == "time" else key not in self.columns
         if first and lacking and (self.mapping.layout or not self.rest[first]):
             self._take(first, key)
@@ -114,7 +120,7 @@ class _Naming:
         if self.table.name == "inflows" and self.is_wide:
             required, found = list(self.names or ()), {*self.spread.values()}
         elif self.mapping.layout:
-            required.pop()
+            required.remove(value_column(self.table))
         lacking = [name for name in required if name not in found]
         if self.table.name == "inflows" and self.is_wide and not (self.spread or lacking):
             lacking.append("for any plant")
@@ -124,10 +130,9 @@ class _Naming:
 
     def report_rest(self, findings: Findings) -> None:
         origin, mapping = self.grid.origin, self.mapping
-        filters = {column_headed(self.grid, heading) for heading in mapping.where}
         expected = [*self.words, *((self.names or ()) if self.is_wide else ())]
         for column, heading in self.rest.items():
-            if column in filters or keyword(heading) in FREE:
+            if column in self.filters or keyword(heading) in FREE:
                 continue
             if mapping.columns or mapping.layout:
                 if keyword(heading) in {*self.table.columns} - WHEN - {*self.columns}:
@@ -136,9 +141,23 @@ class _Naming:
                 hint = suggestion(keyword(heading), expected) or (
                     ' (a column called "note" is free, and a mapping in case.toml picks columns)'
                 )
-                findings.fault(f"{origin}: unknown column {quoted(heading)}{hint}")
+                if closest(keyword(heading), expected) or not self._is_prose(column):
+                    findings.fault(f"{origin}: unknown column {quoted(heading)}{hint}")
+                else:
+                    findings.warn(f"{origin}: the column {quoted(heading)} is not read")
             else:
                 self._report_unheaded(column, findings)
+
+    def _is_prose(self, column: str) -> bool:
+        """Whether the column holds nothing that could be meant for the model."""
+        key = self.columns.get(self.table.columns[0])
+        names = {*as_text(self.grid.cells[key]).unique()} if key else set()
+        meaningful = {*FLAGS, *(choice for f in self.table.fields for choice in f.choices)}
+        cells = as_text(self.grid.cells[column]).drop_nulls().unique()
+        has_numbers = cells.str.contains(r"^\W*[0-9]").any()
+        return not has_numbers and all(
+            c not in names and folded(c) not in meaningful for c in cells
+        )
 
     def _report_unheaded(self, column: str, findings: Findings) -> None:
         cells = as_text(self.grid.cells[column])

@@ -3,7 +3,7 @@
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.files.grid import EXACT_POINT, ROW, as_text
+from hydro.ingestion.files.grid import EXACT_POINT
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.tables.sheet import Sheet
 
@@ -34,8 +34,9 @@ def read_numbers(texts: pl.Series, sheet: Sheet, findings: Findings) -> pl.Serie
 
 
 def _plain(texts: pl.Series) -> pl.Series:
-    """With full-width digits, no-break spaces and the typographer's minus made ordinary."""
-    return texts.str.normalize("NFKC").str.replace_all("\N{MINUS SIGN}", "-", literal=True)
+    """With full-width digits, no-break spaces, and typographers' and accountants' minus plain."""
+    texts = texts.str.normalize("NFKC").str.replace_all("\N{MINUS SIGN}", "-", literal=True)
+    return texts.str.replace(r"^\((.+)\)$|^(.+)-$", "-$1$2")
 
 
 def _votes(texts: pl.Series) -> tuple[dict[str, int], pl.Series]:
@@ -61,7 +62,7 @@ def _decimal_mark(texts: pl.Series, sheet: Sheet, findings: Findings) -> str:
             votes[mark] += count
     if (votes["."] > 0) != (votes[","] > 0):
         return max(votes, key=votes.__getitem__)
-    place, advice = _place(example, sheet), sheet.mapping.advice("decimal", ",", ".")
+    place, advice = sheet.find(example), sheet.mapping.advice("decimal", ",", ".")
     if in_commas:
         # Whoever writes decimal commas separates cells by something else.
         findings.warn(f"{place}: the comma in {quoted(example)} is read as thousands, or {advice}")
@@ -70,10 +71,3 @@ def _decimal_mark(texts: pl.Series, sheet: Sheet, findings: Findings) -> str:
         f"{place}: the mark in {quoted(example)} may stand for decimals or for thousands, "
         f"and no other number in the file tells; {advice}"
     )
-
-
-def _place(text: str, sheet: Sheet) -> str:
-    for column in sheet.cells.drop(ROW):
-        for index in (_plain(as_text(column)) == text).arg_true():
-            return sheet.cell(index, column.name)[0]
-    return sheet.origin

@@ -15,6 +15,11 @@ HEADING = "heading"
 Row = dict[str, Any]
 
 
+def value_column(table: Table) -> str:
+    """The column that a series is about."""
+    return next(field.name for field in table.fields if field.required and field.kind == "number")
+
+
 @dataclass(frozen=True)
 class Sheet:
     table: Table
@@ -32,8 +37,7 @@ class Sheet:
 
     @property
     def value(self) -> str:
-        """The column that a series is about."""
-        return next(f.name for f in self.table.fields if f.required and f.kind == "number")
+        return value_column(self.table)
 
     def rows(self) -> list[Row]:
         return self.cells.to_dicts()
@@ -53,6 +57,13 @@ class Sheet:
         stacked = HEADING in self.cells and column == self.value
         place = self.at(self.cells[ROW][index], self.cells[HEADING][index] if stacked else column)
         return place, as_text(self.cells[column].slice(index, 1)).item()
+
+    def find(self, start: str) -> str:
+        """The place of the first cell that starts so."""
+        for column in self.cells.drop(ROW):
+            for index in as_text(column).str.starts_with(start).arg_true():
+                return self.cell(index, column.name)[0]
+        return self.origin
 
     def stacked(self, key: str) -> Self:
         """The spread columns as one column of values; `key` says what each stood for."""

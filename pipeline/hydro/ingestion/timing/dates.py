@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from hydro.ingestion.words import folded
 
+YEARS = (1900, 2300)
 _NAME = r"\p{L}{3,10}\.?"
 PATTERN = "|".join(
     (
@@ -37,7 +38,7 @@ MONTHS = (
 
 
 def is_plausible(day: date) -> bool:
-    return 1900 <= day.year < 2300
+    return YEARS[0] <= day.year < YEARS[1]
 
 
 def read_date(text: str, order: str) -> date | None:

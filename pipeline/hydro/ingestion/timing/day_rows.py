@@ -19,7 +19,8 @@ SPREADSHEET_TIMES = {"1899-12-31 ": "", "1900-01-01 00:00": "24:00"}
 def step_of(slots: int) -> int | None:
     """The minutes of each of so many periods in a day, which may have an hour more or less."""
     for minutes in (DAY, DAY + 60, DAY - 60):
-        if minutes % slots == 0 and DAY % (step := minutes // slots) == 0:
+        step, rest = divmod(minutes, slots)
+        if not rest and DAY % step == 0 and (60 % step == 0 or step % 60 == 0):
             return step
     return None
 

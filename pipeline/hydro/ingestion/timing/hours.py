@@ -47,7 +47,7 @@ def read_hour(text: str, zones: Mapping[str, int], *, dash_joins: bool) -> Hour 
 def dash_joins(texts: list[str]) -> bool:
     """Whether the -03:00 of 02:00-03:00 ends an interval. An offset takes two values at most."""
     tails = {m[1] for text in texts if (m := re.search(r"[0-9mM] ?-T? ?([0-9][^-]*)$", text))}
-    return len(tails) > 2
+    return len(tails) > 2 or len(tails) == len(texts) == 2
 
 
 def _time(text: str, zones: Mapping[str, int]) -> Hour | None:

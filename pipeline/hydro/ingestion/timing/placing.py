@@ -48,6 +48,13 @@ def placed(timeline: Timeline, clock: Clock, first: int, last: int) -> Sheet:
             instants = _by_clock(rows, clock, 0)
         parts.append(part.with_columns(instant=pl.Series(instants, dtype=pl.Int64)))
     cells = pl.concat(parts)
+    days = {
+        wall: clock.reaches(wall + DAY) - clock.reaches(wall)
+        for wall in {*cells.filter("is_day")["wall"]}
+    }
+    cells = cells.with_columns(
+        length=pl.when("is_day").then(pl.col("wall").replace(days)).otherwise("length")
+    )
     # The hour that does not exist, and the 25th of an ordinary day, are often there as blank or 0.
     return sheet.having(cells.filter(pl.col("instant").is_not_null() | has_numbers(sheet, "1-9")))
 

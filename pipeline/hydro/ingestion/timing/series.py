@@ -1,5 +1,6 @@
 """Cut horizons out of a series with times. Only the cells that a horizon uses are read."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hydro.ingestion.files.grid import ROW, as_text
-from hydro.ingestion.findings import Findings, quoted, runs
+from hydro.ingestion.findings import Findings, counted, quoted, runs
 from hydro.ingestion.tables.sheet import HEADING, Sheet
 from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.clock import DAY, Clock
@@ -66,8 +67,11 @@ def cut(
     gaps = [] if allow_gaps else list(_gaps(excerpt, horizons, picks))
     for fault in gaps:
         findings.fault(fault)
-    for complaint in timeline.unreadable[: None if gaps else 3]:
-        findings.fault(complaint) if gaps else findings.warn(f"{complaint}; the row is left out")
+    for fault in timeline.unreadable if gaps else ():
+        findings.fault(fault)
+    if timeline.unreadable and not gaps:
+        rows = counted(len(timeline.unreadable), "such row")
+        findings.warn(f"{timeline.unreadable[0]}; {rows} left out")
 
     picked = [parts.ravel() for by_plant in picks for parts in by_plant.values()]
     used = np.setdiff1d(np.concatenate([[GAP], *picked]), GAP)
@@ -103,9 +107,11 @@ def _picks(excerpt: Excerpt, plant: str | None, horizon: Horizon, findings: Find
 
     picks = spans.picks(start, step, horizon.periods)
     own = spans.step or step
-    if own != step or picks.shape[1] > 1:
-        verb = "held over" if picks.shape[1] == 1 else "averaged into"
+    if own != step:
+        verb = "held over" if own > step else "averaged into"
         findings.note(f"{sheet.origin}: values of {own} min are {verb} periods of {step} min")
+    if picks.shape[1] > math.ceil(step / own) and (picks != GAP).all():
+        findings.warn(f"{sheet.origin}: some times fall within periods, whose values are averaged")
     heading = sheet.headings.get("load_mw", "")
     if "mwh" in heading.lower() and own != 60 and not sheet.mapping.scale:
         findings.warn(

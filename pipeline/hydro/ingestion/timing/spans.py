@@ -43,6 +43,10 @@ class Marks:
         changed = (elapsed != shown) & (elapsed > 0) & (shown <= DAY)
         lengths[before] = np.where(by_wall & adjoins & changed, elapsed, lengths[before])
 
+        # A reading between two regular ones cuts the one before it short.
+        extra = (self.lengths[near][before] == 0) & (elapsed > 0) & (elapsed < lengths[before])
+        lengths[before] = np.where(extra, elapsed, lengths[before])
+
         starts = instants - lengths if self.at_end else instants
         used = (starts < end) & (starts + lengths > start)
         return Spans(self.rows[near][used], starts[used], (starts + lengths)[used])

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.timing import dates, hours
@@ -31,12 +31,36 @@ def read_stamps(
     wall, offset, minute (of the day), length (of an interval), is_day (it is a date alone).
     """
     if isinstance(cells.dtype, pl.Datetime):
-        cells = cells.dt.strftime("%FT%T%.f" + ("%:z" if cells.dtype.time_zone else ""))
+        return _stored(cells, has_zone=cells.dtype.time_zone is not None)
+    if "plant" in sheet.cells or sheet.mapping.layout:
+        # Each time comes many times over.
+        distinct = cells.unique(maintain_order=True).to_frame()
+        stamps = distinct.hstack(_written(distinct.to_series(), sheet, zone, findings))
+        joined = cells.to_frame().join(stamps, on=cells.name, how="left", maintain_order="left")
+        return joined.drop(cells.name)
+    return _written(cells, sheet, zone, findings)
+
+
+def _stored(times: pl.Series, *, has_zone: bool) -> pl.DataFrame:
+    def minutes(moments: pl.Series) -> pl.Series:
+        return (moments.dt.epoch("s") + 30) // 60
+
+    wall = minutes(times.dt.replace_time_zone(None))
+    offset = wall - minutes(times) if has_zone else None
+    stamps = pl.select(minute=wall % DAY, offset=offset, length=None, is_day=False)
+    first, last = (wall_of(date(year, 1, 1)) for year in dates.YEARS)
+    plausible = wall.is_between(first, last)
+    return stamps.cast(pl.Schema(HOUR)).with_columns(wall=pl.when(plausible).then(wall))
+
+
+def _written(
+    cells: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings
+) -> pl.DataFrame:
     texts = as_text(cells)
-    stamps = _read(texts, sheet, zone, findings, cells.name)
+    stamps = _read(texts, sheet, zone, findings)
     unread = texts.filter(stamps["wall"].is_null()).drop_nulls().unique()
     if respelt := {text: iso for text in unread if (iso := _respelt(text, sheet))}:
-        stamps = _read(texts.replace(respelt), sheet, zone, findings, cells.name)
+        stamps = _read(texts.replace(respelt), sheet, zone, findings)
     return stamps
 
 
@@ -59,7 +83,7 @@ def not_a_time(sheet: Sheet, index: int, column: str) -> str:
 
 
 def _read(
-    texts: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings, column: str
+    texts: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings
 ) -> pl.DataFrame:
     if not texts.str.contains("^[0-9]").all():
         texts = texts.str.replace(WEEKDAY, "")
@@ -72,7 +96,7 @@ def _read(
         )
 
     distinct = days.drop_nulls().unique().sort().to_list()
-    order = _order(distinct, days, sheet, findings, column)
+    order = _order(distinct, sheet, findings)
     read = {text: dates.read_date(text, order) for text in distinct}
     walls = {text: wall_of(day) for text, day in read.items() if day}
     midnight = days.replace_strict(walls, default=None, return_dtype=pl.Int64)
@@ -86,9 +110,7 @@ def _read(
     return stamps.drop("rest").with_columns(wall=pl.col("minute") + midnight)
 
 
-def _order(
-    distinct: list[str], days: pl.Series, sheet: Sheet, findings: Findings, column: str
-) -> str:
+def _order(distinct: list[str], sheet: Sheet, findings: Findings) -> str:
     if stated := sheet.mapping.date_format:
         if order := dates.stated_order(stated):
             return order
@@ -99,9 +121,8 @@ def _order(
     order = dates.detected_order(doubtful, consecutive="time" in sheet.table.columns)
     if order is None:
         text = next(t for t in doubtful if dates.read_date(t, "dmy") != dates.read_date(t, "mdy"))
-        row = sheet.cells[ROW][(days == text).arg_true()[0] % sheet.cells.height]
         raise InputError(
-            f"{sheet.at(row, column)}: {quoted(text)} may have the day or the month first, and "
+            f"{sheet.find(text)}: {quoted(text)} may have the day or the month first, and "
             f"no other date tells; {sheet.mapping.advice('date_format', '%d/%m/%Y', '%m/%d/%Y')}"
         )
     if doubtful:

@@ -9,7 +9,7 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.files.grid import ROW, as_text
-from hydro.ingestion.findings import Findings, quoted
+from hydro.ingestion.findings import FAULTS_LISTED_PER_FILE, Findings, quoted
 from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.timing.clock import DAY, Clock, shown
 from hydro.ingestion.timing.day_rows import SPREADSHEET_TIMES, step_of
@@ -56,9 +56,9 @@ def has_times(sheet: Sheet) -> bool:
 
 
 def has_numbers(sheet: Sheet, digits: str = "0-9") -> pl.Expr:
-    """Whether a row has one of these digits among its values."""
+    """Whether a row has a number among its values, with one of these digits."""
     values = [*sheet.spread] or [sheet.value]
-    digit = pl.col(values).cast(pl.String).str.contains(f"[{digits}]").fill_null(False)
+    digit = pl.col(values).cast(pl.String).str.contains(rf"^\P{{L}}*[{digits}]").fill_null(False)
     return pl.any_horizontal(digit)
 
 
@@ -78,9 +78,11 @@ def read_timeline(
         findings.note(f"{sheet.origin}: rows are placed by their times, not their periods")
     sheet = sheet.having(sheet.cells.hstack(stamps))
 
-    lost = sheet.having(sheet.cells.filter(pl.col("wall").is_null()).unique(ROW).sort(ROW))
-    lost = lost.having(lost.cells.filter(has_numbers(sheet)).head(1000))
-    unreadable = [_lost(lost, index, counts_periods) for index in range(lost.cells.height)]
+    lost = sheet.cells.filter(pl.col("wall").is_null()).unique(ROW).sort(ROW)
+    # A word in place of the time, such as Total, is no damaged time.
+    is_word = pl.col("time").cast(pl.String).str.contains(r"^\D*\p{L}\D*$").fill_null(False)
+    lost = lost.filter(has_numbers(sheet) & ~is_word).head(FAULTS_LISTED_PER_FILE)
+    unreadable = [_lost(sheet.having(lost), index, counts_periods) for index in range(lost.height)]
     if stamps["wall"].has_nulls():
         sheet = sheet.having(sheet.cells.drop_nulls("wall"))
     if sheet.cells.is_empty():
@@ -119,8 +121,9 @@ def _numbered(stamps: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
     slots = slots if slots.min() == 0 else slots - 1
     count = max(slots.filter(stamps["wall"].is_not_null()).drop_nulls().unique(), default=0) + 1
     step = step_of(count)
-    if step is None:
-        raise InputError(f"{sheet.origin}: {count} periods do not make up a day")
+    # Twelve numbered rows are more likely half a day than a day of two-hour periods.
+    if step is None or (step > 60 and not sheet.mapping.layout):
+        raise InputError(f"{sheet.origin}: its {count} periods do not make up a day")
     minute = slots * step
     return stamps.with_columns(
         wall=pl.col("wall") + minute, minute=minute, length=pl.lit(step, pl.Int64), is_day=False

@@ -7,6 +7,7 @@ from hydro.ingestion.findings import Findings
 from hydro.ingestion.tables.sheet import Row, Sheet
 from hydro.ingestion.timing.clock import DAY, Clock
 from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps
+from hydro_schemas import limits
 
 ENDS = ("first", "last")
 
@@ -15,7 +16,10 @@ def read_windows(sheet: Sheet, clock: Clock, findings: Findings) -> list[Row | N
     """For each row `first`, `last` and whether it `is_timed`; None if they are at fault."""
     height = sheet.cells.height
     texts = pl.concat(as_text(sheet.cells[end]) for end in ENDS)
-    periods = texts.str.extract(r"^(-?[0-9]{1,4}|10000)(?:[.,]0*)?$").cast(pl.Int64)
+    numbers = texts.str.normalize("NFKC").str.replace(",", ".").cast(pl.Float64, strict=False)
+    # A larger number is a spreadsheet's count of days, or a date such as 20260301.
+    is_period = (numbers % 1 == 0) & (numbers.abs() <= limits.PERIODS)
+    periods = numbers.set(~is_period.fill_null(False), None).cast(pl.Int64)
     zone = file_zone(sheet, "first", findings)
     times = texts.set(periods.is_not_null(), None).alias("first")
     stamps = read_stamps(times, sheet, zone or clock.zone, findings).to_dicts()

@@ -1,0 +1,40 @@
+"""The reference cases, and load files as grid operators publish them."""
+
+import pytest
+
+from tests.ingestion.folders import load_of, read, refusal
+from tests.support import reference
+
+
+@pytest.mark.parametrize(
+    ("name", "periods", "first", "energy"),
+    [
+        ("entsoe-autumn", 25, 3199.00, 92777.00),
+        ("entsoe-spring", 23, 3442.00, 94914.00),
+        ("entsoe-gap", 24, 3265.00, 88919.00),
+        ("smard-spring", 23, 41499.50, 988328.50),
+        ("kpx", 24, 59219.00, 1637768.00),
+        ("ons-regions", 24, 11483.81, 310946.05),
+        ("ons-hour-ending", 24, 32420.16, 753913.93),
+        ("nyiso", 24, 1462.00, 36780.50),
+    ],
+)
+def test_an_export_gives_its_day(name, periods, first, energy):
+    load = load_of(reference("exports", name))
+    assert (len(load), load[0], sum(load)) == pytest.approx((periods, first, energy), abs=0.005)
+
+
+def test_a_gap_in_an_export_matters_only_on_its_day():
+    faults = refusal(reference("exports", "entsoe-gap"), day="2019-10-27")
+    assert faults.startswith(
+        'export.csv, row 55, Day-ahead Total Load Forecast [MW] - Bulgaria (BG): "N/A"'
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("iguacu", (8, 1, 48)), ("week-40", (40, 1, 168)), ("brazil", (150, 98, 48))]
+)
+def test_a_real_system_is_read_whole(name, size):
+    case = read(reference("cases", name))
+    assert (case.plants.height, case.thermal.height, case.settings.periods) == size
+    assert case.inflows.height == size[0] * size[2]

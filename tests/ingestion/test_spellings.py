@@ -1,0 +1,228 @@
+"""However a table is saved, it is the same case; however it is damaged, there is no crash."""
+
+import csv
+import io
+import random
+import re
+from contextlib import suppress
+
+import polars as pl
+import pytest
+
+from hydro.errors import InputError
+from tests.ingestion.folders import loaded, read, refusal, river, series, workbook, write
+from tests.support import EXAMPLES
+
+# Names for H1 and H2 that each encoding can hold.
+NAMES = {
+    "utf-8": ("소양강", "Fundão"),
+    "utf-8-sig": ("007", "NA"),
+    "utf-16": ("黒部", "Salto, Osório"),
+    "utf-16-le": ("1", "Иркутск"),
+    "cp1252": ("Fundão", "BAIXO IGUAÇU"),
+    "cp949": ("소양강", "충주"),
+    "cp932": ("黒部", "佐久間ダム"),
+}
+NUMBER = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?")
+
+
+def tables(names=("H1", "H2")):
+    """Every table of the example that has them all. Numbers are floats."""
+    renamed = dict(zip(("H1", "H2"), names, strict=True))
+    return {
+        path.stem: [
+            [float(cell) if NUMBER.fullmatch(cell) else renamed.get(cell, cell) for cell in row]
+            for row in csv.reader(path.read_text().splitlines())
+        ]
+        for path in (EXAMPLES / "operator-day").glob("*.csv")
+    }
+
+
+def saved(folder, files):
+    settings = (EXAMPLES / "operator-day" / "case.toml").read_text()
+    return write(folder, case_toml=settings, **files)
+
+
+def as_csv(rows, separator=",", **dialect):
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=separator, **dialect).writerows(rows)
+    return buffer.getvalue()
+
+
+def untidy(rows, rng):
+    """The same table in another order and letter case, with a title and empty rows and columns."""
+    header, *body = rows
+    case = rng.choice([str.upper, str.title, str])
+    words = {"true", "false", "none", "overflow", "controlled", *header} - {"1", "007"}
+    order = rng.sample(range(len(header)), len(header))
+    order.insert(rng.randrange(len(order) + 1), None)
+    rows = [header, *rng.sample(body, len(body))]
+    rows = [["" if i is None else row[i] for i in order] for row in rows]
+    ours = {word for word in words if word.isascii() and word.islower()}
+    rows = [[case(cell) if cell in ours else cell for cell in row] for row in rows]
+    rows.insert(rng.randrange(1, len(rows) + 1), rng.choice([[], [""] * len(order)]))
+    return rng.choice([[], [["Plan, as of Monday"], []], [["# exported", "by us"]]]) + rows
+
+
+def as_text(rows, rng, encoding):
+    separator, marks = rng.choice(",;\t"), rng.choice([".,", ",.", ", ", ".'"])
+    grouping, pad = rng.choice(["", ","]), rng.choice(["", " "])
+
+    def spelt(cell):
+        if isinstance(cell, float):
+            cell = format(cell, grouping).translate(str.maketrans(".,", marks))
+        return cell and pad + cell + pad
+
+    text = as_csv(
+        [[spelt(cell) for cell in row] for row in rows],
+        separator,
+        lineterminator=rng.choice(["\n", "\r\n", "\r"]),
+        quoting=rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    )
+    return (rng.choice(["", f"sep={separator}\n"]) + text).encode(encoding)
+
+
+def as_parquet(rows):
+    header, *body = rows
+    buffer = io.BytesIO()
+    columns = zip(*([None if cell == "" else cell for cell in row] for row in body), strict=True)
+    pl.DataFrame(dict(zip(header, map(list, columns), strict=True))).write_parquet(buffer)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("encoding", NAMES)
+def test_every_spelling_of_every_table_gives_the_same_hash(tmp_path, encoding):
+    rng, rows = random.Random(encoding), tables(NAMES[encoding])
+    clean = read(saved(tmp_path / "clean", {f"{t}_csv": as_csv(r) for t, r in rows.items()}))
+    assert {*NAMES[encoding]} < {*clean.plants["plant"]}
+    for trial in range(2):
+        files = {}
+        for table, cells in rows.items():
+            suffix = rng.choice(["csv", "csv", "CSV", "tsv", "xlsx", "parquet"])
+            if suffix == "parquet":
+                content = as_parquet(cells)
+            elif suffix == "xlsx":
+                content = workbook(Sheet1=untidy(cells, rng))
+            else:
+                content = as_text(untidy(cells, rng), rng, encoding)
+            files[f"{table}_{suffix}"] = content
+        assert read(saved(tmp_path / str(trial), files)).hash == clean.hash
+
+
+def test_a_workbook_with_a_sheet_per_table_gives_the_same_hash(tmp_path):
+    sheets = {table.title(): rows for table, rows in tables().items()}
+    settings = [["volume_unit", "1e4m3"], ["flow_unit", "1e4m3/h"], ["station_starts_max", 1]]
+    whole = write(tmp_path / "whole", day_xlsx=workbook(**sheets, Settings=settings))
+    beside = saved(tmp_path / "beside", {"day_xlsx": workbook(**sheets)})
+    hashes = {read(source).hash for source in (whole / "day.xlsx", beside, beside / "day.xlsx")}
+    assert hashes == {read(EXAMPLES / "operator-day").hash}
+
+
+def test_long_inflows_give_the_same_hash_as_wide_ones(tmp_path):
+    long = "plant,period,inflow\nB,3,3\nA,1,10\nA,2,20\nA,3,30\nB,1,1\nB,2,2\n"
+    assert read(river(tmp_path / "long", inflows_csv=long)).hash == read(river(tmp_path / "w")).hash
+
+
+def damaged(content, rng):
+    data = bytearray(content)
+    for _ in range(rng.choice([1, 1, 2, 8])):
+        at = rng.randrange(len(data) + 1)
+        junk = rng.choice([b"", rng.randbytes(1), bytes([rng.choice(b'",;\n\r\t.-:/ 019e#=')])])
+        data[at : at + rng.choice([0, 1, 1, 5, 40, len(data)])] = junk
+    return bytes(data)
+
+
+TIMED = {
+    "case_toml": 'volume_unit = "hm3"\nflow_unit = "m3/s"\ntimezone = "Europe/Oslo"\n'
+    '[load]\ncolumns = { time = "Start", load_mw = "MW" }\nscale = 2\n',
+    "load_csv": series("2026-03-13", 3, "%d/%m/%Y %H:%M", header="Start,MW"),
+    "inflows_csv": "time,A,B\n2026-03-13,1,2\n",
+    "releases_csv": "plant,time,discharge\nA,2026-03-12T23:00+01:00,5\n",
+    "limits_csv": "name,field,first,last,value\nA,discharge_max,2026-03-13 01:00,2026-03-13,9\n",
+    "losses_csv": "name,A,T\nA,0.0001,0\nT,0,0.0002\n",
+    "zones_csv": "plant,discharge_low,discharge_high\nA,6,7\n",
+    "market_xlsx": workbook(Prices=[["period", "price"], [1, 2.5], [2, 3], [3, 4]]),
+    "thermal_csv": None,
+    "thermal_parquet": as_parquet(
+        [["unit", "power_min_mw", "power_max_mw", "cost_linear"], ["T", 0, 900, 1]]
+    ),
+}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_damaged_bytes_are_read_or_refused(tmp_path, seed):
+    rng, folder, refused = random.Random(seed), river(tmp_path, **TIMED), 0
+    assert read(folder).settings.periods == 3
+    for path in sorted(folder.iterdir()):
+        content = path.read_bytes()
+        path.write_bytes(damaged(content, rng))
+        refused += 1
+        with suppress(InputError):
+            read(folder)
+            refused -= 1
+        path.write_bytes(content)
+    assert refused > 0
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ("1.234;2.5", [1.234, 2.5]),
+        ("1.234;2,5", [1234, 2.5]),
+        ("1,234;1,234,567", [1234, 1234567]),
+        ("1,234;0,125", [1.234, 0.125]),
+        ("1\u202f234,5;１２", [1234.5, 12]),
+        ("1,23,456.5;1E+02", [123456.5, 100]),
+    ],
+)
+def test_one_number_settles_the_decimal_mark_of_the_others(tmp_path, cells, expected):
+    first, second = cells.split(";")
+    case = read(loaded(tmp_path, f"period;load_mw\n1;{first}\n2;{second}\n"))
+    assert case.load["load_mw"].to_list() == expected
+
+
+@pytest.mark.parametrize(("decimal", "expected"), [(".", 1.234), (",", 1234)])
+def test_a_mark_that_nothing_settles_is_refused_until_it_is_set(tmp_path, decimal, expected):
+    load = "period;load_mw\n1;1.234\n2;987\n"
+    faults = refusal(loaded(tmp_path, load))
+    assert faults.startswith('load.csv, row 2, load_mw: the mark in "1.234"')
+    assert 'set decimal = "," or "." under [load]' in faults
+    assert read(loaded(tmp_path, load, f'[load]\ndecimal = "{decimal}"')).load[0, 1] == expected
+
+
+def test_a_day_outside_the_horizon_settles_the_decimal_mark(tmp_path):
+    load = "time;load_mw\n2026-03-01;1.234\n2026-03-02;1.300,5\n"
+    assert read(loaded(tmp_path, load), day="2026-03-01").load[0, "load_mw"] == 1234
+
+
+def test_stored_numbers_and_typed_ones_may_share_a_sheet(tmp_path):
+    rows = [["period", "load_mw"], [1, 1.234], [2, "1.234"], [3, "2,5"], [4, 1.443793e-15]]
+    folder = write(loaded(tmp_path, None), load_xlsx=workbook(Sheet1=rows))
+    assert read(folder).load["load_mw"].to_list() == [1.234, 1234, 2.5, 1.443793e-15]
+
+
+@pytest.mark.parametrize("spelling", ["−2.5", "(2.5)", "2.5-"])
+def test_a_negative_price_as_typographers_and_accountants_write_it(tmp_path, spelling):
+    case = read(write(tmp_path, market_csv=f"period,price\n1,{spelling}\n"))
+    assert case.market[0, "price"] == -2.5
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1252", "OPERAÇÃO"),
+        ("cp1252", "Älvkarleby"),
+        ("cp1252", "Øvre Røssåga"),
+        ("cp1252", "Nº 2"),
+        ("cp949", "팔당"),
+        ("cp949", "보령1호기"),
+        ("cp932", "奥只見"),
+        ("cp932", "J-POWER松浦"),
+        ("cp1251", "Саяно-Шушенская"),
+        ("gb18030", "三峡左岸"),
+    ],
+)
+def test_one_name_is_enough_to_tell_the_code_page(tmp_path, encoding, name):
+    thermal = f"unit,power_min_mw,power_max_mw,cost_linear\n{name},0,500,20\n".encode(encoding)
+    case = read(write(tmp_path, thermal_csv=thermal, load_csv="period,load_mw\n1,100\n"))
+    assert case.thermal[0, "unit"] == name
