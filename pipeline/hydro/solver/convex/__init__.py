@@ -1,0 +1,1 @@
+"""Mathematical programs: the relaxation and its bound, refinement, and conflicts."""

@@ -1,0 +1,1 @@
+"""Compiled loops that both genetic algorithms share. None of them allocates."""

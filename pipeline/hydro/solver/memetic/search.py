@@ -1,0 +1,173 @@
+"""The generations of the memetic algorithm, and when they end."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from hydro.solver.budget import Budget
+from hydro.solver.convex.model import Prices
+from hydro.solver.convex.refinement import EXACT, Priced
+from hydro.solver.convex.region import Region
+from hydro.solver.convex.relaxation import Relaxation, branch
+from hydro.solver.memetic.annealing import Decoder
+from hydro.solver.memetic.breeding import Breeder, Proposal
+from hydro.solver.memetic.growth import finished, grown
+from hydro.solver.memetic.population import Population, choices
+from hydro.solver.memetic.valves import redispatch
+from hydro.solver.options import Options
+from hydro.solver.outcome import Outcome, gap_of
+from hydro.solver.plan import Plan
+from hydro.solver.system import System
+import os
+TRACE=os.environ.get("TRACE")
+
+PATIENCE = 100
+"""Children in a row without progress, after which a search of the paper's size has stalled."""
+PROGRESS = 2e-6
+BRANCHING_AFTER = 24
+"""Children without progress, after which branch and bound has one go at the whole problem."""
+BRANCHING_UP_TO = 3000
+"""Outputs. For more, its first linear program alone takes longer than the search."""
+
+
+def search(
+    whole: Region, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
+) -> Outcome:
+    with ThreadPoolExecutor(cores) as threads:
+        return Search(whole, relaxation, options, seed, budget, threads).run()
+
+
+def compile_kernels(system: System, options: Options) -> None:
+    river = system.river
+    plan = Decoder(system).decode(river.discharge_min, 0 * river.supply, system.fleet.must_run)
+    if system.has_valves:
+        redispatch(Priced(plan, Prices.typical(system)), np.random.default_rng(0))
+
+
+class Search:
+    def __init__(
+        self,
+        whole: Region,
+        relaxation: Relaxation,
+        options: Options,
+        seed: int,
+        budget: Budget,
+        threads: Executor,
+    ) -> None:
+        self.whole, self.options, self.budget, self.threads = whole, options, budget, threads
+        self.system, self.bound = whole.system, relaxation.bound
+        self.fractions = None if options.cold else relaxation.optimum
+        self.random = np.random.default_rng(seed)
+        self.breeder = Breeder(whole, Decoder(whole.system), self.fractions, budget)
+        self.population = Population(whole, options.population)
+        self.tried: set[int] = set()
+        self.evaluations = self.idle = 0
+        self.search_cost: float | None = None
+        self.record = np.inf
+        self.branched = not whole.has_choices
+
+    def run(self) -> Outcome:
+        population = self.population
+        self._found()
+        population.close_generation()
+        while not (stopped := self._why_stop()):
+            if self._time_to_branch():
+                self._branch()
+            else:
+                randoms = self.random.spawn(population.size)
+                self._raise([self.breeder.child(population, random, self.idle) for random in randoms])
+            population.close_generation()
+            if population.best:
+                objective = population.best.plan.objective
+                share = max(self.idle / self._patience, self.budget.elapsed / self.budget.seconds)
+                self.budget.show(f"best {objective:,.2f}, gap {self._gap:.3%}", share)
+        history = np.array(population.history)
+        return Outcome(population.best, self.bound, self.search_cost, history, self.evaluations, stopped)
+
+    @property
+    def _gap(self) -> float:
+        best = self.population.best
+        return gap_of(best.plan.objective, self.bound) if best else np.inf
+
+    @property
+    def _patience(self) -> float:
+        """Valve points and commitment have far more near-equal choices than the water has."""
+        rugged = self.system.has_valves or self.whole.unit_choices.any() or not self.population.best
+        return PATIENCE * (4 if rugged else 1) * min(1.0, (400 / self.system.size) ** 0.5)
+
+    def _why_stop(self) -> str | None:
+        if self.bound == np.inf:
+            return "proved that there is no schedule"
+        if self._gap <= self.options.gap:
+            return "reached the gap"
+        if self.budget.spent:
+            return self.budget.reason
+        if len(self.population.history) > self.options.generations:
+            return "bred every generation"
+        # If the relaxation makes whole choices by itself, a narrow gap is the envelope's, not ours.
+        decided = self.fractions.decided if self.fractions else not self.whole.has_choices
+        if decided and not self.system.has_valves and self._gap < 0.01:
+            return "stalled"
+        return "stalled" if self.idle >= self._patience and not self._time_to_branch() else None
+
+    def _found(self) -> None:
+        """The first member: the relaxation made exact or, failing that, any child without parents."""
+        fractions = self.fractions
+        if fractions is None or not fractions.decided:
+            self._raise([partial(self.breeder.orphan, self.random.spawn(1)[0], typical=True)])
+            return
+        start = Priced(fractions.plan, fractions.prices)
+        exact = start.plan.breach <= EXACT and not self.system.has_valves
+        self._admit(start.plan, start if exact else finished(self.whole, start, self.budget))
+
+    def _time_to_branch(self) -> bool:
+        if self.branched:
+            return False
+        if not self.population.best:
+            return len(self.population.history) > 1
+        small = self.system.size <= BRANCHING_UP_TO
+        return small and not self.options.cold and self.idle >= BRANCHING_AFTER
+
+    def _branch(self) -> None:
+        """It may raise the bound, find a new family of schedules, or prove that there is none."""
+        self.branched, best = True, self.population.best
+        guide = best.plan if best else self.fractions.plan if self.fractions else None
+        nodes, gap = (100, self.options.gap / 2) if best else (2000, 0.01)
+        plan, bound = branch(self.whole, guide, self.budget, nodes=nodes, gap=gap, incumbent=bool(best))
+        self.bound = max(self.bound, bound)
+        def wide(): return plan
+        self._raise([partial(wide)])
+
+    def _raise(self, brood: Sequence[Proposal]) -> None:
+        """Refine the children side by side. They are admitted in order, so no race decides."""
+        whole, population = self.whole, self.population
+        admission, has_best = population.admission, population.best is not None
+        skips_repeats = has_best and (whole.has_choices or self.system.has_valves)
+
+        def grow(propose: Proposal) -> tuple[Plan | None, Priced | None]:
+            t=self.budget.elapsed
+            plan = None if self.budget.spent else propose()
+            if plan is None or (skips_repeats and choices(whole, plan) in self.tried):
+                if TRACE: print(f"{t:.2f} {propose.func.__name__:12} {self.budget.elapsed-t:.3f} dup")
+                return None, None
+            t1=self.budget.elapsed
+            r = grown(whole, plan, admission, self.budget, persist=not has_best)
+            if TRACE: print(f"{t:.2f} {propose.func.__name__:12} {t1-t:.3f} {self.budget.elapsed-t1:.3f}", r and (round(r.plan.objective,2), round(r.plan.breach,2)), "BEST" if r and r.plan.feasible and (not self.population.best or r.plan.objective<self.population.best.plan.objective-.01) else "")
+            return plan, r
+
+        for plan, child in list(self.threads.map(grow, brood)):
+            self._admit(plan, child)
+
+    def _admit(self, proposed: Plan | None, child: Priced | None) -> None:
+        self.evaluations, self.idle = self.evaluations + 1, self.idle + 1
+        if proposed:
+            self.tried.add(choices(self.whole, proposed))
+        if proposed and child:
+            self.population.admit(child)
+            objective = child.plan.objective
+            if self.population.best is child:
+                self.search_cost = proposed.objective
+                if objective < self.record - PROGRESS * abs(objective):
+                    self.record, self.idle = objective, 0
