@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 from hydro.errors import InputError
-from tests.ingestion.folders import loaded, read, refusal, river, series, workbook, write
+from tests.ingestion.folders import RIVER, loaded, read, refusal, river, series, workbook, write
 from tests.support import EXAMPLES
 
 # Names for H1 and H2 that each encoding can hold.
@@ -121,6 +121,12 @@ def test_a_workbook_with_a_sheet_per_table_gives_the_same_hash(tmp_path):
 def test_long_inflows_give_the_same_hash_as_wide_ones(tmp_path):
     long = "plant,period,inflow\nB,3,3\nA,1,10\nA,2,20\nA,3,30\nB,1,1\nB,2,2\n"
     assert read(river(tmp_path / "long", inflows_csv=long)).hash == read(river(tmp_path / "w")).hash
+
+
+def test_a_name_matches_however_its_accents_and_spaces_are_stored(tmp_path):
+    files = {name: text.replace("A", "São Simão") for name, text in RIVER.items()}
+    files["reservoirs_csv"] = RIVER["reservoirs_csv"].replace("A", "Sa\u0303o\xa0Sima\u0303o")
+    assert read(write(tmp_path, **files)).reservoirs["plant"].to_list() == ["B", "São Simão"]
 
 
 def damaged(content, rng):

@@ -183,6 +183,24 @@ def test_a_date_and_the_hour_of_the_day_in_two_columns(tmp_path, columns):
     assert [case.load["load_mw"].to_list() for case in cases] == [counting(1, 24), counting(1, 25)]
 
 
+@pytest.mark.parametrize(
+    ("top", "row", "mapping"),
+    [
+        # A line of metadata, and the date in a column that the mapping does not name.
+        ("2026/3/3 5:40 UPDATE\n\nDATE,T,実績", "{t.year}/{t.month}/{t.day},{t.hour}:00,{mw}", ""),
+        ("# gauge\n# 42\nT\t実績\n20d\t14n", "{t:%F %R}\t{mw}", ""),
+        ("T;実績;", "{t:%b %d, %Y, %I:%M %p};{mw}.00;", ""),
+        ("T,実績", "{t:%m/%d/%Y} {ending:02}:00,{mw}", 'time_marks = "end"'),
+    ],
+)
+def test_exports_of_other_shapes(tmp_path, top, row, mapping):
+    times = [datetime(2026, 3, 1) + n * HOUR for n in range(48)]
+    rows = [row.format(t=t, ending=t.hour + 1, mw=100 + n) for n, t in enumerate(times)]
+    load = "\r\n".join([top, *rows, "Source: ours, preliminary, unchecked, as is"]).encode("cp932")
+    settings = f'[load]\ncolumns = {{ time = "T", load_mw = "実績" }}\n{mapping}'
+    assert load_of(loaded(tmp_path, load, settings), day="2026-03-02") == counting(124, 24)
+
+
 def test_a_finer_series_is_averaged_and_a_coarser_one_held(tmp_path, told):
     case = read(
         river(

@@ -77,8 +77,11 @@ def _fit(
     a1, a2, a3, a4, a5, a6 = scaled / [dv**i * dq**j for i, j in POWERS]
     c4, c5 = a4 - 2 * a1 * v0 - a3 * q0, a5 - 2 * a2 * q0 - a3 * v0
     c6 = a6 - a4 * v0 - a5 * q0 + a1 * v0**2 + a2 * q0**2 + a3 * v0 * q0
-    coefficients = tuple(float(f"{c:.12g}") + 0.0 for c in (a1, a2, a3, c4, c5, c6))
-    error = np.abs(_terms(volume, discharge) @ coefficients - power).max()
+    terms, fitted = _terms(volume, discharge), np.array([a1, a2, a3, c4, c5, c6])
+    # Rounding leaves 1e-19 where a term is absent, and its sign would bend the curve.
+    fitted[np.abs(terms * fitted).max(axis=0) <= 1e-10 * np.abs(power).max()] = 0
+    coefficients = tuple(float(f"{c:.12g}") for c in fitted)
+    error = np.abs(terms @ coefficients - power).max()
     return Curve(plant, coefficients, len(power), float(error))
 
 

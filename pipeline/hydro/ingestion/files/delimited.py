@@ -10,7 +10,7 @@ from itertools import islice
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.files.grid import Grid, Header, check_cells, column_names, make_grid
+from hydro.ingestion.files.grid import NUMERIC, Grid, Header, check_cells, column_names, make_grid
 from hydro.ingestion.findings import Findings, quoted
 from hydro_schemas import limits
 
@@ -96,7 +96,8 @@ def _irregular(
         for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             row += 1
             extra = [cell for cell in cells[width:] if cell.strip()]
-            if extra and not cells[0].startswith("#"):
+            # A comment or a footer may run on.
+            if extra and any(re.fullmatch(NUMERIC, cell) for cell in cells):
                 findings.fault(
                     f"{origin}, row {row}: {quoted(extra[0])} stands past the last of the "
                     f"header's {width} columns. Is there an unquoted {separator!r} in a cell?"

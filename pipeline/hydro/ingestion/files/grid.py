@@ -10,6 +10,7 @@ from hydro.errors import InputError
 from hydro_schemas import limits
 
 ROW = "row"
+NUMERIC = r"^\W*\d[\d\W]*$"
 # The decimal point of a cell that a workbook stores as a number. Unlike a typed one, it cannot be
 # taken for a thousands mark.
 EXACT_POINT = "\N{DECIMAL SEPARATOR KEY SYMBOL}"
@@ -59,7 +60,11 @@ def as_text(cells: pl.Series) -> pl.Series:
     if cells.dtype.is_float():
         # pandas stores the names 1, 2 and a blank as 1.0, 2.0 and null.
         return cells.cast(pl.String).str.strip_suffix(".0")
-    return _trimmed(cells).str.replace(EXACT_POINT, ".", literal=True)
+    texts = _trimmed(cells)
+    if texts.str.len_bytes().sum() == texts.str.len_chars().sum():
+        return texts
+    # A name is the same with its accents stored apart, as on a Mac, or with a no-break space.
+    return texts.str.normalize("NFC").str.replace_many({EXACT_POINT: ".", "\xa0": " "})
 
 
 def exact_text(cells: pl.Series) -> pl.Series:
@@ -85,7 +90,7 @@ def make_grid(
         start |= cells[names[0]].str.contains(r"^\s*(#|```|$)")
     first, *others = (pl.col(name).cast(pl.String).fill_null("") for name in names)
     blank = pl.all_horizontal(cell.str.contains(r"^\s*$") for cell in (first, *others))
-    numeric = pl.any_horizontal(False, *(cell.str.contains(r"^\W*\d[\d\W]*$") for cell in others))
+    numeric = pl.any_horizontal(False, *(cell.str.contains(NUMERIC) for cell in others))
     comment = first.str.contains(r"\S") & ~numeric
     idle = cells.filter(start).filter(blank | comment)[ROW]
     if len(idle):

@@ -6,37 +6,13 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.files.grid import ROW, Grid, as_text
-from hydro.ingestion.findings import Findings, closest, listing, quoted, suggestion
+from hydro.ingestion.findings import Findings, closest, quoted, suggestion
 from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.tables.headings import FREE, SPREAD, WHEN, column_headed, our_words
 from hydro.ingestion.tables.sheet import Sheet, value_column
 from hydro.ingestion.timing.day_rows import slot_columns
 from hydro.ingestion.words import FLAGS, folded, keyword
 from hydro_schemas.fields import Table
-
-FREE = ("note", "notes", "comment", "comments", "remark", "remarks")
-WHEN = {"time", "period", "day"}
-# The tables that may have a column for each plant or generator.
-SPREAD = ("inflows", "losses")
-
-
-def our_words(table: Table) -> dict[str, str]:
-    """The column that each heading stands for. A series may keep its days in a column apart."""
-    words = {name: name for name in table.columns}
-    if "time" in words:
-        words |= {"day": "day"} | dict.fromkeys(("datetime", "date_time", "timestamp"), "time")
-    return words | {"date": "day"} if "day" in words else words
-
-
-def column_headed(grid: Grid, heading: str) -> str:
-    for spelling in (str, folded):
-        matches = [c for c, own in grid.headings.items() if spelling(own) == spelling(heading)]
-        if len(matches) > 1:
-            raise InputError(f"{grid.origin}: the header has {quoted(heading)} twice")
-        if matches:
-            return matches[0]
-    headings = list(grid.headings.values())
-    hint = suggestion(heading, headings) or f" among {listing(map(quoted, headings))}"
-    raise InputError(f"{grid.origin}: no column {quoted(heading)}{hint}")
 
 
 def name_columns(
@@ -44,6 +20,7 @@ def name_columns(
 ) -> Sheet:
     naming = _Naming(table, grid, mapping, names)
     naming.take_mapped()
+    naming.take_days()
     if mapping.layout:
         naming.take_slots()
     # A mapping that leaves out a required column only renames some, and the rest keep our names.
@@ -93,6 +70,12 @@ class _Naming:
                 hint = suggestion(name, [*self.words, *(self.names or () if self.is_wide else ())])
                 place = f"case.toml, [{self.table.name}] columns"
                 raise InputError(f"{place}: {quoted(name)} is not a column of the table{hint}")
+
+    def take_days(self) -> None:
+        """A time of day goes with the date beside it, whether that is mapped or not."""
+        days = (c for c, heading in self.rest.items() if self.words.get(keyword(heading)) == "day")
+        if "time" in self.columns and "day" not in self.columns and (column := next(days, None)):
+            self._take(column, "day")
 
     def take_slots(self) -> None:
         self.spread = slot_columns(self.rest, self.grid.origin)

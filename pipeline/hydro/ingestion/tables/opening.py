@@ -10,7 +10,8 @@ from hydro.ingestion.files.grid import Grid, Header, as_text
 from hydro.ingestion.findings import Findings, listing, quoted
 from hydro.ingestion.folder import Location
 from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.tables.columns import SPREAD, column_headed, name_columns, our_words
+from hydro.ingestion.tables.columns import name_columns
+from hydro.ingestion.tables.headings import SPREAD, column_headed, our_words
 from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.timing.day_rows import slot_labels
 from hydro.ingestion.words import keyword

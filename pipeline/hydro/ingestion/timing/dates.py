@@ -70,8 +70,9 @@ def stated_order(date_format: str) -> str | None:
 def detected_order(texts: list[str], *, consecutive: bool) -> str | None:
     """None if the dates cannot settle it. `consecutive`: they are the days of a series."""
     day_first, month_first = ([read_date(t, order) for t in texts] for order in ("dmy", "mdy"))
-    # Nobody puts the month first between points.
-    if day_first == month_first or all("." in text for text in texts):
+    # Between points the day comes first, unless it cannot.
+    is_dotted = all("." in text for text in texts)
+    if day_first == month_first or (is_dotted and day_first.count(None) <= month_first.count(None)):
         return "dmy"
     evidence = [
         (-days.count(None), _neighbours(days) if consecutive else 0)

@@ -31,8 +31,8 @@ def slot_labels(headings: Sequence[str]) -> dict[int, int]:
     for day_zero, time in SPREADSHEET_TIMES.items():
         texts = [text.replace(day_zero, time) for text in texts]
     # The hour that comes twice is often 3a and 3b.
-    shapes = [re.sub(r"[0-9]+(?: ?[ap]m|[ab*]\b|\*)?", "#", text) for text in texts]
-    shape, count = next(iter(Counter(s for s in shapes if "#" in s).most_common(1)), ("", 0))
+    shapes = [re.sub(r"[0-9]+(?: ?[ap]m|[ab*]\b|\*)?", "0", text) for text in texts]
+    shape, count = next(iter(Counter(s for s in shapes if "0" in s).most_common(1)), ("", 0))
     if count < FEWEST_SLOTS:
         return {}
     labels = {i: _label(text) for i, text in enumerate(texts) if shapes[i] == shape}

@@ -1,0 +1,32 @@
+"""The headings that mean something to us."""
+
+from hydro.errors import InputError
+from hydro.ingestion.files.grid import Grid
+from hydro.ingestion.findings import listing, quoted, suggestion
+from hydro.ingestion.words import folded
+from hydro_schemas.fields import Table
+
+FREE = ("note", "notes", "comment", "comments", "remark", "remarks")
+WHEN = {"time", "period", "day"}
+# The tables that may have a column for each plant or generator.
+SPREAD = ("inflows", "losses")
+
+
+def our_words(table: Table) -> dict[str, str]:
+    """The column that each heading stands for. A series may keep its days in a column apart."""
+    words = {name: name for name in table.columns}
+    if "time" in words:
+        words |= {"day": "day"} | dict.fromkeys(("datetime", "date_time", "timestamp"), "time")
+    return words | {"date": "day"} if "day" in words else words
+
+
+def column_headed(grid: Grid, heading: str) -> str:
+    for spelling in (str, folded):
+        matches = [c for c, own in grid.headings.items() if spelling(own) == spelling(heading)]
+        if len(matches) > 1:
+            raise InputError(f"{grid.origin}: the header has {quoted(heading)} twice")
+        if matches:
+            return matches[0]
+    headings = list(grid.headings.values())
+    hint = suggestion(heading, headings) or f" among {listing(map(quoted, headings))}"
+    raise InputError(f"{grid.origin}: no column {quoted(heading)}{hint}")
