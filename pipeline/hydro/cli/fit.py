@@ -1,11 +1,11 @@
 """`hydro fit`."""
 
 import csv
-import sys
+import io
 from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Argument, Option
+from typer import Argument, Option, echo
 
 from hydro.cli.options import Quiet
 from hydro.cli.terminal import log
@@ -31,7 +31,8 @@ def fit(
     from hydro.ingestion.curves import fit_curves
 
     curves = fit_curves(points, sheet=sheet, encoding=encoding, decimal=decimal)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    table = io.StringIO()
+    writer = csv.writer(table, lineterminator="\n")
     writer.writerow(["plant", "c1", "c2", "c3", "c4", "c5", "c6"])
     for curve in curves:
         writer.writerow([curve.plant, *curve.coefficients])
@@ -41,3 +42,4 @@ def fit(
             curve.largest_error_mw,
             curve.points,
         )
+    echo(table.getvalue().encode(), nl=False)

@@ -3,7 +3,7 @@
 import json
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Option, echo
 
 from hydro.errors import UsageError
 
@@ -26,4 +26,5 @@ def schema(
     if not parts:
         names = dict.fromkeys(name for part in reference.described().values() for name in part)
         raise UsageError(f'There is no table "{table}". The tables are {", ".join(names)}.')
-    print(json.dumps(parts) if as_json else reference.markdown(parts, titled=table is None))
+    text = json.dumps(parts) if as_json else reference.markdown(parts, titled=table is None)
+    echo(text.encode())  # UTF-8 whatever the locale, which may have no ≥.

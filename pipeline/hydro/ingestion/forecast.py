@@ -17,7 +17,6 @@ from hydro.ingestion.timing.series import cut
 from hydro.ingestion.timing.timeline import Timeline, has_times, read_timeline
 from hydro_schemas import limits
 
-# The first of these that a case has sets its horizon.
 SERIES = ("load", "market", "inflows")
 
 

@@ -1,8 +1,8 @@
 """Open a table's file: find its header, and keep the rows that the mapping asks for."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 
 from hydro.errors import InputError
 from hydro.ingestion.files.formats import read_grid
@@ -16,6 +16,8 @@ from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.timing.day_rows import slot_labels
 from hydro.ingestion.words import keyword
 from hydro_schemas.fields import Table
+
+LETTER = re.compile(r"[^\W\d]")
 
 
 def open_sheet(
@@ -38,12 +40,13 @@ def _header(table: Table, mapping: Mapping, names: Sequence[str]) -> Header:
     theirs = [*mapping.columns.values(), *mapping.where]
     known = {*our_words(table), *map(keyword, theirs)}
     named = {keyword(name) for name in names if table.name in SPREAD}
-    word = cache(keyword)
+    literal = {*theirs, *names}
 
     def score(cells: Sequence[str]) -> int:
         if mapping.layout:
             return int(bool(slot_labels(cells)))
-        words = {word(cell) for cell in cells if cell}
+        # Most cells are numbers, which are headings only if they were named as such.
+        words = {keyword(cell) for cell in cells if cell in literal or LETTER.search(cell)}
         if not words & known:
             # Plants may be called 1 and 2, and so may the numbers in any row.
             words = {word for word in words if not word.isdigit()}

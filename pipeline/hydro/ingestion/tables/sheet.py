@@ -68,7 +68,8 @@ class Sheet:
     def stacked(self, key: str) -> Self:
         """The spread columns as one column of values; `key` says what each stood for."""
         kept = [name for name in self.cells.columns if name not in self.spread]
-        cells = self.cells.with_columns(exact_text(self.cells[name]) for name in self.spread)
+        stored = (self.cells[name] for name in self.spread if self.cells[name].dtype != pl.String)
+        cells = self.cells.with_columns(map(exact_text, stored))
         cells = cells.unpivot(list(self.spread), index=kept, variable_name=HEADING)
         cells = cells.rename({"value": self.value}).with_columns(
             pl.col(HEADING).replace_strict(self.spread, return_dtype=pl.String).alias(key),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from itertools import pairwise
 
@@ -19,6 +20,7 @@ PATTERN = "|".join(
         r"(?:19|2[0-2])[0-9]{6}",
     )
 )
+TEN_CHARACTERS = r"[0-9]{4}[-/.][0-9]{2}[-/.][0-9]{2}|[0-9]{2}[-/.][0-9]{2}[-/.][0-9]{4}"
 
 # How the names of the months start in English, German, French, Spanish, Portuguese and Italian.
 MONTHS = (
@@ -43,6 +45,10 @@ def is_plausible(day: date) -> bool:
 
 def read_date(text: str, order: str) -> date | None:
     """`order`, such as "dmy", settles what the text itself leaves open."""
+    with suppress(ValueError):
+        day = date.fromisoformat(text) if order != "ydm" else None
+        if day and is_plausible(day):
+            return day
     parts = re.findall(r"[0-9]+", text)
     if name := re.search(r"[^\W\d]{3,}", folded(text)):
         month = next((n for n, start in enumerate(MONTHS, 1) if re.match(start, name[0])), 0)

@@ -31,7 +31,7 @@ class Hour(NamedTuple):
 def read_hour(text: str, zones: Mapping[str, int], *, dash_joins: bool) -> Hour | None:
     """`zones` are the offsets of names like cet. `dash_joins`: 02:00-03:00 is an interval."""
     # Some flag the hour that comes twice, which the order of the rows tells as well.
-    text = folded(text).lstrip("t_,:- ").removesuffix(" dst").removesuffix("*")
+    text = folded(text).lstrip("t_.,:- ").removesuffix(" dst").removesuffix("*")
     parts = UNTIL.split(text, maxsplit=1)
     if len(parts) == 1 and dash_joins:
         parts = text.split("-", maxsplit=1)

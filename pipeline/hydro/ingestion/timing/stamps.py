@@ -85,11 +85,13 @@ def not_a_time(sheet: Sheet, index: int, column: str) -> str:
 def _read(
     texts: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings
 ) -> pl.DataFrame:
-    if not texts.str.contains("^[0-9]").all():
+    # Most files write every date in ten characters, and need no search for its end.
+    days, rests = texts.str.slice(0, 10), texts.str.slice(10)
+    if not days.unique().str.contains(f"^(?:{dates.TEN_CHARACTERS})$").all():
         texts = texts.str.replace(WEEKDAY, "")
-    days = texts.str.extract(f"^(?:{dates.PATTERN})", 0)
-    rests = texts.str.slice(days.str.len_chars())
-    if rests.str.contains("^.{16}").any():
+        days = texts.str.extract(f"^(?:{dates.PATTERN})", 0)
+        rests = texts.str.slice(days.str.len_chars())
+    if (rests.str.len_bytes() > len("00:00 - 00:00 ")).any():
         # The second date of an interval says nothing that its times do not.
         rests = rests.str.replace(
             f"([-–—~/] |[–—~/]|to |bis |:[0-9]{{2}}-)(?:{dates.PATTERN})", "$1"
