@@ -101,10 +101,6 @@ def _ask(connection: Connection, sql: str) -> Answer:
         if database.is_damage(error):  # It may be that of another file, which the query reads.
             database.scan(connection)
         raise UsageError(str(error)) from None
-    except RuntimeError as error:
-        # DuckDB's word for Ctrl-C. Unless told to stop, it finishes the query before it closes.
-        connection.interrupt()
-        raise (KeyboardInterrupt() if "interrupted" in str(error) else error) from None
     return Answer([column[0] for column in connection.description], rows)
 
 
