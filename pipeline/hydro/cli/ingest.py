@@ -34,6 +34,7 @@ def ingest(
       hydro ingest system forecast --day tomorrow --after latest
     """
     from hydro.stages import ingest as stage
+    from hydro.store.backlog import catch_up
 
     paths = stage.ingest(*incoming(sources), day=day, days=days, hours=hours, after=after, out=out)
     for path in paths:
@@ -45,3 +46,4 @@ def ingest(
             "periods": case.settings.periods,
         }
         emit(path, details, as_json=as_json)
+    catch_up(out)
