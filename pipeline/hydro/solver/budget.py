@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 Progress = Callable[[str, float], None]
 """Takes a line of text and the share of the work that is done."""
@@ -12,10 +13,17 @@ GRACE = 1.0
 """Seconds for a last repair, even if the time is up."""
 
 
+class Flag(Protocol):
+    """An event of `threading` or of `multiprocessing`."""
+
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+
 @dataclass
 class Budget:
     seconds: float
-    interrupted: threading.Event = field(default_factory=threading.Event)
+    interrupted: Flag = field(default_factory=threading.Event)
     progress: Progress | None = None
     started: float = field(default_factory=time.perf_counter)
 
@@ -34,7 +42,7 @@ class Budget:
     @property
     def reason(self) -> str:
         """Why it is spent."""
-        return "interrupted" if self.interrupted.is_set() else "reached the time limit"
+        return "was interrupted" if self.interrupted.is_set() else "reached the time limit"
 
     def extended(self) -> "Budget":
         """For turning the best individual so far into a schedule, which Ctrl-C must not stop."""

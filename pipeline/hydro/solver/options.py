@@ -67,7 +67,9 @@ def options_for(methods: Sequence[str], asked: Mapping[str, Any]) -> list[Option
     """Each method with those of the asked options that it takes. None stands for its default."""
     if not methods or not set(methods) <= set(DEFAULTS):
         raise UsageError(f"--method is {_one_of(DEFAULTS)}, not {', '.join(methods) or 'nothing'}.")
-    given = {name: value for name, value in asked.items() if value is not None and value is not False}
+    given = {
+        name: value for name, value in asked.items() if value is not None and value is not False
+    }
     for name, value in given.items():
         _check(name, value)
         if not any(name in DEFAULTS[method] for method in methods):

@@ -51,6 +51,7 @@ class River(NamedTuple):
     power_min: Floats
     power_max: Floats
     reserve_max: Floats
+    water_value: Floats
     outflow_cost: Floats
     """The stored worth that one unit of outflow loses in a period."""
     inflow_worth: float
@@ -129,6 +130,7 @@ def read_river(case: Case, names: list[str]) -> River:
         power_min=limit("power_min_mw"),
         power_max=limit("power_max_mw"),
         reserve_max=column(plants, "reserve_max_mw"),
+        water_value=water_value,
         outflow_cost=step * (water_value - np.append(water_value, 0.0)[downstream]),
         inflow_worth=float(step * water_value @ inflow.sum(axis=1)),
         volume_scale=np.maximum(1.0, column(plants, "volume_max")),

@@ -9,10 +9,20 @@ from hydro.solver.budget import Budget
 from hydro.solver.convex.linear import Linear
 from hydro.solver.convex.program import Cones, Program, Solution
 
+ACCURACY = 1e-9
+INTERRUPTIBLE_FROM = 3000
+"""Variables. A smaller solve is soon over, and asking the clock would queue it for Python's lock."""
+import os
 
-def solve_conic(program: Program, budget: Budget, accuracy: float = 1e-9) -> Solution:
+EX = eval(os.environ.get("CL", "{}"))
+DBG = os.environ.get("DBG")
+
+
+def solve_conic(program: Program, budget: Budget) -> Solution:
     rows = program.rows()
     if rows.impossible:
+        if DBG:
+            print("impossible")
         return Solution(None, np.zeros(program.height), np.inf)
     equal = np.flatnonzero(rows.low == rows.high)
     above = np.flatnonzero((rows.high < np.inf) & (rows.low < rows.high))
@@ -39,21 +49,38 @@ def solve_conic(program: Program, budget: Budget, accuracy: float = 1e-9) -> Sol
 
     gradient, constant = program.objective()
     roots, offsets = program.matrix(program.squares)
-    gradient, constant = gradient + 2 * (offsets @ roots), constant + offsets @ offsets
-    hessian = sparse.csc_array(2 * (roots.T @ roots))
+    across = roots.T
+    gradient, constant = gradient + 2 * (across @ offsets), constant + offsets @ offsets
+    hessian = 2 * (across @ roots)
     unit = max(np.abs(gradient).max(), hessian.diagonal().max(), 1e-9) / 10
 
     upper = sparse.triu(hessian, format="csc") / unit
-    solver = clarabel.DefaultSolver(upper, gradient / unit, matrix, limit, kinds, _options(accuracy))
-    solver.set_termination_callback(lambda _: budget.spent)
-    result = solver.solve()
-    point = np.clip(np.nan_to_num(result.x), 0, 1)
-    multipliers = unit * np.nan_to_num(result.z)
+    # Iterative refinement takes half the time, and a scaled program seldom needs it.
+    for careful in (False, True):
+        solver = clarabel.DefaultSolver(
+            upper, gradient / unit, matrix, limit, kinds, _options(careful)
+        )
+        if program.size > INTERRUPTIBLE_FROM:
+            solver.set_termination_callback(lambda _: budget.spent)
+        result = solver.solve()
+        if str(result.status) in ("Solved", "PrimalInfeasible") or budget.spent:
+            break
+    if DBG:
+        print(
+            "   ",
+            matrix.shape,
+            result.status,
+            result.iterations,
+            round(result.solve_time, 4),
+            result.r_prim,
+        )
+    point = np.clip(np.nan_to_num(np.array(result.x)), 0, 1)
+    multipliers = unit * np.nan_to_num(np.array(result.z))
     multipliers[-len(box_constant) :] = 0
 
     # Weak duality holds for any multipliers in the dual cone, which an interior-point method never
     # leaves. So these bounds are true however inaccurate or unfinished the solve may be.
-    pull, paid = multipliers @ matrix, multipliers @ limit
+    pull, paid = matrix.T @ multipliers, multipliers @ limit
     if np.minimum(pull, 0).sum() - paid > 1e-7 * np.abs(multipliers).sum():
         return Solution(None, np.zeros(program.height), np.inf)
     curvature = hessian @ point
@@ -74,7 +101,9 @@ def solve_conic(program: Program, budget: Budget, accuracy: float = 1e-9) -> Sol
 def _size(cones: Cones) -> Floats:
     """About how large each sum of squares gets."""
     reach = np.maximum(np.abs(cones.bases.lowest), np.abs(cones.bases.highest))
-    return np.asarray(np.maximum((reach**2).sum(axis=1) / 4, 1e-6 * np.abs(cones.cap.highest)) + 1e-12)
+    return np.asarray(
+        np.maximum((reach**2).sum(axis=1) / 4, 1e-6 * np.abs(cones.cap.highest)) + 1e-12
+    )
 
 
 def _second_order(cones: Cones, size: Floats) -> Linear:
@@ -87,9 +116,12 @@ def _second_order(cones: Cones, size: Floats) -> Linear:
     )
 
 
-def _options(accuracy: float) -> object:
+def _options(careful: bool) -> object:
     options = clarabel.DefaultSettings()
     options.verbose = False
     options.direct_solve_method = "qdldl"  # One thread, and the same result on any machine.
-    options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = accuracy
+    options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = ACCURACY
+    options.iterative_refinement_enable = careful
+    for k, v in EX.items():
+        setattr(options, k, v)
     return options

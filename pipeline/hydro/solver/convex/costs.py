@@ -114,7 +114,9 @@ def hull_lines(
     corners = [0]
     while corners[-1] < len(power) - 1:
         i = corners[-1]
-        corners.append(i + 1 + int(np.argmin((cost[i + 1 :] - cost[i]) / (power[i + 1 :] - power[i]))))
+        corners.append(
+            i + 1 + int(np.argmin((cost[i + 1 :] - cost[i]) / (power[i + 1 :] - power[i])))
+        )
     slope = np.diff(cost[corners]) / np.diff(power[corners])
     # Between samples the ripple lies above its chord, and the square at most this far below.
     sag = max(quadratic, 0) * np.diff(power).max() ** 2 / 4

@@ -31,6 +31,10 @@ class Curves:
             self.by_flow += water.share * (flow - around.discharge[..., None])
             head, flow = around.head[..., None], around.discharge[..., None]
         value, head_slope, flow_slope = curve_at(river, head, flow)
+        if around is not None:
+            # A trickle counts as a stop and gives nothing, though the curve says otherwise.
+            trickle = ~around.running[..., None] & (region.piece_low == 0)
+            value = np.where(trickle, 0.0, value)
         self.plane = water.share * value + self.by_head * head_slope + self.by_flow * flow_slope
 
         self.c1, self.c2, self.c3 = river.curve.T[:3, :, None, None]
@@ -92,7 +96,9 @@ class Curves:
     def follow_tangent(self, worth: Floats) -> None:
         """Output is on the tangent plane, and the squares are charged at the output's worth."""
         rule = self._rule("hydro_output", np.nan)
-        self._rows = [self.program.require(self.plane - self.power, 0, 0, where=self.gives, rule=rule)]
+        self._rows = [
+            self.program.require(self.plane - self.power, 0, 0, where=self.gives, rule=rule)
+        ]
         self._keep_clipped()
         for flow, head in self._bases():
             base = self.by_flow * flow + self.by_head * head

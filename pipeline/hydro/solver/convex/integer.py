@@ -101,7 +101,9 @@ def solve_integer(
     duals[kept] = unit * np.array(solution.row_dual)[: len(kept)] / rows.norm[kept]
     return Solution(point, duals, unit * info.objective_function_value)
 
+
 EXTRA = {}
+
 
 def _tangents(cones: Cones) -> Linear:
     """|b|² ≤ s c implies c − 2 a·b + |a|² s ≥ 0 for every sample a."""

@@ -74,7 +74,9 @@ class Linear:
     def __add__(self, other: "Linear | ArrayLike") -> "Linear":
         if not isinstance(other, Linear):
             constant = self.constant + np.asarray(other, np.float64)
-            return Linear(_spread(self.columns, constant), _spread(self.weights, constant), constant)
+            return Linear(
+                _spread(self.columns, constant), _spread(self.weights, constant), constant
+            )
         constant = self.constant + other.constant
         columns = [_spread(self.columns, constant), _spread(other.columns, constant)]
         weights = [_spread(self.weights, constant), _spread(other.weights, constant)]

@@ -27,7 +27,9 @@ def loss_envelope(program: Program, grid: Grid, power: Linear, guide: Plan | Non
         def samples(directions: Floats = axes[:, along]) -> Floats:
             centre = power.highest / 2 if guide is None else guide.lossy_power
             reach = np.eye(len(centre))[:, :, None] * (power.highest - power.lowest) / 3
-            points = np.concatenate([centre * [[[0.6]], [[1.0]], [[1.4]]], centre + reach, centre - reach])
+            points = np.concatenate(
+                [centre * [[[0.6]], [[1.0]], [[1.4]]], centre + reach, centre - reach]
+            )
             return np.asarray(points.swapaxes(1, 2) @ directions)
 
         always = np.ones(ceiling.shape, np.bool_)

@@ -94,7 +94,7 @@ class Model:
         return Plan(self.system, discharge, spill, on, np.where(on, self.units.power.at(point), 0))
 
     def prices(self, duals: Floats) -> Prices:
-        water = -self.water.balance.of(duals)
+        water = self.system.river.water_value[:, None] - self.water.balance.of(duals)
         return Prices(self.balance.of(duals), self.curves.worth(duals), water)
 
     def _reserve(self) -> None:

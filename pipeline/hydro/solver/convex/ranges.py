@@ -18,15 +18,29 @@ class Ranges(NamedTuple):
     spill_high: Floats
 
 
-def water_ranges(system: System) -> Ranges:
-    """Every schedule keeps within these. Where there is none, a low may exceed its high."""
-    river, routes = system.river, system.routes
+def stated_ranges(system: System) -> Ranges:
+    """The limits as they are given, with no more spill than all the water there is."""
+    river = system.river
     low, high = river.volume_min.copy(), river.volume_max.copy()
     low[:, -1] = np.fmax(low[:, -1], river.volume_final)
     high[:, -1] = np.fmin(high[:, -1], river.volume_final)
+    water = river.volume_initial / river.step + np.maximum(river.supply, 0).sum(axis=1)
+    for j in np.flatnonzero(river.downstream >= 0):
+        water[river.downstream[j]] += water[j]
+    return Ranges(low, high, np.outer(np.minimum(river.spill_max, water), np.ones(system.periods)))
+
+
+def water_ranges(system: System, slack: float) -> Ranges:
+    """Every schedule keeps within these. Where there is none, a low may exceed its high.
+
+    Volumes may stray beyond their limits by the share `slack` of their scale.
+    """
+    river, routes = system.river, system.routes
+    low, high, spill = stated_ranges(system)
+    stray = slack * river.volume_scale[:, None]
+    low, high, spill = low - stray, high + stray, spill * river.step
     # In volume units, as (least, most): each period's outflow, and all outflow up to its end.
     outflow, passed = np.zeros((2, *low.shape)), np.zeros((2, *low.shape))
-    spill = np.zeros(low.shape)
     for j in range(len(low)):
         route, share = (slice(None), routes.plant[j], routes.period[j]), routes.share[j]
         own = river.step * river.supply[j]
@@ -35,7 +49,6 @@ def water_ranges(system: System) -> Ranges:
         turbines_min = river.step * river.discharge_min[j] * ~river.can_stop[j]
         turbines_max = river.step * river.discharge_max[j]
         least = np.maximum(turbines_min, river.step * river.outflow_min[j])
-        spill[j] = min(river.step * river.spill_max[j], np.abs(water).max())
         for _ in range(2):
             at_hand = np.append(river.volume_initial[j], high[j, :-1]) + supply[1]
             kept = river.volume_max[j] if river.overflows[j] else low[j]

@@ -1,7 +1,7 @@
 """Refinement: keep a plan's discrete choices, and solve what is left exactly."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -49,6 +49,15 @@ def sketch(whole: Region, plan: Plan, budget: Budget) -> Priced | None:
     return Priced(model.plan(solution.point), model.prices(solution.duals), surplus)
 
 
+def smooth_prices(whole: Region, priced: Priced, budget: Budget) -> Priced:
+    """On a valve point the marginal cost jumps, so prices are those of the cost without ripple."""
+    model = Model(whole.settled(priced.plan), around=(priced.plan, Prices.typical(whole.system)))
+    model.curves.cap_locally()
+    model.minimise_cost(ripple=False)
+    solution = solve_conic(model.program, budget)
+    return priced if solution.point is None else Priced(priced.plan, model.prices(solution.duals))
+
+
 def refine(
     whole: Region,
     start: Priced,
@@ -66,13 +75,8 @@ def refine(
         if budget.spent:
             break
         plan = current.plan
-        region = whole.settled(plan)
-        if step and plan.breach < 10:
-            # A trickle counts as a stop and gives nothing, which the last steps must allow for.
-            idle = ~plan.running[..., None]
-            region = replace(region, piece_high=np.where(idle, region.piece_low, region.piece_high))
         model = Model(
-            region,
+            whole.settled(plan),
             around=(plan, current.prices),
             elastic=lambda rule, soft=elastic: _penalty(system, rule) if soft else None,
         )
@@ -87,7 +91,8 @@ def refine(
             continue
         current = Priced(model.plan(solution.point), model.prices(solution.duals))
         new = current.plan
-        if DEBUG: print(step, elastic, damping, new.objective, new.breach)
+        if DEBUG:
+            print(step, elastic, damping, new.objective, new.breach)
         best = min(best or current, current, key=_rank)
         gain = (plan.objective - new.objective) / max(1.0, abs(new.objective))
         if new.breach <= EXACT and (gain < 1e-7 or not system.has_valves):
@@ -99,7 +104,9 @@ def refine(
         elastic &= new.breach > plan.breach / 2
     return best or start
 
-DEBUG=False
+
+DEBUG = False
+
 
 def _rank(priced: Priced) -> tuple[float, float]:
     return max(priced.plan.breach, EXACT), priced.plan.objective

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from hydro.solver.arrays import Flags, Floats
-from hydro.solver.convex.ranges import water_ranges
+from hydro.solver.convex.ranges import Ranges, water_ranges
 from hydro.solver.plan import Plan, curve_at, head_volume
 from hydro.solver.river import TOLERANCE, River
 from hydro.solver.system import System
@@ -33,10 +33,14 @@ class Region:
     on_high: Flags
 
     @classmethod
-    def whole(cls, system: System) -> "Region":
+    def whole(cls, system: System, slack: float = 0.0) -> "Region":
         """Holds every schedule that keeps the rules."""
+        return cls.within(system, water_ranges(system, slack))
+
+    @classmethod
+    def within(cls, system: System, ranges: Ranges) -> "Region":
         river, fleet = system.river, system.fleet
-        volume_low, volume_high, spill_high = water_ranges(system)
+        volume_low, volume_high, spill_high = ranges
         low, high = river.band_low, river.band_high
         is_open, clipped = low <= high, np.zeros(low.shape, np.bool_)
         if river.clip:
@@ -66,7 +70,7 @@ class Region:
     def empty(self) -> bool:
         """Whether its ranges alone show that it holds no schedule."""
         crossed = (self.volume_low - self.volume_high) / self.system.river.volume_scale[:, None]
-        return bool((crossed > TOLERANCE / 2).any() or (self.on_low & ~self.on_high).any())
+        return bool((crossed > TOLERANCE / 100).any() or (self.on_low & ~self.on_high).any())
 
     @cached_property
     def has_choices(self) -> bool:
@@ -91,7 +95,9 @@ class Region:
         """The open piece nearest to each discharge of the plan; none where it stops."""
         river = self.system.river
         discharge = plan.discharge[..., None]
-        distance = np.maximum(0, np.maximum(self.piece_low - discharge, discharge - self.piece_high))
+        distance = np.maximum(
+            0, np.maximum(self.piece_low - discharge, discharge - self.piece_high)
+        )
         negative = curve_at(river, plan.head, plan.discharge)[0] < 0
         near = TOLERANCE * river.flow_scale[:, None]
         distance += near[..., None] / 2 * (self.piece_clipped != negative[..., None])
@@ -100,7 +106,9 @@ class Region:
         nearest = distance.argmin(axis=2)[..., None] == np.arange(distance.shape[2])
         return np.asarray(nearest & self.piece_open & ~stopped[..., None])
 
-    def settled(self, plan: Plan, plants: Flags | bool = True, units: Flags | bool = True) -> "Region":
+    def settled(
+        self, plan: Plan, plants: Flags | bool = True, units: Flags | bool = True
+    ) -> "Region":
         """With the plan's discrete choices wherever `plants` and `units` are true."""
         river = self.system.river
         plants = np.broadcast_to(plants, plan.discharge.shape)

@@ -36,7 +36,9 @@ class Fractions:
         spills = river.overflows[:, None] & (plan.spill > 1e-5 * river.flow_scale[:, None])
         unfilled = river.volume_max - plan.volume > 1e-5 * river.volume_scale[:, None]
         shares = np.append(self.share, self.on)
-        return bool((np.abs(shares - shares.round()) < 1e-4).all() and not (spills & unfilled).any())
+        return bool(
+            (np.abs(shares - shares.round()) < 1e-4).all() and not (spills & unfilled).any()
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,9 @@ class Water:
 
         head = self.volume
         if river.end_share < 1:
-            head = head * river.end_share + head.earlier(river.volume_initial) * (1 - river.end_share)
+            head = head * river.end_share + head.earlier(river.volume_initial) * (
+                1 - river.end_share
+            )
         self.head_middle = (head.lowest + head.highest)[..., None] / 2
         self.head_reach = (head.highest - head.lowest)[..., None] / 2 * is_open
         self.head_offset = (head[:, :, None] - self.head_middle) * (is_open & ~self.optional)

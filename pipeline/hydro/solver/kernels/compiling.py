@@ -35,7 +35,9 @@ def _compiled(function: Function, **options: bool) -> Function:
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or usual)
     try:
-        compile_ = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        compile_ = numba.njit(
+            cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
         return cast(Function, compile_(function))
     finally:
         numba.config.CACHE_DIR = usual

@@ -26,7 +26,9 @@ def decode_in_corridor(sheet: Sheet) -> None:
             spillable = plant.spill_max if overflow >= least or not plant.overflows else 0.0
             wish = flow.wish + owed if flow.wish > 0 else 0.0
             flow.volume = volume
-            discharge = _nearest(plant, flow, sheet.bands[j, t], wish, least - spillable, most, before)
+            discharge = _nearest(
+                plant, flow, sheet.bands[j, t], wish, least - spillable, most, before
+            )
             spill = overflow - discharge
             if not plant.overflows:
                 spill = max(min(flow.spill_wish, most - discharge), least - discharge)

@@ -97,11 +97,15 @@ def running_cost(units: Records, outputs: Records) -> float:
             if not slot.on:
                 rest += 1
                 continue
-            cost += unit.cost_fixed + (slot.cost_linear + unit.cost_quadratic * slot.power) * slot.power
+            cost += (
+                unit.cost_fixed + (slot.cost_linear + unit.cost_quadratic * slot.power) * slot.power
+            )
             if unit.valve_amplitude:
                 phase = unit.valve_frequency * (slot.power - unit.valve_origin)
                 cost += unit.valve_amplitude * abs(math.sin(phase))
             if rest:
-                cost += unit.hot_cost if t < unit.hot_until or rest <= unit.hot_for else unit.cold_cost
+                cost += (
+                    unit.hot_cost if t < unit.hot_until or rest <= unit.hot_for else unit.cold_cost
+                )
                 rest = 0
     return cost

@@ -50,7 +50,9 @@ def generate(
             flow, output = flows[j, t], 0.0
             volume, discharge = flow.volume, flow.discharge
             if discharge > 0 or not flow.can_stop:
-                output = curve_output(plant, before + plant.end_share * (volume - before), discharge)
+                output = curve_output(
+                    plant, before + plant.end_share * (volume - before), discharge
+                )
                 if not flow.power_min <= output <= flow.power_max:
                     excess_mw += max(flow.power_min - output, output - flow.power_max)
                 if plant.reserve_max and output < flow.power_max:

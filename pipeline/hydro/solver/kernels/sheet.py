@@ -49,7 +49,15 @@ def blank_sheet(system: System, penalty_factor: float) -> Sheet:
             restricted=np.isfinite(river.ramp) | (river.band_low.shape[2] > 1),
         ),
         flows=records(
-            plants, river, wish=0.0, spill_wish=0.0, discharge=0.0, spill=0.0, volume=0.0, inflow=0.0, output=0.0
+            plants,
+            river,
+            wish=0.0,
+            spill_wish=0.0,
+            discharge=0.0,
+            spill=0.0,
+            volume=0.0,
+            inflow=0.0,
+            output=0.0,
         ),
         bands=records(river.band_low.shape, low=river.band_low, high=river.band_high),
         units=records(

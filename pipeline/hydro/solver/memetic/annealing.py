@@ -32,14 +32,25 @@ class Decoder:
         heat: float = 0.0,
         seed: int = 0,
         top_up: bool = True,
+        pull: tuple[Floats, float] | None = None,
     ) -> Plan:
         """The plan nearest to these wishes, after so many `moves` of simulated annealing.
 
         At first, a move that costs `heat` is still taken one time in three. With `top_up`, more
-        units than wished are switched on where the load needs them.
+        units than wished are switched on where the load needs them. With `pull`, units with
+        valve points are drawn to these outputs, with this strength.
         """
         sheet = Sheet(*(part.copy() for part in self._blank))
-        sheet.flows["wish"], sheet.flows["spill_wish"], sheet.outputs["wished"] = discharge, spill, on
+        sheet.flows["wish"], sheet.flows["spill_wish"], sheet.outputs["wished"] = (
+            discharge,
+            spill,
+            on,
+        )
+        if pull:
+            fleet = self.system.fleet
+            stiffness = pull[1] * fleet.valve_amplitude * fleet.valve_frequency**2
+            sheet.units["cost_quadratic"] += stiffness
+            sheet.outputs["cost_linear"] -= 2 * stiffness[:, None] * pull[0]
         if not top_up:
             sheet.periods["load"] = sheet.periods["reserve"] = 0.0
         _anneal(sheet, moves if self.system.plants else 0, heat, np.array([seed], np.uint64))
@@ -63,7 +74,9 @@ def _anneal(sheet: Sheet, moves: int, heat: float, stream: Words) -> None:
             sheet.flows[j, second].wish += amount
         if move < moves - 1:
             j, first = int(uniform(stream) * plants), int(uniform(stream) * periods)
-            second = (first + int(periods * (2 * uniform(stream) - 1) ** 3 / 2 + periods + 0.5)) % periods
+            second = (
+                first + int(periods * (2 * uniform(stream) - 1) ** 3 / 2 + periods + 0.5)
+            ) % periods
             amount = _amount(sheet, j, first, second, stream)
             sheet.flows[j, first].wish += amount
             sheet.flows[j, second].wish -= amount

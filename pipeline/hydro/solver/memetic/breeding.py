@@ -20,6 +20,9 @@ from hydro.solver.plan import Plan
 Random = np.random.Generator
 Proposal = Callable[[], Plan | None]
 
+import os
+
+TR = os.environ.get("TRACE")
 IDLE_BEFORE_BRANCHING = 16
 ANNEALING_WORK = 600_000
 """Moves times the outputs that each one works out."""
@@ -69,7 +72,9 @@ class Breeder:
         """The relaxation with whole choices: each piece runs about as often as its shares add up to."""
         share = np.dstack([fractions.share, 1 - fractions.share.sum(axis=2)])
         flows = np.dstack([fractions.piece_discharge, np.zeros(share.shape[:2])])
-        due = random.uniform(-0.4, 0.4, share[:, 0].shape) if random else np.zeros(share[:, 0].shape)
+        due = (
+            random.uniform(-0.4, 0.4, share[:, 0].shape) if random else np.zeros(share[:, 0].shape)
+        )
         discharge, plants = np.zeros(share.shape[:2]), np.arange(len(share))
         for t in range(share.shape[1]):
             due += share[:, t]
@@ -84,12 +89,13 @@ class Breeder:
         system = self.whole.system
         discharge = random.uniform(system.river.discharge_min, system.river.discharge_max)
         on = random.random((len(self.whole.on_low), 1)) < random.random() ** 2
-        return self._annealed(discharge, 0 * discharge, on & self.whole.on_high, random)
+        genes = Plan(
+            system, discharge, 0 * discharge, on & self.whole.on_high, 0.0 * self.whole.on_high
+        )
+        return self._annealed(genes, random, pulled=False)
 
     def anneal(self, parent: Priced, _: Priced, random: Random) -> Plan:
-        plan = parent.plan
-        annealed = self._annealed(plan.discharge, plan.spill, plan.on, random)
-        return self._with_dispatch_of(plan, annealed)
+        return self._with_dispatch_of(parent.plan, self._annealed(parent.plan, random))
 
     def cross(self, mother: Priced, father: Priced, random: Random) -> Plan:
         """The father's discharges and units in a span of time, and the mother's in the rest."""
@@ -100,7 +106,9 @@ class Breeder:
             np.where(his, getattr(father.plan, name), getattr(mother.plan, name))
             for name in ("discharge", "spill", "on", "power")
         ]
-        return self._with_dispatch_of(Plan(self.whole.system, *genes), self.decoder.decode(*genes[:3]))
+        return self._with_dispatch_of(
+            Plan(self.whole.system, *genes), self.decoder.decode(*genes[:3])
+        )
 
     def switch(self, parent: Priced, _: Priced, random: Random) -> Plan:
         """Other units on. The plants are left to make up for them, unless there are none."""
@@ -111,7 +119,11 @@ class Breeder:
         return replace(plan, on=on, power=power)
 
     def move_valves(self, parent: Priced, _: Priced, random: Random) -> Plan:
-        return redispatch(parent, random)
+        """Other valve points, reached within the plants' present pieces or by annealing them."""
+        if self.whole.plant_choices.any() and random.random() < 0.5:
+            plan = redispatch(parent, self.whole, random)
+            return self._with_dispatch_of(plan, self._annealed(plan, random))
+        return redispatch(parent, self.whole.settled(parent.plan), random)
 
     def rechoose(self, mother: Priced, father: Priced, random: Random) -> Plan | None:
         """Make the best of the discrete choices in a window, by branch and bound."""
@@ -138,12 +150,18 @@ class Breeder:
         plants = len(self.whole.plant_choices)
         return window[:plants], window[plants:]
 
-    def _annealed(self, discharge: np.ndarray, spill: np.ndarray, on: Flags, random: Random) -> Plan:
+    def _annealed(self, plan: Plan, random: Random, *, pulled: bool = True) -> Plan:
         system = self.whole.system
-        output = min(system.power_scale, float(system.river.power_max.mean())) if system.plants else 0
+        output = (
+            min(system.power_scale, float(system.river.power_max.mean())) if system.plants else 0
+        )
         heat = system.typical_price * output * 10 ** random.uniform(-4, -2)
         moves, seed = max(200, ANNEALING_WORK // system.size), int(random.integers(2**63))
-        return self.decoder.decode(discharge, spill, on, moves=moves, heat=heat, seed=seed)
+        pull = (plan.power, 10 ** random.uniform(-1.5, -0.5)) if pulled else None
+        if TR:
+            print("   heat", round(heat, 1), pull and round(pull[1], 3))
+        wishes = plan.discharge, plan.spill, plan.on
+        return self.decoder.decode(*wishes, moves=moves, heat=heat, seed=seed, pull=pull)
 
     def _with_dispatch_of(self, parent: Plan, child: Plan) -> Plan:
         """The decoder knows no valve points, so the child keeps its parent's where it can."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydro.solver.budget import Budget
 from hydro.solver.convex.model import Prices
-from hydro.solver.convex.refinement import EXACT, Priced
+from hydro.solver.convex.refinement import EXACT, Priced, smooth_prices
 from hydro.solver.convex.region import Region
 from hydro.solver.convex.relaxation import Relaxation, branch
 from hydro.solver.memetic.annealing import Decoder
@@ -21,7 +21,8 @@ from hydro.solver.outcome import Outcome, gap_of
 from hydro.solver.plan import Plan
 from hydro.solver.system import System
 import os
-TRACE=os.environ.get("TRACE")
+
+TRACE = os.environ.get("TRACE")
 
 PATIENCE = 100
 """Children in a row without progress, after which a search of the paper's size has stalled."""
@@ -43,7 +44,9 @@ def compile_kernels(system: System, options: Options) -> None:
     river = system.river
     plan = Decoder(system).decode(river.discharge_min, 0 * river.supply, system.fleet.must_run)
     if system.has_valves:
-        redispatch(Priced(plan, Prices.typical(system)), np.random.default_rng(0))
+        redispatch(
+            Priced(plan, Prices.typical(system)), Region.whole(system), np.random.default_rng(0)
+        )
 
 
 class Search:
@@ -77,14 +80,18 @@ class Search:
                 self._branch()
             else:
                 randoms = self.random.spawn(population.size)
-                self._raise([self.breeder.child(population, random, self.idle) for random in randoms])
+                self._raise(
+                    [self.breeder.child(population, random, self.idle) for random in randoms]
+                )
             population.close_generation()
             if population.best:
                 objective = population.best.plan.objective
                 share = max(self.idle / self._patience, self.budget.elapsed / self.budget.seconds)
                 self.budget.show(f"best {objective:,.2f}, gap {self._gap:.3%}", share)
-        history = np.array(population.history)
-        return Outcome(population.best, self.bound, self.search_cost, history, self.evaluations, stopped)
+        best, history = population.best, np.array(population.history)
+        if best and self.system.has_valves:
+            best = smooth_prices(self.whole, best, self.budget.extended())
+        return Outcome(best, self.bound, self.search_cost, history, self.evaluations, stopped)
 
     @property
     def _gap(self) -> float:
@@ -92,10 +99,17 @@ class Search:
         return gap_of(best.plan.objective, self.bound) if best else np.inf
 
     @property
-    def _patience(self) -> float:
+    def _rugged(self) -> bool:
         """Valve points and commitment have far more near-equal choices than the water has."""
-        rugged = self.system.has_valves or self.whole.unit_choices.any() or not self.population.best
-        return PATIENCE * (4 if rugged else 1) * min(1.0, (400 / self.system.size) ** 0.5)
+        return self.system.has_valves or bool(self.whole.unit_choices.any())
+
+    @property
+    def _patience(self) -> float:
+        return (
+            PATIENCE
+            * (3 if self._rugged or not self.population.best else 1)
+            * min(1.0, (400 / self.system.size) ** 0.5)
+        )
 
     def _why_stop(self) -> str | None:
         if self.bound == np.inf:
@@ -128,16 +142,23 @@ class Search:
         if not self.population.best:
             return len(self.population.history) > 1
         small = self.system.size <= BRANCHING_UP_TO
-        return small and not self.options.cold and self.idle >= BRANCHING_AFTER
+        # With plants and a rugged fleet together it is slow, and seldom closes the gap.
+        wait = self._patience if self._rugged and self.system.plants else BRANCHING_AFTER
+        return small and not self.options.cold and self.idle >= wait
 
     def _branch(self) -> None:
         """It may raise the bound, find a new family of schedules, or prove that there is none."""
         self.branched, best = True, self.population.best
         guide = best.plan if best else self.fractions.plan if self.fractions else None
         nodes, gap = (100, self.options.gap / 2) if best else (2000, 0.01)
-        plan, bound = branch(self.whole, guide, self.budget, nodes=nodes, gap=gap, incumbent=bool(best))
+        plan, bound = branch(
+            self.whole, guide, self.budget, nodes=nodes, gap=gap, incumbent=bool(best)
+        )
         self.bound = max(self.bound, bound)
-        def wide(): return plan
+
+        def wide():
+            return plan
+
         self._raise([partial(wide)])
 
     def _raise(self, brood: Sequence[Proposal]) -> None:
@@ -147,14 +168,27 @@ class Search:
         skips_repeats = has_best and (whole.has_choices or self.system.has_valves)
 
         def grow(propose: Proposal) -> tuple[Plan | None, Priced | None]:
-            t=self.budget.elapsed
+            t = self.budget.elapsed
             plan = None if self.budget.spent else propose()
             if plan is None or (skips_repeats and choices(whole, plan) in self.tried):
-                if TRACE: print(f"{t:.2f} {propose.func.__name__:12} {self.budget.elapsed-t:.3f} dup")
+                if TRACE:
+                    print(f"{t:.2f} {propose.func.__name__:12} {self.budget.elapsed - t:.3f} dup")
                 return None, None
-            t1=self.budget.elapsed
+            t1 = self.budget.elapsed
             r = grown(whole, plan, admission, self.budget, persist=not has_best)
-            if TRACE: print(f"{t:.2f} {propose.func.__name__:12} {t1-t:.3f} {self.budget.elapsed-t1:.3f}", r and (round(r.plan.objective,2), round(r.plan.breach,2)), "BEST" if r and r.plan.feasible and (not self.population.best or r.plan.objective<self.population.best.plan.objective-.01) else "")
+            if TRACE:
+                print(
+                    f"{t:.2f} {propose.func.__name__:12} {t1 - t:.3f} {self.budget.elapsed - t1:.3f}",
+                    r and (round(r.plan.objective, 2), round(r.plan.breach, 2)),
+                    "BEST"
+                    if r
+                    and r.plan.feasible
+                    and (
+                        not self.population.best
+                        or r.plan.objective < self.population.best.plan.objective - 0.01
+                    )
+                    else "",
+                )
             return plan, r
 
         for plan, child in list(self.threads.map(grow, brood)):

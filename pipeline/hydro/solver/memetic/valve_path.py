@@ -18,7 +18,13 @@ MOST_OPTIONS = 6000
 
 @allocating_kernel
 def cheapest_path(
-    slots: Records, points: Floats, hydro: Records, spare: float, overdraft: float, buckets: int, ramps: bool
+    slots: Records,
+    points: Floats,
+    hydro: Records,
+    spare: float,
+    overdraft: float,
+    buckets: int,
+    ramps: bool,
 ) -> Floats:
     """Outputs by period and unit; none if no path keeps the ramps.
 
@@ -50,9 +56,16 @@ def cheapest_path(
             for label in order:
                 if total[label] == math.inf:
                     break
-                if ramps and t and not _follows(slots[t], options[t - 1, chose[t - 1, label]], option):
+                if (
+                    ramps
+                    and t
+                    and not _follows(slots[t], options[t - 1, chose[t - 1, label]], option)
+                ):
                     continue
-                water, value = used[label] + option[units + 1], total[label] + option[units] + option[units + 1]
+                water, value = (
+                    used[label] + option[units + 1],
+                    total[label] + option[units] + option[units + 1],
+                )
                 bucket = int(min(max((water / span + 1) / 2, 0.0), 1.0) * (buckets - 1))
                 key = (i if ramps else 0) * buckets + bucket
                 if value < next_total[key]:
@@ -76,7 +89,9 @@ def cheapest_path(
 
 
 @inner_kernel
-def _list_options(slots: Records, points: Floats, hydro: Records, options: Floats, dial: Ints) -> int:
+def _list_options(
+    slots: Records, points: Floats, hydro: Records, options: Floats, dial: Ints
+) -> int:
     """Fill in rows of outputs, their cost, and the worth of the extra water; return how many."""
     units, found = len(slots), 0
     for balancing in range(units + (hydro.most > hydro.least)):

@@ -6,16 +6,17 @@ import numpy as np
 
 from hydro.solver.arrays import Floats, Ints, earlier
 from hydro.solver.convex.refinement import Priced
+from hydro.solver.convex.region import Region
 from hydro.solver.kernels.sheet import Records, records
 from hydro.solver.memetic.valve_path import cheapest_path
 from hydro.solver.plan import Plan, curve_at
 
 
-def redispatch(parent: Priced, random: np.random.Generator) -> Plan:
+def redispatch(parent: Priced, region: Region, random: np.random.Generator) -> Plan:
     """A plan with other valve points, whose water has yet to be fitted to them."""
     plan, system = parent.plan, parent.plan.system
     fleet = system.fleet
-    hydro = _hydro_supply(parent, random)
+    hydro = _hydro_supply(parent, region, random)
     spare = float(parent.surplus * hydro["price"].sum())
     ramps = bool(np.isfinite(np.minimum(fleet.ramp_up, fleet.ramp_down)).any())
     buckets = 1 if not system.plants else 16 if ramps else 400
@@ -44,9 +45,14 @@ def _slots(plan: Plan, chosen: Ints) -> tuple[Records, Floats]:
     was_on = np.column_stack([fleet.on_before[chosen], on[:, :-1]])
     low, high = fleet.power_min[chosen].copy(), fleet.power_max[chosen].copy()
     high = np.where(was_on, high, np.minimum(high, fleet.start_max[chosen]))
-    high[:, :-1] = np.where(on[:, 1:], high[:, :-1], np.minimum(high[:, :-1], fleet.stop_max[chosen, 1:]))
+    high[:, :-1] = np.where(
+        on[:, 1:], high[:, :-1], np.minimum(high[:, :-1], fleet.stop_max[chosen, 1:])
+    )
     before = np.where(was_on[:, 0], fleet.power_before[chosen], np.nan)
-    low[:, 0], high[:, 0] = np.fmax(low[:, 0], before - down[:, 0]), np.fmin(high[:, 0], before + up[:, 0])
+    low[:, 0], high[:, 0] = (
+        np.fmax(low[:, 0], before - down[:, 0]),
+        np.fmin(high[:, 0], before + up[:, 0]),
+    )
     low, high = low * on, high * on
 
     spacing = np.pi / fleet.valve_frequency[chosen, None]
@@ -55,10 +61,19 @@ def _slots(plan: Plan, chosen: Ints) -> tuple[Records, Floats]:
     valves = [np.where(amplitude > 0, nearest + k * spacing, power) for k in range(-3, 4)]
     rests = np.clip([low, high, *valves], low, high)
     # A unit that needs several periods from one point to the next passes these on its way.
-    passing = [rests[3:8] + sign * np.where(np.isfinite(ramp), ramp, 0) for sign, ramp in ((1, up), (-1, down))]
+    passing = [
+        rests[3:8] + sign * np.where(np.isfinite(ramp), ramp, 0)
+        for sign, ramp in ((1, up), (-1, down))
+    ]
     after = np.column_stack([power[:, 1:], power[:, -1]])
-    reach = [np.where(np.isfinite(up), at, power) for at in (earlier(power, power[:, 0]) + up, after - up)]
-    reach += [np.where(np.isfinite(down), at, power) for at in (earlier(power, power[:, 0]) - down, after + down)]
+    reach = [
+        np.where(np.isfinite(up), at, power)
+        for at in (earlier(power, power[:, 0]) + up, after - up)
+    ]
+    reach += [
+        np.where(np.isfinite(down), at, power)
+        for at in (earlier(power, power[:, 0]) - down, after + down)
+    ]
     points = np.clip([power, *rests, *passing[0], *passing[1], *reach], low, high)
     points = np.sort(points.T, axis=2)
     points[..., 1:][np.diff(points, axis=2) < 1e-3] = np.inf
@@ -83,7 +98,7 @@ def _slots(plan: Plan, chosen: Ints) -> tuple[Records, Floats]:
     return slots, points
 
 
-def _hydro_supply(parent: Priced, random: np.random.Generator) -> Records:
+def _hydro_supply(parent: Priced, region: Region, random: np.random.Generator) -> Records:
     """By period: how much more or less the plants could give, and at what worth of water.
 
     This is only a model, so it is drawn with errors: each child tries another.
@@ -91,12 +106,16 @@ def _hydro_supply(parent: Priced, random: np.random.Generator) -> Records:
     plan, system = parent.plan, parent.plan.system
     river = system.river
     slope = curve_at(river, plan.head, plan.discharge)[2]
-    ends = [curve_at(river, plan.head, flow)[0] for flow in (river.discharge_min, river.discharge_max)]
+    lowest = np.minimum(
+        plan.discharge, np.where(region.piece_open, region.piece_low, np.inf).min(axis=2)
+    )
+    highest = np.maximum(plan.discharge, (region.piece_high * region.piece_open).max(axis=2))
+    ends = [curve_at(river, plan.head, flow)[0] for flow in (lowest, highest)]
     least, most = (
         ((np.clip(end, river.power_min, river.power_max) - plan.output) * plan.running).sum(axis=0)
         for end in (np.minimum(ends[0], plan.output), np.maximum(ends[1], plan.output))
     )
-    room = np.minimum(plan.discharge - river.discharge_min, river.discharge_max - plan.discharge)
+    room = np.minimum(plan.discharge - lowest, highest - plan.discharge)
     freedom = np.where(room > 1e-3 * river.flow_scale[:, None], 1.0, 0.3) * plan.running
     ease = (freedom * slope**2 / np.maximum(-river.curve[:, 1:2], 1e-12)).sum(axis=0)
 

@@ -38,8 +38,12 @@ def decode(plants: Records, flows: Records, dynamic: bool) -> None:
                 fullest, emptiest = flow.volume_max, flow.volume_min
                 if t + 1 < flows.shape[1]:
                     then = flows[j, t + 1]
-                    fullest = min(fullest, then.volume_max - step * (then.inflow - then.discharge_max))
-                    emptiest = max(emptiest, then.volume_min - step * (then.inflow - then.discharge_min))
+                    fullest = min(
+                        fullest, then.volume_max - step * (then.inflow - then.discharge_max)
+                    )
+                    emptiest = max(
+                        emptiest, then.volume_min - step * (then.inflow - then.discharge_min)
+                    )
                 # Where the two ends cross, the discharge limits win and the volume is penalised.
                 if water > fullest + step * low:
                     low = min((water - fullest) * per_volume, flow.discharge_max)

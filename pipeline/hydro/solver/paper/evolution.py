@@ -45,7 +45,9 @@ class Population(NamedTuple):
 
 
 @kernel
-def evolve(genetics: Genetics, population: Population, sheet: Sheet, stream: Words, end: int) -> None:
+def evolve(
+    genetics: Genetics, population: Population, sheet: Sheet, stream: Words, end: int
+) -> None:
     """Make the generations before `end`. Any number of threads may, each on its own sheet.
 
     If they are all made by the time it returns, the sheet holds the best individual of the last.
@@ -66,7 +68,9 @@ def evolve(genetics: Genetics, population: Population, sheet: Sheet, stream: Wor
             add(turns, OFFERED, blocks)
         block = take(turns, end * blocks)
     if read(turns, OFFERED) > end * blocks > 0:
-        read_genes(population.chromosomes[(end - 1) % 2, population.best[0]], genetics.bits, sheet.flows)
+        read_genes(
+            population.chromosomes[(end - 1) % 2, population.best[0]], genetics.bits, sheet.flows
+        )
         decode(sheet.plants, sheet.flows, genetics.dynamic)
         score(sheet)
 
@@ -82,7 +86,9 @@ def _breed(
         for word in range(len(child)):
             child[word] = parents[population.best[i], word]
         for column in range(3):
-            population.scores[now, i, column] = population.scores[before, population.best[i], column]
+            population.scores[now, i, column] = population.scores[
+                before, population.best[i], column
+            ]
         return False
     stream[0] = genetics.key + np.uint64(generation * len(parents) + i)
     stream[0] = random_word(stream)

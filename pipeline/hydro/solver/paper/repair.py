@@ -16,7 +16,9 @@ REACHES = (1.0, 0.2, 0.05)
 """Around a plan that fails, the choices are made anew within these shares of each range."""
 
 
-def repair(whole: Region, individual: Plan, relaxation: Relaxation, budget: Budget) -> Priced | None:
+def repair(
+    whole: Region, individual: Plan, relaxation: Relaxation, budget: Budget
+) -> Priced | None:
     system, river = whole.system, whole.system.river
     by_flow = 1 / river.flow_scale[:, None]
 

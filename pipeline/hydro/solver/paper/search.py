@@ -19,12 +19,12 @@ from hydro.solver.plan import Plan
 from hydro.solver.system import System
 
 CROSSOVER_RATE = 0.9
-FLIPS = 1.0
+FLIPS = 2.0
 """Bits flipped in a child, on average."""
-SHARPNESS = 1000.0
+SHARPNESS = 100.0
 """The k of the fitness function."""
 BEST_MULTIPLE = 2.0
-PENALTY_FACTOR = 1.5
+PENALTY_FACTOR = 0.7
 """A violation costs this many times what the water or the power is worth."""
 NEAR_ENOUGH = 0.005
 """Final volumes count as met within this share of what the turbines can pass over the horizon."""
@@ -35,25 +35,26 @@ SEARCH_SHARE = 0.8
 def search(
     whole: Region, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
 ) -> Outcome:
-    trial = Trial(whole.system, options, seed, cores)
-    stopped = trial.run(options.generations, budget)
-    individual = trial.best()
-    history = trial.population.history[: trial.generations + 1]
+    evolution = Evolution(whole.system, options, seed, cores)
+    stopped = evolution.run(options.generations, budget)
+    individual = evolution.best()
+    history = evolution.population.history[: evolution.generations + 1]
     return Outcome(
         best=repair(whole, individual, relaxation, budget.extended()),
         bound=relaxation.bound,
         search_cost=individual.objective,
         history=history,
-        evaluations=options.population + trial.generations * (options.population - options.elites),
+        evaluations=options.population
+        + evolution.generations * (options.population - options.elites),
         stopped=stopped,
     )
 
 
 def compile_kernels(system: System, options: Options) -> None:
-    Trial(system, options, 0, 1).advance(0)
+    Evolution(system, options, 0, 1).advance(0)
 
 
-class Trial:
+class Evolution:
     def __init__(self, system: System, options: Options, seed: int, cores: int) -> None:
         self.system, self.generations = system, 0
         size, length = options.population, options.bits * system.river.supply.size
@@ -95,8 +96,12 @@ class Trial:
             self.advance(last)
             self.generations = last - 1
             best = self.population.history[self.generations, 0]
-            budget.show(f"generation {self.generations}, best {best:,.2f}", last / (generations + 1))
-            if last <= generations and budget.left <= (1 - SEARCH_SHARE) * budget.seconds:
+            budget.show(
+                f"generation {self.generations}, best {best:,.2f}", last / (generations + 1)
+            )
+            if last <= generations and (
+                budget.spent or budget.elapsed > SEARCH_SHARE * budget.seconds
+            ):
                 return budget.reason
         return "bred every generation"
 
@@ -123,5 +128,8 @@ def _cheaper_than_market(system: System) -> Flags:
     """Where a unit at full output earns more than it costs; nowhere without a market."""
     fleet = system.fleet
     full = fleet.power_max
-    cost = fleet.cost_fixed[:, None] + (fleet.cost_linear + fleet.cost_quadratic[:, None] * full) * full
+    cost = (
+        fleet.cost_fixed[:, None]
+        + (fleet.cost_linear + fleet.cost_quadratic[:, None] * full) * full
+    )
     return np.asarray((cost < fleet.cost_linear[-1] * full) & ~fleet.gives_reserve[-1])

@@ -9,7 +9,9 @@ CUTS = {"uniform": 0, "one-point": 1, "two-point": 2}
 
 
 @inner_kernel
-def cross(mother: Words, father: Words, child: Words, length: int, cuts: int, stream: Words) -> None:
+def cross(
+    mother: Words, father: Words, child: Words, length: int, cuts: int, stream: Words
+) -> None:
     """The father gives the bits between two cuts, those after one, or, with none, a random half."""
     first = 1 + int(uniform(stream) * (length - 1))
     last = 1 + int(uniform(stream) * (length - 1)) if cuts == 2 else length

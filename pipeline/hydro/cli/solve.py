@@ -1,0 +1,71 @@
+"""`hydro solve`."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from hydro.cli import search
+from hydro.cli.batch import Batch
+from hydro.cli.options import Json, Out, Quiet
+from hydro.cli.streams import incoming
+from hydro.cli.terminal import progress
+
+if TYPE_CHECKING:
+    from hydro.case import Case
+
+
+def solve(
+    cases: Annotated[
+        list[Path] | None,
+        Argument(
+            metavar="CASE...",
+            help="Ingested cases, runs or raw sources. Default: the paths on standard input.",
+        ),
+    ] = None,
+    method: search.Methods = None,
+    seed: search.Seed = 0,
+    trials: search.Trials = 1,
+    population: search.Population = None,
+    generations: search.Generations = None,
+    time_limit: search.TimeLimit = None,
+    gap: search.Gap = None,
+    cold: search.Cold = False,
+    penalty: search.Penalty = None,
+    crossover: search.Crossover = None,
+    elites: search.Elites = None,
+    bits: search.Bits = None,
+    workers: search.Workers = None,
+    scheduler: search.Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Write and record one run per case, method and trial.
+
+    The first Ctrl-C stops the search and keeps its best schedule.
+
+    \b
+    Example:
+      hydro solve inputs/operator-day --time-limit 10
+      hydro ingest inputs/paper | hydro solve -m static -m dynamic --trials 10
+    """
+    job = search.job_of(locals())
+
+    from hydro.stages.solve import solving
+    from hydro.store.layout import output_folder
+
+    batch = Batch()
+
+    def opened() -> Iterator["Case"]:
+        for path in incoming(cases):
+            with batch.item():
+                yield job.open(path)
+
+    with progress() as show, closing(solving(opened(), job, output_folder(out), show)) as runs:
+        for run in runs:
+            if search.summarise(run, batch):
+                search.emit_run(run, as_json=as_json)
+    batch.finish()

@@ -1,0 +1,125 @@
+"""Where trials run: in this process, on local cores, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from contextlib import contextmanager
+from itertools import takewhile
+
+from hydro.errors import UnreachableError
+from hydro.schedule import Run
+from hydro.solver.budget import Flag, Progress
+from hydro.solver.trial import Trial, run_trial
+
+Submit = Callable[[Trial], Future[Run]]
+
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
+_interrupted: Flag | None = None
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_trials(
+    trials: Iterable[Trial],
+    *,
+    workers: int | None,
+    scheduler: str | None,
+    interrupts: "Interrupts",
+    progress: Progress | None,
+) -> Iterator[Run]:
+    """The runs, in the order of the trials. After an interrupt no further trial is begun."""
+    waiting = takewhile(lambda _: not interrupts.skips_next(), trials)
+    cores = min(workers or usable_cores(), usable_cores())
+    if scheduler:
+        from hydro.solver.cluster import cluster
+
+        with cluster(scheduler) as (submit, slots):
+            yield from _in_order(submit, waiting, 4 * slots)
+    elif workers and cores > 1:
+        with _processes(cores, interrupts) as submit:
+            yield from _in_order(submit, waiting, 2 * cores)
+    else:
+        for trial in waiting:
+            yield run_trial(trial, cores, interrupts.flag, progress)
+
+
+class Interrupts:
+    """The first Ctrl-C asks the searches for their best so far. The second is Python's own."""
+
+    def __init__(self) -> None:
+        self.flag: Flag = threading.Event()
+        self.skipped = False
+
+    def skips_next(self) -> bool:
+        self.skipped = self.flag.is_set()
+        return self.skipped
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        usual = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(usual):
+            yield
+            return
+
+        def first(*_: object) -> None:
+            self.flag.set()
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, first)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
+
+
+def _in_order(submit: Submit, trials: Iterable[Trial], ahead: int) -> Iterator[Run]:
+    """Only so many trials are sent ahead, so that a long batch needs little memory."""
+    pending: deque[Future[Run]] = deque()
+    for trial in trials:
+        pending.append(submit(trial))
+        while pending and (len(pending) >= ahead or pending[0].done()):
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+@contextmanager
+def _processes(count: int, interrupts: Interrupts) -> Iterator[Submit]:
+    context = multiprocessing.get_context("spawn")
+    interrupts.flag = flag = context.Event()
+    # Workers read these as they start, and would each take every core otherwise.
+    unset = [name for name in _ONE_THREAD if name not in os.environ]
+    os.environ.update(dict.fromkeys(unset, "1"))
+    pool = ProcessPoolExecutor(count, context, initializer=_start_worker, initargs=(flag,))
+    try:
+        yield lambda trial: pool.submit(_run_in_worker, trial)
+    except BrokenExecutor as error:
+        raise UnreachableError("A worker process ended abruptly; is memory short?") from error
+    finally:
+        flag.set()
+        pool.shutdown(cancel_futures=True)
+        for name in unset:
+            del os.environ[name]
+
+
+def _start_worker(interrupted: Flag) -> None:
+    global _interrupted
+    _interrupted = interrupted
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def _run_in_worker(trial: Trial) -> Run:
+    return run_trial(trial, 1, _interrupted)

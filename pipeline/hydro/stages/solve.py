@@ -1,0 +1,125 @@
+"""The second stage: cases in, runs out."""
+
+import time
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from hydro.case import Case
+from hydro.errors import UsageError
+from hydro.schedule import Record
+from hydro.solver.budget import Progress
+from hydro.solver.options import Options, options_for
+from hydro.stages.ingest import open_case
+from hydro.store import history
+from hydro.store.folders import write_run
+from hydro.store.layout import output_folder, prepare_store
+
+RECORD_EVERY_SECONDS = 30
+MOST_SEED = 2**62
+
+
+@dataclass(frozen=True)
+class Solved(Record):
+    """A run's `run.json`, and the folder that it is in."""
+
+    path: Path
+
+
+@dataclass(frozen=True)
+class Job:
+    """What is to be done with each case, and where."""
+
+    methods: Sequence[Options]
+    seed: int = 0
+    trials: int = 1
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.seed <= MOST_SEED:
+            raise UsageError(f"--seed is from 0 to {MOST_SEED}, not {self.seed}.")
+        for flag, count in (("--trials", self.trials), ("--workers", self.workers)):
+            if count is not None and count < 1:
+                raise UsageError(f"{flag} is 1 or more, not {count}.")
+        if self.workers and self.scheduler:
+            raise UsageError("Give --workers or --scheduler: a cluster has its own workers.")
+
+    def open(self, path: Path) -> Case:
+        case = open_case(path)
+        for options in self.methods:
+            options.check_size(case)
+        return case
+
+
+def solve(
+    *cases: str | Path,
+    method: str | Sequence[str] = "memetic",
+    seed: int = 0,
+    trials: int = 1,
+    population: int | None = None,
+    generations: int | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    cold: bool = False,
+    penalty: str | None = None,
+    crossover: str | None = None,
+    elites: int | None = None,
+    bits: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+) -> list[Solved]:
+    """Write and record one run per case, method and trial, and return them in that order.
+
+    Trial n has the seed `seed` + n. None stands for a method's default. A run that found no
+    schedule is returned too: see its `status` and `message`.
+    """
+    asked = {
+        "population": population,
+        "generations": generations,
+        "time_limit": time_limit,
+        "gap": gap,
+        "cold": cold,
+        "penalty": penalty,
+        "crossover": crossover,
+        "elites": elites,
+        "bits": bits,
+    }
+    methods = options_for([method] if isinstance(method, str) else method, asked)
+    job = Job(methods, seed, trials, workers, scheduler)
+    return list(solving([job.open(Path(case)) for case in cases], job, output_folder(out)))
+
+
+def solving(
+    cases: Iterable[Case], job: Job, out: Path, progress: Progress | None = None
+) -> Generator[Solved, None, None]:
+    """Each run as soon as it is written. Raises KeyboardInterrupt if Ctrl-C left trials undone."""
+    from hydro.solver.trial import Trial
+    from hydro.solver.workers import Interrupts, run_trials
+
+    def trials() -> Iterator[Trial]:
+        for case in cases:
+            # A folder that cannot be written should not cost a search first.
+            prepare_store(out)
+            for options in job.methods:
+                yield from (Trial(case, options, job.seed + n) for n in range(job.trials))
+
+    interrupts, recorded = Interrupts(), time.monotonic()
+    try:
+        with interrupts.caught():
+            for run in run_trials(
+                trials(),
+                workers=job.workers,
+                scheduler=job.scheduler,
+                interrupts=interrupts,
+                progress=progress,
+            ):
+                yield Solved(**vars(run.record), path=write_run(run, out))
+                if time.monotonic() - recorded > RECORD_EVERY_SECONDS:
+                    history.record(out)
+                    recorded = time.monotonic()
+    finally:
+        history.record(out)
+    if interrupts.skipped:
+        raise KeyboardInterrupt
