@@ -1,0 +1,42 @@
+"""Fill a template. Whatever is put into one is escaped, so that users' text stays text."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+import hydro
+from hydro.reporting.charts import SIDE, Axis, Range
+from hydro.reporting.numbers import counted, number, percent
+from hydro.reporting.scale import Scale
+
+
+def render(template: str, **values: object) -> str:
+    """The template extends `page.html`, which gives it the macros of `charts.html` as `draw`."""
+    # Hundreds of charts may share an axis, whose slots are named once at the end of the page.
+    axes: dict[Axis, int] = {}
+    page = _environment().get_template(template)
+    return page.render(values, axes=axes, axis_id=lambda axis: axes.setdefault(axis, len(axes)))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("hydro.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number, "percent": percent, "counted": counted, "css": _css}
+    environment.globals |= {"version": hydro.__version__, "side": SIDE, "scale_of": _scale_of}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    return environment
+
+
+def _css(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
+def _scale_of(ranges: Sequence[Range], reference: float | None) -> Scale:
+    return Scale.around([reference, *(end for row in ranges for end in (row.low, row.high))])
