@@ -5,11 +5,13 @@ import io
 import random
 import re
 from contextlib import suppress
+from datetime import datetime
 
 import polars as pl
 import pytest
 
 from hydro.errors import InputError
+from hydro.ingestion.files.parquet import read_parquet
 from tests.ingestion.folders import RIVER, loaded, read, refusal, river, series, workbook, write
 from tests.support import EXAMPLES
 
@@ -168,6 +170,17 @@ def test_damaged_bytes_are_read_or_refused(tmp_path, seed):
             refused -= 1
         path.write_bytes(content)
     assert refused > 0
+
+
+def test_no_changed_byte_of_a_parquet_file_ends_the_process():
+    content = as_parquet([["time", "load_mw"], *([datetime(2026, 3, 1, h), h] for h in range(3))])
+    refused = 0
+    for index in range(len(content)):
+        try:
+            read_parquet(content[:index] + b"\xfe" + content[index + 1 :], "load.parquet")
+        except InputError:
+            refused += 1
+    assert 0 < refused < len(content)
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import polars as pl
-
 from hydro.errors import InputError
 from hydro.ingestion.files import grid, workbook
 from hydro.ingestion.files.delimited import read_delimited
@@ -24,25 +22,9 @@ def read_grid(
     if sheet:
         raise InputError(f"{path}: is not a workbook, so it has no sheet {quoted(sheet)}")
     if data.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
-        return _read_parquet(data, str(path))
+        # Only this format pays for importing pyarrow.
+        from hydro.ingestion.files.parquet import read_parquet
+
+        return read_parquet(data, str(path))
     data = to_utf8(data, str(path), mapping, header.words, findings)
     return read_delimited(data, str(path), header, findings)
-
-
-def _read_parquet(data: bytes, origin: str) -> Grid:
-    try:
-        scan = pl.scan_parquet(data)
-        schema = scan.collect_schema()
-        names = grid.column_names(len(schema), origin)
-        grid.check_cells(scan.select(pl.len()).collect().item() * len(names), limits.CELLS, origin)
-        for heading, dtype in schema.items():
-            if dtype.is_nested() or dtype in (pl.Binary, pl.Duration, pl.Object):
-                raise InputError(f"{origin}, column {quoted(heading)}: cannot read {dtype}")
-        cells = scan.collect()
-        cells.columns = names
-        # pandas writes an index without a name under one of its own.
-        headings = [h.strip().replace("__index_level_0__", "") for h in schema]
-        return grid.make_grid(origin, headings, cells, 1, None)
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError) as error:
-        reason = str(error).partition("\n")[0]
-        raise InputError(f"{origin}: cannot be read as Parquet ({reason})") from None

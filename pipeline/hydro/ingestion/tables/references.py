@@ -13,7 +13,10 @@ def check_known(
     """`known` is None if the table that would say could not be read."""
     if known is None:
         return
-    names = as_text(sheet.cells[column])
+    cells = sheet.cells[column]
+    if as_text(cells.unique()).is_in(list(known)).all():
+        return
+    names = as_text(cells)
     for index in (names.is_first_distinct() & ~names.is_in(list(known))).arg_true():
         name, place = names[index], sheet.at(sheet.cells[ROW][index], column)
         findings.fault(f"{place}: there is no {noun} {quoted(name)}{suggestion(name, known)}")

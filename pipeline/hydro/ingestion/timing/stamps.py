@@ -34,7 +34,7 @@ def read_stamps(
         return _stored(cells, has_zone=cells.dtype.time_zone is not None)
     if "plant" in sheet.cells or sheet.mapping.layout:
         # Each time comes many times over.
-        distinct = cells.unique(maintain_order=True).to_frame()
+        distinct = cells.unique().to_frame()
         stamps = distinct.hstack(_written(distinct.to_series(), sheet, zone, findings))
         joined = cells.to_frame().join(stamps, on=cells.name, how="left", maintain_order="left")
         return joined.drop(cells.name)
