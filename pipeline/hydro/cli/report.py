@@ -28,10 +28,12 @@ def report(
       hydro solve inputs/paper | hydro verify | hydro report
     """
     from hydro.stages import report as stage
+    from hydro.store.backlog import catch_up
 
     batch = Batch()
     for run in incoming(runs):
         with batch.item():
             [page] = stage.report(run)
             emit(page, {"run": str(run)}, as_json=as_json)
+    catch_up(out)
     batch.finish()
