@@ -17,7 +17,7 @@ from scipy.special import stdtrit
 
 CONFIDENCE = 0.95
 # The model's tolerance on a cost: a smaller difference is no win.
-_TIE = 1e-6
+TIE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,11 @@ class Trials:
     settings: str
     """As JSON, with sorted keys."""
 
+    @property
+    def occasion(self) -> date | str:
+        """The day or, for a case without one, its hash."""
+        return self.day or self.case_hash
+
 
 @dataclass(frozen=True)
 class Pair:
@@ -55,7 +60,7 @@ class Pair:
     baseline: float
     """The second's mean objective."""
     differences: dict[date | str, float]
-    """By day or, for a case without one, by its hash."""
+    """By occasion."""
     values_water: bool
     """Whether the objective is other than the cost."""
 
@@ -143,7 +148,7 @@ def _pair(case_name: str, a: str, b: str, matched: list[tuple[Trials, Trials]]) 
     # Revised inputs are no new day, so the versions of one day are averaged.
     days: dict[date | str, list[tuple[Trials, Trials]]] = defaultdict(list)
     for ours, theirs in matched:
-        days[ours.day or ours.case_hash].append((ours, theirs))
+        days[ours.occasion].append((ours, theirs))
     firsts = [fmean(ours.mean_objective for ours, _ in day) for day in days.values()]
     seconds = [fmean(theirs.mean_objective for _, theirs in day) for day in days.values()]
     if fmean(firsts) > fmean(seconds):
@@ -151,7 +156,7 @@ def _pair(case_name: str, a: str, b: str, matched: list[tuple[Trials, Trials]]) 
 
     differences = [first - second for first, second in zip(firsts, seconds, strict=True)]
     shares = [d / max(1.0, abs(second)) for d, second in zip(differences, seconds, strict=True)]
-    wins, losses = sum(share < -_TIE for share in shares), sum(share > _TIE for share in shares)
+    wins, losses = sum(share < -TIE for share in shares), sum(share > TIE for share in shares)
     return Pair(
         case_name=case_name,
         first=a,
@@ -160,15 +165,18 @@ def _pair(case_name: str, a: str, b: str, matched: list[tuple[Trials, Trials]]) 
         losses=losses,
         ties=len(days) - wins - losses,
         mean_difference=fmean(differences),
-        interval=_interval(differences),
+        interval=mean_interval(differences),
         baseline=fmean(seconds),
         differences=dict(zip(days, differences, strict=True)),
         values_water=any(abs(x.mean_objective - x.mean_cost) > 0.005 for x, _ in matched),
     )
 
 
-def _interval(differences: list[float]) -> tuple[float, float] | None:
-    if (n := len(differences)) < 2:
+def mean_interval(
+    sample: Sequence[float], confidence: float = CONFIDENCE
+) -> tuple[float, float] | None:
+    """Student's t interval of the mean. One figure gives none."""
+    if (n := len(sample)) < 2:
         return None
-    half = float(stdtrit(n - 1, (1 + CONFIDENCE) / 2)) * stdev(differences) / sqrt(n)
-    return fmean(differences) - half, fmean(differences) + half
+    half = float(stdtrit(n - 1, (1 + confidence) / 2)) * stdev(sample) / sqrt(n)
+    return fmean(sample) - half, fmean(sample) + half

@@ -48,12 +48,12 @@ def _of_plant(view: View, plant: Generator) -> Iterator[Limit]:
     if limits["volume_min"] != limits["volume_max"]:
         yield "reservoir full", volume, limits["volume_max"]
         yield "reservoir at its minimum", volume, limits["volume_min"]
-    yield "most discharge", discharge, _while(on, limits["discharge_max"])
-    yield "least discharge", discharge, _while(on, limits["discharge_min"])
+    yield "maximum discharge", discharge, _while(on, limits["discharge_max"])
+    yield "minimum discharge", discharge, _while(on, limits["discharge_min"])
     yield from _of_output(plant, on)
     outflow = [q + s for q, s in zip(discharge, spill, strict=True)]
-    yield "least outflow", outflow, [limit or None for limit in limits["outflow_min"]]
-    yield "most spill", spill, [data["spill_max"] or None] * periods
+    yield "minimum outflow", outflow, [limit or None for limit in limits["outflow_min"]]
+    yield "maximum spill", spill, [data["spill_max"] or None] * periods
     if edges := [edge for zone in view.zones[plant.name] for edge in zone]:
         nearest = [min((abs(edge - q), edge) for edge in edges)[1] for q in discharge]
         yield "edge of a prohibited zone", discharge, _while(on, nearest)
@@ -75,15 +75,15 @@ def _of_unit(view: View, unit: Generator) -> Iterator[Limit]:
 
 def _of_output(generator: Generator, on: Sequence[bool]) -> Iterator[Limit]:
     power, limits = generator.schedule["power_mw"], generator.limits
-    yield "most output", power, _while(on, limits["power_max_mw"])
-    yield "least output", power, _while(on, limits["power_min_mw"])
+    yield "maximum output", power, _while(on, limits["power_max_mw"])
+    yield "minimum output", power, _while(on, limits["power_min_mw"])
 
 
 def _of_system(view: View) -> Iterator[Limit]:
     market, traded = view.case.market, view.system["market_mw"]
     if market.height:
-        yield "most purchases", traded, [mw or None for mw in market["buy_max_mw"]]
-        yield "most sales", traded, [-mw or None for mw in market["sell_max_mw"]]
+        yield "maximum purchases", traded, [mw or None for mw in market["buy_max_mw"]]
+        yield "maximum sales", traded, [-mw or None for mw in market["sell_max_mw"]]
     if any(reserve := view.case.load["reserve_mw"].to_list()):
         spare = [
             *(_headroom(u, u.schedule["on"], float("inf")) for u in view.units),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from hydro.reporting.charts import Chart, Series, Strip
+from hydro.reporting.charts import Chart, Marks, Series, Strip
 from hydro.reporting.numbers import counted, known, number
 from hydro.reporting.report.rivers import River
 from hydro.reporting.report.view import Generator, View
@@ -20,6 +20,8 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
     if len(plants) > _WATER_LAYERS:
         plants = [(river.name, river.plants) for river in rivers]
     units: Groups = [(unit.name, [unit]) for unit in sorted(view.units, key=lambda u: -u.energy)]
+    if len(units) > 3 * _FUEL_LAYERS:  # The largest few would be mere slivers.
+        units = [(counted(len(units), "thermal unit"), view.units)]
     market, load = view.system["market_mw"], view.system["load_mw"]
     layers = [
         *_layers(units, _FUEL_LAYERS, "fuel", "other unit"),
@@ -58,22 +60,23 @@ def unit_strips(view: View) -> list[Strip]:
         on = unit.schedule["on"]
         was_on = [(unit.data["initial_hours"] or 0) >= 0, *on]
         starts = sum(now and not before for now, before in zip(on, was_on, strict=False))
-        note = f"{counted(starts, 'start')}, " if starts else ""
-        strips.append(output_strip(unit, on, "fuel-0", view.marks("unit", unit.name), note))
+        note = counted(starts, "start") if starts else ""
+        capacity, marks = max(unit.limits["power_max_mw"]), view.marks("unit", unit.name)
+        strips.append(output_strip(unit, on, capacity, note, "fuel-0", marks))
     return strips
 
 
 def output_strip(
-    generator: Generator, on: Sequence[bool], colour: str, marks: dict[int, str], note: str = ""
+    generator: Generator, on: Sequence[bool], full_mw: float, note: str, colour: str, marks: Marks
 ) -> Strip:
     power, most = generator.schedule["power_mw"], generator.limits["power_max_mw"]
-    capacity = max(most) or 1.0
-    shares = [mw / capacity if running else None for mw, running in zip(power, on, strict=True)]
+    full_mw = max(full_mw, _TRACE_MW)
+    shares = [mw / full_mw if running else None for mw, running in zip(power, on, strict=True)]
     readings = [
         f"{number(mw, 1)} of {number(limit, 0)} MW" if running else "off" if limit else "outage"
         for mw, limit, running in zip(power, most, on, strict=True)
     ]
-    note = f"{note}{number(generator.energy, 0)} MWh"
+    note = " · ".join(filter(None, (note, f"{number(generator.energy, 0)} MWh")))
     return Strip(generator.name, shares, readings, note, colour, marks)
 
 

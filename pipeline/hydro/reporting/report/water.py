@@ -53,7 +53,10 @@ def trace(plant: Generator) -> float:
 
 def _panel(view: View, stop: Stop) -> Panel:
     plant = stop.plant
-    output = output_strip(plant, running(plant), "water-2", view.marks("output", plant.name))
+    peak, marks = max(plant.schedule["power_mw"]), view.marks("output", plant.name)
+    output = output_strip(
+        plant, running(plant), peak, f"peak {number(peak, 0)} MW", "water-2", marks
+    )
     charts = [_volume(view, plant), _discharge(view, plant)]
     if known(worth := plant.schedule["marginal_water_value"]):
         unit = f"{view.currency} per {view.volume_unit}"
@@ -84,9 +87,9 @@ def _discharge(view: View, plant: Generator) -> Chart:
     ]
     series = [Series("Limits", high, "grey", "band", list(map(min, limits["discharge_min"], high)))]
     if spills(plant):
-        series.append(Series("Spill", plant.schedule["spill"], "orange", "area"))
+        series.append(Series("Spill", plant.schedule["spill"], "sky", "area"))
     if any(limits["outflow_min"]):
-        series.append(Series("Least outflow", limits["outflow_min"], "ink", "dashed"))
+        series.append(Series("Minimum outflow", limits["outflow_min"], "ink", "dashed"))
     series.append(Series("Discharge", plant.schedule["discharge"]))
     marks, zones = view.marks("discharge", plant.name), view.zones[plant.name]
     return Chart("Discharge", view.flow_unit, view.clock.periods, series, "small", marks, zones)
