@@ -7,6 +7,7 @@ import sys
 
 from typer.testing import CliRunner
 
+import hydro
 from hydro.cli.app import app
 from hydro.stages.ingest import ingest, open_case
 from tests.support import EXAMPLES, ROOT
@@ -27,6 +28,12 @@ def test_each_day_is_stored_as_a_case_of_its_own(tmp_path):
     assert [case["day"] for case in cases] == [f"2026-03-{day:02}" for day in range(1, 31)]
     assert len({case["case_hash"] for case in cases}) == 30
     assert str(*ingest(MONTH, day="2026-03-30", out=tmp_path)) == cases[-1]["path"]
+
+
+def test_every_day_has_a_schedule(tmp_path):
+    runs = hydro.solve(*ingest(MONTH, days=30, out=tmp_path), workers=1, out=tmp_path)
+    verdicts = hydro.verify(*(run.path for run in runs), out=tmp_path)
+    assert [verdict.verified for verdict in verdicts] == [True] * 30
 
 
 def test_a_stored_case_opens_without_pandera(tmp_path):
