@@ -80,6 +80,16 @@ def test_a_selection_of_nothing_says_why(compare, arguments, code, message):
     assert message in result.stderr
 
 
+def test_the_page_says_the_same_and_keeps_names_as_text(compare, tmp_path):
+    assert compare("--html", tmp_path / "page.html").returncode == 0
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "95% confidence interval 363.81 to 1,556.19" in page
+    assert '["720.0", "960.0", "1,200.0"]' in page.replace('","', '", "')
+    assert "&lt;b&gt;lake" in page
+    assert "<b>lake" not in page
+    assert compare("--html", tmp_path / "no such folder" / "page.html").returncode == 6
+
+
 def test_different_inputs_are_never_paired():
     found = compare_trials(
         [
