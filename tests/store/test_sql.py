@@ -1,12 +1,15 @@
 """`hydro sql`, and the queries of the manual."""
 
 import json
+import re
 
 import pytest
 
 from hydro.store import history
+from hydro.store.folders import write_run
 from tests.command import command
-from tests.store.runs import day_case, store_verified
+from tests.store.runs import day_case, failed_run, store_verified
+from tests.support import ROOT
 
 NAME = "소양강'; DROP TABLE runs; [red]\x1b[0m"
 QUERY = "SELECT case_name, day, cost / 7 AS share, verified, message FROM runs"
@@ -81,3 +84,19 @@ def test_a_mistyped_folder_is_not_taken_for_an_empty_history(tmp_path):
     assert result.returncode == 6
     assert "outpts holds no history" in result.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_the_queries_of_the_manual(tmp_path):
+    store_verified(tmp_path, day_case(name="month", step_minutes=60), dear_mw=1)
+    write_run(failed_run(day_case("2026-03-02", name="month"), message="dry"), tmp_path)
+    manual = (ROOT / "docs" / "sql.md").read_text(encoding="utf-8")
+    queries = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
+    comments, schedule, missing, energy, water, sizes = (
+        history.query(tmp_path, query).rows for query in queries
+    )
+    assert ("inflow", "DOUBLE", "Natural inflow. [flow_unit]") in comments
+    assert [row[2:] for row in schedule] == [(10, 19, 1)] * 2
+    assert [row[2:] for row in missing] == [("infeasible", None, "dry")]
+    assert [row[2] for row in energy] == [(19 * 10 + 20) / 30]
+    assert water == [("month", "H", 5, 5, 0, 0, 0)]
+    assert sizes == [("month", "static", "30", 1, 0.25, 2)]
