@@ -21,8 +21,6 @@ from hydro.solver.river import TOLERANCE
 from hydro.solver.system import System
 from hydro.solver.tables import generations_of, schedule_of
 
-EXPLAINING_SECONDS = 30.0
-
 
 @dataclass(frozen=True)
 class Trial:
@@ -53,7 +51,7 @@ def run_trial(
     if outcome.best is None and outcome.bound == np.inf:
         status, message = (
             "infeasible",
-            explain(whole, Budget(EXPLAINING_SECONDS, budget.interrupted)),
+            explain(whole, Budget(min(60.0, max(5.0, budget.left)))),
         )
     elif outcome.best is None:
         status, message = "not_found", f"No schedule was found, though one may exist. {message}"

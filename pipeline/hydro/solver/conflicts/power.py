@@ -10,6 +10,7 @@ from hydro.solver.conflicts.wording import Conflict, Limit, broken_limits, limit
 from hydro.solver.convex.conic import solve_conic
 from hydro.solver.convex.integer import solve_integer
 from hydro.solver.convex.model import Model
+from hydro.solver.convex.pieces import stated_pieces, trimmed
 from hydro.solver.convex.program import Rule
 from hydro.solver.convex.ranges import stated_ranges
 from hydro.solver.convex.region import Region
@@ -40,12 +41,21 @@ def commitment_conflict(system: System) -> Conflict | None:
         else []
     )
     running = [Limit(limit.name, "committable false", limit.periods) for limit in resting]
-    return Conflict(resting, running) if resting else None
+    return Conflict(resting, running, resting) if resting else None
 
 
 def power_conflict(whole: Region, budget: Budget) -> Conflict | None:
-    system, river = whole.system, whole.system.river
-    region = Region.within(system, stated_ranges(system)) if whole.empty else whole
+    """Narrowed ranges hide which limit narrowed them, so they are taken only as far as needed."""
+    system = whole.system
+    ranges, stated = stated_ranges(system) if whole.empty else whole.ranges, stated_pieces(system)
+    for pieces in (stated, trimmed(stated, system, ranges)):
+        if conflict := _least_change(Region.within(system, ranges, pieces), budget):
+            return conflict
+    return None
+
+
+def _least_change(region: Region, budget: Budget) -> Conflict | None:
+    system, river = region.system, region.system.river
 
     def price(rule: Rule) -> Floats | float:
         if rule.field in RELUCTANCE:
@@ -66,7 +76,7 @@ def power_conflict(whole: Region, budget: Budget) -> Conflict | None:
     for solve in solvers if program.whole and system.size < 3000 else solvers[::-1]:
         point = solve().point
         if point is not None and (broken := broken_limits(program, point, system.hours)):
-            return Conflict(broken, list(dict.fromkeys(_holding(model, point, broken))))
+            return Conflict(broken, list(dict.fromkeys(_holding(model, point, broken))), broken)
     return None
 
 
@@ -82,9 +92,10 @@ def _holding(model: Model, point: Floats, broken: list[Limit]) -> Iterator[Limit
             yield _plant_rules(system, limit.name)
         elif limit.name in system.units:
             yield f"{limit.name} initial_mw, its power limits and its outages"
-    if any(limit.field == "reserve_mw" for limit in broken):
+    for_reserve = all(limit.field != "load_mw" for limit in broken)
+    if for_reserve:
         yield from limits_of(Rule("load_mw", 1.0, stated=system.grid.load), short)
-    yield from _units_at_limits(model, point, short, spare)
+    yield from _units_at_limits(model, point, short, spare, for_reserve)
     output = model.curves.output.at(point).sum(axis=0)
     for periods, most in ((short, "more"), (spare, "less")):
         if system.plants and periods.any():
@@ -96,11 +107,13 @@ def _holding(model: Model, point: Floats, broken: list[Limit]) -> Iterator[Limit
             yield from limits_of(rule, periods)
 
 
-def _units_at_limits(model: Model, point: Floats, short: Flags, spare: Flags) -> Iterator[Limit]:
+def _units_at_limits(
+    model: Model, point: Floats, short: Flags, spare: Flags, for_reserve: bool
+) -> Iterator[Limit]:
     system, fleet, count = model.system, model.system.fleet, len(model.system.units)
     power, on = model.units.power.at(point), model.units.on.at(point) > 0.5
     near = 1e-4 * system.power_scale
-    ramped = np.isfinite(np.minimum(fleet.ramp_up, fleet.ramp_down))[:, None]
+    ramped = np.isfinite(np.minimum(fleet.ramp_up, fleet.ramp_down))[:, None] & (not for_reserve)
     below, above = ramped & (power < fleet.power_max - near), power > fleet.power_min + near
     reasons = [
         ("power_max_mw", fleet.power_max, short & ((on & ~below) | fleet.outage)),
@@ -129,5 +142,5 @@ def _plant_rules(system: System, name: str) -> str:
         "spill none": river.spill_max[j] == 0,
     }
     return f"{name} " + ", ".join(
-        [*(rule for rule in rules if rules[rule]), "its volume and discharge limits"]
+        [*(rule for rule in rules if rules[rule]), "its limits of volume, discharge and output"]
     )

@@ -1,6 +1,7 @@
 """Conflicts within the river: its limits are made elastic, and as little as possible gives way."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from hydro.solver.budget import Budget
 from hydro.solver.conflicts.wording import Conflict, Limit, broken_limits, limits_of
 from hydro.solver.convex.integer import solve_integer
-from hydro.solver.convex.program import Program, Rule
+from hydro.solver.convex.program import Program, Rows, Rule
 from hydro.solver.convex.water import water_rules
 from hydro.solver.system import System
 
@@ -29,10 +30,11 @@ MOST_TRIED_ALONE = 6
 def water_conflict(system: System, budget: Budget) -> Conflict | None:
     if not system.plants or not (conflict := _least_change(system, budget, lambda rule: True)):
         return None
-    # One limit to change is easier to act on than several.
-    for limit in conflict.broken[:MOST_TRIED_ALONE] if len(conflict.broken) > 1 else []:
+    # One limit with one new value is easier to act on than several, each changed now and then.
+    for limit in conflict.broken[:MOST_TRIED_ALONE]:
         if alone := _least_change(system, budget, _only(limit)):
-            return alone
+            even = _least_change(system, budget, _only(limit), evenly=True) or alone
+            return replace(alone, changes=even.broken)
     return conflict
 
 
@@ -41,37 +43,48 @@ def _only(limit: Limit) -> Callable[[Rule], ArrayLike]:
 
 
 def _least_change(
-    system: System, budget: Budget, may_give: Callable[[Rule], ArrayLike]
+    system: System, budget: Budget, may_give: Callable[[Rule], ArrayLike], *, evenly: bool = False
 ) -> Conflict | None:
-    river = system.river
+    """The least sum of changes or, `evenly`, the least largest one."""
     # Later is cheaper, so that a limit holds for as long as it can.
     delay = np.linspace(1.01, 1, system.periods)
+
+    def per_volume(rule: Rule) -> float:
+        return 1.0 if "volume" in rule.field else system.river.step
 
     def price(rule: Rule) -> ArrayLike | None:
         if rule.field not in RELUCTANCE:
             return None
-        per_unit = RELUCTANCE[rule.field] * (1 if "volume" in rule.field else river.step)
-        return np.where(may_give(rule), per_unit * delay, np.inf)
+        return np.where(may_give(rule), RELUCTANCE[rule.field] * per_volume(rule) * delay, np.inf)
 
     program = Program(price)
-    _limits(program, system)
+    balance = _limits(program, system)
+    limits = [(rows.rule, rows, rows.excess) for rows in program.rules if rows.rule and rows.excess]
+    for rule, _, excess in limits if evenly else []:
+        largest = program.variables([0.0], [np.maximum(excess.highest, -excess.lowest).max()])
+        program.require(largest - excess, low=0)
+        program.require(largest + excess, low=0)
+        program.minimise(largest * (100 * system.periods**2 * per_volume(rule)))
     solution = solve_integer(program, budget, nodes=1)
-    if solution.point is None or not (
-        broken := broken_limits(program, solution.point, system.hours)
-    ):
+    if solution.point is None:
         return None
+    broken = broken_limits(program, solution.point, system.hours)
     giving = {(limit.name, limit.field) for limit in broken}
+    # A spill of 0 is at its limit anyway; it is in the way only where water is in excess.
+    in_excess = balance.of(solution.duals) > 0.05
     holding = []
-    for rows in program.rules:
-        if rows.rule and rows.rule.field in RELUCTANCE:
-            per_unit = 1 if "volume" in rows.rule.field else river.step
-            binding = limits_of(rows.rule, np.abs(rows.of(solution.duals)) > 0.05 * per_unit)
-            holding += [limit for limit in binding if (limit.name, limit.field) not in giving]
-    return Conflict(broken, holding)
+    for rule, rows, _ in limits:
+        binding = np.abs(rows.of(solution.duals)) > 0.05 * per_volume(rule)
+        found = limits_of(rule, binding & (in_excess | (rule.field != "spill_max")))
+        holding += [limit for limit in found if (limit.name, limit.field) not in giving]
+    return Conflict(broken, holding, broken) if broken else None
 
 
-def _limits(program: Program, system: System) -> None:
-    """Flows and volumes with room to break every limit, and then each limit as a named rule."""
+def _limits(program: Program, system: System) -> Rows:
+    """Flows and volumes with room to break every limit, and then each limit as a named rule.
+
+    Returns the water balance.
+    """
     river, names = system.river, system.plants
     by_flow, by_volume = river.flow_scale[:, None], river.volume_scale[:, None]
     flood = np.maximum(
@@ -89,7 +102,7 @@ def _limits(program: Program, system: System) -> None:
     discharge = program.variables(0, room)
     spill = program.variables(0, room + stored / river.step * (river.spill_max[:, None] > 0))
     volume = program.variables(-reach, reach)
-    water_rules(program, system, discharge, spill, volume)
+    balance = water_rules(program, system, discharge, spill, volume)
 
     final = np.full(room.shape, np.nan)
     final[:, -1] = river.volume_final
@@ -107,3 +120,4 @@ def _limits(program: Program, system: System) -> None:
     program.require(discharge, high=river.discharge_max, rule=rule)
     spill_max = river.spill_max[:, None]
     program.require(spill, high=spill_max, rule=Rule("spill_max", by_flow, names, spill_max))
+    return balance

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -34,19 +35,26 @@ class Limit:
         if not self.stated:
             return f"shorten {subject} {_in(self.periods)}"
         sizes = np.abs(self.change) if "ramp" in self.field else np.array(self.change)
-        needed = _span(np.maximum(np.array(self.stated) + sizes, 0).tolist())
-        return f"{subject} from {_span(self.stated)} to {needed} {_in(self.periods)}"
+        needed = np.array(self.stated) + sizes
+        if self.name and len(set(self.stated)) == 1:
+            return (
+                f"{subject} from {_span(self.stated)} to {_number(needed[np.abs(sizes).argmax()])}"
+            )
+        return (
+            f"{subject} from {_span(self.stated)} to {_span(needed.tolist())} {_in(self.periods)}"
+        )
 
 
 @dataclass(frozen=True)
 class Conflict:
     broken: Sequence[Limit]
-    """Those that give way in the smallest change."""
+    """Those that give way, from when they can no longer be kept."""
     holding: Sequence[Limit | str]
+    changes: Sequence[Limit]
 
     def __str__(self) -> str:
-        lines = ["These limits conflict:", *_few([*self.broken, *self.holding])]
-        remedies = _few([limit.remedy for limit in self.broken])
+        lines = ["These limits conflict:", *_few([*self.broken, *_grouped(self.holding)])]
+        remedies = _few([limit.remedy for limit in self.changes])
         return "\n".join([*lines, "The smallest change that resolves this conflict:", *remedies])
 
 
@@ -69,15 +77,31 @@ def limits_of(rule: Rule, where: Flags, change: Floats | None = None) -> Iterato
 
 def broken_limits(program: Program, point: Floats, hours: float) -> list[Limit]:
     """The elastic limits that give way at this point."""
-    broken: list[Limit] = []
+    worst: dict[tuple[str, tuple[str, ...]], tuple[Rule, Floats]] = {}
     for rows in program.rules:
         if rows.rule and rows.excess:
-            excess = rows.excess.at(point)
-            beyond = np.abs(excess) > TOLERANCE / 2 * np.asarray(rows.rule.scale)
-            broken += limits_of(
-                rows.rule, beyond, excess / (hours if "ramp" in rows.rule.field else 1)
-            )
+            # One limit may stand as several blocks of rows.
+            key, excess = (rows.rule.field, tuple(rows.rule.names)), rows.excess.at(point)
+            other = worst[key][1] if key in worst else excess
+            worst[key] = rows.rule, np.where(np.abs(other) > np.abs(excess), other, excess)
+    broken: list[Limit] = []
+    for rule, excess in worst.values():
+        beyond = np.abs(excess) > TOLERANCE / 2 * np.asarray(rule.scale)
+        broken += limits_of(rule, beyond, excess / (hours if "ramp" in rule.field else 1))
     return broken
+
+
+def _grouped(limits: Sequence[Limit | str]) -> Iterator[Limit | str]:
+    """Many plants or units at the same kind of limit take one line."""
+    for field, group in groupby(limits, key=lambda limit: getattr(limit, "field", None)):
+        alike = list(group)
+        named = [limit for limit in alike if isinstance(limit, Limit)]
+        if len(named) <= 3:
+            yield from alike
+            continue
+        names = ", ".join(limit.name for limit in named[:3])
+        periods = [period for limit in named for period in limit.periods]
+        yield f"{field} of {names} and {len(named) - 3} more {_in(periods)}"
 
 
 def _few(items: Sequence[object]) -> list[str]:

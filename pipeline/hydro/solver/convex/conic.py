@@ -12,17 +12,11 @@ from hydro.solver.convex.program import Cones, Program, Solution
 ACCURACY = 1e-9
 INTERRUPTIBLE_FROM = 3000
 """Variables. A smaller solve is soon over, and asking the clock would queue it for Python's lock."""
-import os
-
-EX = eval(os.environ.get("CL", "{}"))
-DBG = os.environ.get("DBG")
 
 
 def solve_conic(program: Program, budget: Budget) -> Solution:
     rows = program.rows()
     if rows.impossible:
-        if DBG:
-            print("impossible")
         return Solution(None, np.zeros(program.height), np.inf)
     equal = np.flatnonzero(rows.low == rows.high)
     above = np.flatnonzero((rows.high < np.inf) & (rows.low < rows.high))
@@ -65,15 +59,6 @@ def solve_conic(program: Program, budget: Budget) -> Solution:
         result = solver.solve()
         if str(result.status) in ("Solved", "PrimalInfeasible") or budget.spent:
             break
-    if DBG:
-        print(
-            "   ",
-            matrix.shape,
-            result.status,
-            result.iterations,
-            round(result.solve_time, 4),
-            result.r_prim,
-        )
     point = np.clip(np.nan_to_num(np.array(result.x)), 0, 1)
     multipliers = unit * np.nan_to_num(np.array(result.z))
     multipliers[-len(box_constant) :] = 0
@@ -122,6 +107,4 @@ def _options(careful: bool) -> object:
     options.direct_solve_method = "qdldl"  # One thread, and the same result on any machine.
     options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = ACCURACY
     options.iterative_refinement_enable = careful
-    for k, v in EX.items():
-        setattr(options, k, v)
     return options

@@ -59,7 +59,6 @@ def solve_integer(
         "mip_max_nodes": nodes,
         "mip_rel_gap": gap,
         **LEAN,
-        **EXTRA,
     }
     for name, value in options.items():
         highs.setOptionValue(name, value)
@@ -100,9 +99,6 @@ def solve_integer(
     duals = np.zeros(program.height)
     duals[kept] = unit * np.array(solution.row_dual)[: len(kept)] / rows.norm[kept]
     return Solution(point, duals, unit * info.objective_function_value)
-
-
-EXTRA = {}
 
 
 def _tangents(cones: Cones) -> Linear:

@@ -36,6 +36,11 @@ class Prices:
         price = system.typical_price
         return cls(np.full(system.periods, price), price * by_plant, 0 * by_plant)
 
+    def wasteful(self, plan: Plan) -> bool:
+        """Whether some output is worth nothing, so that a program may leave it below its curve."""
+        free = self.output < 1e-6 * plan.system.typical_price
+        return bool((free & (plan.output > 0)).any())
+
 
 class Model:
     """Without `around` it relaxes the problem. With it, it stands in for it near that plan.

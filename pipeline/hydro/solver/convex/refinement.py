@@ -91,8 +91,6 @@ def refine(
             continue
         current = Priced(model.plan(solution.point), model.prices(solution.duals))
         new = current.plan
-        if DEBUG:
-            print(step, elastic, damping, new.objective, new.breach)
         best = min(best or current, current, key=_rank)
         gain = (plan.objective - new.objective) / max(1.0, abs(new.objective))
         if new.breach <= EXACT and (gain < 1e-7 or not system.has_valves):
@@ -103,9 +101,6 @@ def refine(
                 break
         elastic &= new.breach > plan.breach / 2
     return best or start
-
-
-DEBUG = False
 
 
 def _rank(priced: Priced) -> tuple[float, float]:

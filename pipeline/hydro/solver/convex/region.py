@@ -11,9 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from hydro.solver.arrays import Flags, Floats
+from hydro.solver.convex.pieces import Pieces, divided, stated_pieces, trimmed
 from hydro.solver.convex.ranges import Ranges, water_ranges
-from hydro.solver.plan import Plan, curve_at, head_volume
-from hydro.solver.river import TOLERANCE, River
+from hydro.solver.plan import Plan, curve_at
+from hydro.solver.river import TOLERANCE
 from hydro.solver.system import System
 
 
@@ -35,22 +36,18 @@ class Region:
     @classmethod
     def whole(cls, system: System, slack: float = 0.0) -> "Region":
         """Holds every schedule that keeps the rules."""
-        return cls.within(system, water_ranges(system, slack))
+        ranges = water_ranges(system, slack)
+        return cls.within(system, ranges, trimmed(stated_pieces(system), system, ranges))
 
     @classmethod
-    def within(cls, system: System, ranges: Ranges) -> "Region":
+    def within(cls, system: System, ranges: Ranges, pieces: Pieces) -> "Region":
         river, fleet = system.river, system.fleet
-        volume_low, volume_high, spill_high = ranges
-        low, high = river.band_low, river.band_high
-        is_open, clipped = low <= high, np.zeros(low.shape, np.bool_)
-        if river.clip:
-            lowest = _lowest_output(river, volume_low, volume_high)
-            can_idle = is_open & (lowest < 0) & (river.power_min[..., None] <= 0)
-            low, high = np.dstack([low, low]), np.dstack([high, high])
-            is_open, clipped = np.dstack([is_open, can_idle]), np.dstack([clipped, ~clipped])
+        (volume_low, volume_high, spill_high), (low, high, is_open, clipped) = ranges, pieces
         runs_to_zero = _stop_is_no_choice(system) & (is_open & (low == 0)).any(axis=2)
         stop_open = river.can_stop & ~runs_to_zero
-        is_open &= ~(stop_open[..., None] & (high <= TOLERANCE * river.flow_scale[:, None, None]))
+        is_open = is_open & ~(
+            stop_open[..., None] & (high <= TOLERANCE * river.flow_scale[:, None, None])
+        )
         return cls(
             system,
             piece_low=low,
@@ -65,6 +62,16 @@ class Region:
             on_low=fleet.must_run | fleet.held_on,
             on_high=~(fleet.outage | fleet.held_off),
         )
+
+    @property
+    def ranges(self) -> Ranges:
+        return Ranges(self.volume_low, self.volume_high, self.spill_high)
+
+    def divided(self, parts: int) -> "Region":
+        """The same schedules, with more pieces to choose among."""
+        pieces = Pieces(self.piece_low, self.piece_high, self.piece_open, self.piece_clipped)
+        finer = trimmed(divided(pieces, parts), self.system, self.ranges)
+        return self if parts == 1 else Region.within(self.system, self.ranges, finer)
 
     @property
     def empty(self) -> bool:
@@ -159,16 +166,3 @@ def _stop_is_no_choice(system: System) -> Flags:
     through_origin = ~river.curve[:, [0, 3, 5]].any(axis=1)
     holds_reserve = (river.reserve_max[:, None] > 0) & (system.grid.reserve > 0)
     return np.asarray(through_origin[:, None] & (river.power_min == 0) & ~holds_reserve)
-
-
-def _lowest_output(river: River, volume_low: Floats, volume_high: Floats) -> Floats:
-    """At most the least that the curve gives in each band: its worst corner, less any sag."""
-    heads = [head_volume(river, volume)[..., None] for volume in (volume_low, volume_high)]
-    corners = [
-        curve_at(river, head, discharge)[0]
-        for head in heads
-        for discharge in (river.band_low, river.band_high)
-    ]
-    c1, c2 = np.maximum(river.curve.T[:2, :, None, None], 0)
-    sag = c1 * (heads[1] - heads[0]) ** 2 + c2 * (river.band_high - river.band_low) ** 2
-    return np.asarray(np.min(corners, axis=0) - sag / 4)

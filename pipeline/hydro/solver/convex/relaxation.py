@@ -17,6 +17,8 @@ MARGIN = 2e-7
 """A bound is lowered by this share of itself, for the rounding in a schedule's own figures."""
 BRANCHING_MARGIN = 2e-6
 """HiGHS gives no proof of its bound, which is good only to its tolerances."""
+TWICE_UP_TO = 3000
+"""Outputs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,11 @@ class Fractions:
     share: Floats
     piece_discharge: Floats
     on: Floats
+
+    @cached_property
+    def loose(self) -> bool:
+        """Whether the envelope may be far from the curves where it matters."""
+        return self.prices.wasteful(self.plan) or bool((self.plan.system.river.curve[:, 1] > 0).any())
 
     @cached_property
     def decided(self) -> bool:
@@ -48,9 +55,19 @@ class Relaxation:
     optimum: Fractions | None
 
 
-def relax(region: Region, budget: Budget, *, from_below: bool = False) -> Relaxation:
+def relax(region: Region, budget: Budget) -> Relaxation:
+    """Output is kept from falling short of its curve only if it does, as that doubles the rows."""
     if region.empty:
         return Relaxation(np.inf, None)
+    loose = _relax(region, budget, from_below=False)
+    optimum, small = loose.optimum, region.system.size <= TWICE_UP_TO
+    if not (small and optimum and optimum.prices.wasteful(optimum.plan)):
+        return loose
+    tight = _relax(region, budget, from_below=True)
+    return Relaxation(max(loose.bound, tight.bound), tight.optimum or loose.optimum)
+
+
+def _relax(region: Region, budget: Budget, *, from_below: bool) -> Relaxation:
     model = Model(region)
     model.curves.envelop(None, from_below=from_below)
     model.minimise_cost()

@@ -20,9 +20,6 @@ from hydro.solver.plan import Plan
 Random = np.random.Generator
 Proposal = Callable[[], Plan | None]
 
-import os
-
-TR = os.environ.get("TRACE")
 IDLE_BEFORE_BRANCHING = 16
 ANNEALING_WORK = 600_000
 """Moves times the outputs that each one works out."""
@@ -53,7 +50,8 @@ class Breeder:
             self.switch: 5.0 * whole.unit_choices.any(),
             self.move_valves: 6.0 * system.has_valves,
         }
-        if whole.has_choices and (idle >= IDLE_BEFORE_BRANCHING or not population.best):
+        loose = bool(self.fractions and self.fractions.loose)
+        if not population.best or ((whole.has_choices or loose) and idle >= IDLE_BEFORE_BRANCHING):
             odds[self.rechoose] = sum(odds.values()) * (0.03 if population.best else 0.5)
         weights = np.array(list(odds.values()))
         move = list(odds)[random.choice(len(odds), p=weights / weights.sum())]
@@ -128,7 +126,9 @@ class Breeder:
     def rechoose(self, mother: Priced, father: Priced, random: Random) -> Plan | None:
         """Make the best of the discrete choices in a window, by branch and bound."""
         plan, whole = mother.plan, self.whole
-        plants, units = self._window(random)
+        if not plan.feasible or (self.fractions and self.fractions.loose):
+            whole = whole.divided(3)
+        plants, units = _window(whole, random)
         region = whole.settled(plan, plants=~plants, units=~units)
         reach = random.choice([1.0, 0.3, 0.1])
         if plan.discharge.size > ALL_WATER_UP_TO:
@@ -138,28 +138,17 @@ class Breeder:
         seed = int(random.integers(2**31))
         return branch(region, plan, self.budget, nodes=30, gap=1e-6, seed=seed, incumbent=True)[0]
 
-    def _window(self, random: Random) -> tuple[Flags, Flags]:
-        """Some plants and units over a span of time: a short span for many, or a long one for few."""
-        choices = np.vstack([self.whole.plant_choices, self.whole.unit_choices])
-        rows, periods = np.flatnonzero(choices.any(axis=1)), choices.shape[1]
-        count = int(random.integers(min(2, len(rows)), min(len(rows), WINDOW_CHOICES // 4) + 1))
-        length = min(periods, WINDOW_CHOICES // max(1, count))
-        first = np.clip(random.integers(-length // 2, periods), 0, periods - length)
-        window = np.zeros(choices.shape, np.bool_)
-        window[random.choice(rows, count, replace=False), first : first + length] = True
-        plants = len(self.whole.plant_choices)
-        return window[:plants], window[plants:]
-
     def _annealed(self, plan: Plan, random: Random, *, pulled: bool = True) -> Plan:
         system = self.whole.system
         output = (
             min(system.power_scale, float(system.river.power_max.mean())) if system.plants else 0
         )
         heat = system.typical_price * output * 10 ** random.uniform(-4, -2)
-        moves, seed = max(200, ANNEALING_WORK // system.size), int(random.integers(2**63))
+        moves, seed = (
+            min(max(200, ANNEALING_WORK // system.size), 50 * system.size),
+            int(random.integers(2**63)),
+        )
         pull = (plan.power, 10 ** random.uniform(-1.5, -0.5)) if pulled else None
-        if TR:
-            print("   heat", round(heat, 1), pull and round(pull[1], 3))
         wishes = plan.discharge, plan.spill, plan.on
         return self.decoder.decode(*wishes, moves=moves, heat=heat, seed=seed, pull=pull)
 
@@ -167,3 +156,16 @@ class Breeder:
         """The decoder knows no valve points, so the child keeps its parent's where it can."""
         same = (parent.on == child.on).all(axis=0) & self.whole.system.has_valves
         return replace(child, power=np.where(same, parent.power, child.power))
+
+
+def _window(whole: Region, random: Random) -> tuple[Flags, Flags]:
+    """Some plants and units over a span of time: a short span for many, or a long one for few."""
+    choices = np.vstack([whole.plant_choices, whole.unit_choices])
+    rows, periods = np.flatnonzero(choices.any(axis=1)), choices.shape[1]
+    count = int(random.integers(min(2, len(rows)), min(len(rows), WINDOW_CHOICES // 4) + 1))
+    length = min(periods, WINDOW_CHOICES // max(1, count))
+    first = np.clip(random.integers(-length // 2, periods), 0, periods - length)
+    window = np.zeros(choices.shape, np.bool_)
+    window[random.choice(rows, count, replace=False), first : first + length] = True
+    plants = len(whole.plant_choices)
+    return window[:plants], window[plants:]

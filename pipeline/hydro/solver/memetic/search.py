@@ -20,9 +20,6 @@ from hydro.solver.options import Options
 from hydro.solver.outcome import Outcome, gap_of
 from hydro.solver.plan import Plan
 from hydro.solver.system import System
-import os
-
-TRACE = os.environ.get("TRACE")
 
 PATIENCE = 100
 """Children in a row without progress, after which a search of the paper's size has stalled."""
@@ -31,6 +28,8 @@ BRANCHING_AFTER = 24
 """Children without progress, after which branch and bound has one go at the whole problem."""
 BRANCHING_UP_TO = 3000
 """Outputs. For more, its first linear program alone takes longer than the search."""
+PIECES = 300
+"""Branch and bound divides the pieces into no more than about this many."""
 
 
 def search(
@@ -69,7 +68,8 @@ class Search:
         self.evaluations = self.idle = 0
         self.search_cost: float | None = None
         self.record = np.inf
-        self.branched = not whole.has_choices
+        self.branchings = 0
+        self.loose = bool(relaxation.optimum and relaxation.optimum.loose)
 
     def run(self) -> Outcome:
         population = self.population
@@ -105,10 +105,12 @@ class Search:
 
     @property
     def _patience(self) -> float:
+        """Less for a large case, whose children are dear, and for a tiny one, which has few."""
+        size = self.system.size
         return (
             PATIENCE
             * (3 if self._rugged or not self.population.best else 1)
-            * min(1.0, (400 / self.system.size) ** 0.5)
+            * min(1.0, (400 / size) ** 0.5, size / 100 + 0.1)
         )
 
     def _why_stop(self) -> str | None:
@@ -137,59 +139,42 @@ class Search:
         self._admit(start.plan, start if exact else finished(self.whole, start, self.budget))
 
     def _time_to_branch(self) -> bool:
-        if self.branched:
-            return False
         if not self.population.best:
-            return len(self.population.history) > 1
-        small = self.system.size <= BRANCHING_UP_TO
+            return len(self.population.history) > 1 + 3 * self.branchings and self.branchings < 5
+        if self.branchings or self.options.cold or not (self.whole.has_choices or self.loose):
+            return False
         # With plants and a rugged fleet together it is slow, and seldom closes the gap.
-        wait = self._patience if self._rugged and self.system.plants else BRANCHING_AFTER
-        return small and not self.options.cold and self.idle >= wait
+        slow = self._rugged and self.system.plants and self.system.size > 150
+        wait = self._patience if slow else BRANCHING_AFTER
+        return self.system.size <= BRANCHING_UP_TO and self.idle >= min(wait, self._patience)
 
     def _branch(self) -> None:
-        """It may raise the bound, find a new family of schedules, or prove that there is none."""
-        self.branched, best = True, self.population.best
+        """It may raise the bound, find a new family of schedules, or prove that there is none.
+
+        For as long as no schedule is found, each go divides the pieces more finely.
+        """
+        best = self.population.best
+        affordable = max(1, PIECES // max(1, int(self.whole.piece_open.sum())))
+        parts = min(affordable, 4 if self.loose else 1) * 2**self.branchings
         guide = best.plan if best else self.fractions.plan if self.fractions else None
         nodes, gap = (100, self.options.gap / 2) if best else (2000, 0.01)
-        plan, bound = branch(
-            self.whole, guide, self.budget, nodes=nodes, gap=gap, incumbent=bool(best)
-        )
-        self.bound = max(self.bound, bound)
+        region = self.whole.divided(parts)
+        plan, bound = branch(region, guide, self.budget, nodes=nodes, gap=gap, incumbent=bool(best))
+        self.bound, self.branchings = max(self.bound, bound), self.branchings + 1
+        self._raise([lambda: plan], again=True)
 
-        def wide():
-            return plan
-
-        self._raise([partial(wide)])
-
-    def _raise(self, brood: Sequence[Proposal]) -> None:
+    def _raise(self, brood: Sequence[Proposal], *, again: bool = False) -> None:
         """Refine the children side by side. They are admitted in order, so no race decides."""
         whole, population = self.whole, self.population
         admission, has_best = population.admission, population.best is not None
-        skips_repeats = has_best and (whole.has_choices or self.system.has_valves)
+        # Where the envelope is tight, the same choices are refined to the same plan.
+        skips_repeats = has_best and not (again or self.loose)
 
         def grow(propose: Proposal) -> tuple[Plan | None, Priced | None]:
-            t = self.budget.elapsed
             plan = None if self.budget.spent else propose()
             if plan is None or (skips_repeats and choices(whole, plan) in self.tried):
-                if TRACE:
-                    print(f"{t:.2f} {propose.func.__name__:12} {self.budget.elapsed - t:.3f} dup")
                 return None, None
-            t1 = self.budget.elapsed
-            r = grown(whole, plan, admission, self.budget, persist=not has_best)
-            if TRACE:
-                print(
-                    f"{t:.2f} {propose.func.__name__:12} {t1 - t:.3f} {self.budget.elapsed - t1:.3f}",
-                    r and (round(r.plan.objective, 2), round(r.plan.breach, 2)),
-                    "BEST"
-                    if r
-                    and r.plan.feasible
-                    and (
-                        not self.population.best
-                        or r.plan.objective < self.population.best.plan.objective - 0.01
-                    )
-                    else "",
-                )
-            return plan, r
+            return plan, grown(whole, plan, admission, self.budget, persist=not has_best)
 
         for plan, child in list(self.threads.map(grow, brood)):
             self._admit(plan, child)

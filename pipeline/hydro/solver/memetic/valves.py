@@ -23,7 +23,7 @@ def redispatch(parent: Priced, region: Region, random: np.random.Generator) -> P
     running = np.flatnonzero(plan.on.any(axis=1))
     size = min(len(running), 4 if len(running) > 3 and random.random() < 0.3 else 3)
     # Without plants a pass is exact. The first, at distorted costs, shakes the plan loose.
-    passes = 1 if system.plants else 2 + len(running) // size
+    passes = 1 if system.plants else 2 + len(running) // 3
     for number in range(passes if size else 0):
         chosen = random.choice(running, size, replace=False)
         slots, points = _slots(plan, chosen)
