@@ -159,7 +159,7 @@ def _percent_below(cost: float, baseline: float) -> float:
 _CLAIMS = {
     "Dynamic decoding finds a cheaper best schedule than static.": _cheaper_decoding,
     "Dynamic decoding keeps more of the population feasible; with static decoding, "
-    "little but the elites is.": _more_feasible,
+    "little but the elites is feasible.": _more_feasible,
     "The fixed penalty stalls after about 200 generations, while the adaptive one "
     "keeps improving.": _stalling,
     "One-point crossover keeps more individuals feasible than uniform.": _gentler_crossover,

@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-import hydro
 from hydro.experiments.claims import Claim
 from hydro.experiments.design import Variant
 from hydro.experiments.results import Study
@@ -11,10 +10,10 @@ from hydro.experiments.results import Study
 STUDY_FORMAT = 1
 
 
-def document_of(study: Study, claims: list[Claim]) -> dict[str, Any]:
+def document_of(study: Study, claims: list[Claim], version: str) -> dict[str, Any]:
     return {
         "format_version": STUDY_FORMAT,
-        "version": hydro.__version__,
+        "version": version,
         "case_name": study.case.name,
         "case_hash": study.case.hash,
         "seeds": list(study.seeds),

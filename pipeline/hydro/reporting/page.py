@@ -5,7 +5,6 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-import hydro
 from hydro.reporting.charts import SIDE, Axis, Range
 from hydro.reporting.numbers import counted, number, percent
 from hydro.reporting.scale import Scale
@@ -29,7 +28,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "percent": percent, "counted": counted, "css": _css}
-    environment.globals |= {"version": hydro.__version__, "side": SIDE, "scale_of": _scale_of}
+    environment.globals |= {"side": SIDE, "scale_of": _scale_of}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment
 

@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from secrets import token_hex
 
+from hydro import __version__
 from hydro.case import Case
 from hydro.errors import HydroError
 from hydro.experiments.claims import Claim, claims_of
@@ -81,7 +82,7 @@ def study(
     path = folder / STUDIES / f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{token_hex(3)}"
     files = {
         PAGE_FILE: study_page(found, claims),
-        FIGURES_FILE: documents.dump(document_of(found, claims)),
+        FIGURES_FILE: documents.dump(document_of(found, claims, __version__)),
     }
     write_folder(path, files, drafts=folder / layout.DRAFTS)
     return Studied(found, claims, path / PAGE_FILE)
@@ -113,4 +114,4 @@ def _runs(case: Case, job: Job) -> Generator[Run, None, None]:
 
 
 def _verdict(run: Run) -> Verdict | None:
-    return run.schedule and check(run.case, run.schedule, stated=run.record)
+    return check(run.case, run.schedule, stated=run.record) if run.schedule else None

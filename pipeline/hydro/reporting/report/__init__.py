@@ -44,7 +44,7 @@ def convergence(run: Run) -> Chart | None:
     if history.height < 2 or not known(history["best_cost"]):
         return None
     axis, shown = sampled(history.height - 1)
-    best = history["best_cost"].gather(shown).to_list()
+    best = history["best_cost"].gather(list(shown)).to_list()
     series = [Series("Best individual, with penalties", best)]
     if record.lower_bound is not None:
         series.append(Series("Lower bound", [record.lower_bound] * len(shown), "ink", "dashed"))
