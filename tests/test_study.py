@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,7 @@ from hydro.stages.ingest import open_case
 from hydro.verifier import check
 from tests.command import command
 from tests.store.runs import day_case, edit, failed_run, make_run
-from tests.support import EXAMPLES, reference
+from tests.support import EXAMPLES, make_case, reference
 
 OPTIMUM = 925_866.41
 SHORT = ("--trials", 2, "--generations", 20, "--workers", 1)
@@ -87,6 +88,11 @@ def test_the_opposite_world_refutes_every_claim():
         return objective, 5 * (v.penalty == "fixed"), feasible
 
     assert outcomes(synthetic(trial)) == ["refuted"] * 5
+
+
+def test_a_case_without_plants_decides_nothing():
+    study = replace(synthetic(lambda _: (1000, 0, 100)), case=make_case(load=[10]))
+    assert outcomes(study) == ["undecided"] * 5
 
 
 def test_a_missing_trial_drops_its_pair_and_shifts_no_other():

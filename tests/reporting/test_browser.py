@@ -45,7 +45,7 @@ def study(source):
 
 def undrawn(page):
     """The charts in which nothing spans most of the width."""
-    return page.locator(".chart .plot svg").evaluate_all(
+    return page.locator(".chart .plot > svg").evaluate_all(
         """charts => charts.filter(svg => ![...svg.children].some(
             path => path.getBoundingClientRect().width > 0.9 * svg.clientWidth && svg.clientHeight
         )).map(svg => svg.ariaLabel)"""

@@ -56,6 +56,7 @@ def plants(**downstream):
             {"upper": [3, 8, 4]},
             {"Upper: edge of a prohibited zone": [1, 3]},
         ),
+        ({}, {"Upper_power_mw": [10, 0, 10]}, {"Upper: minimum output": [2]}),
         ({"load": [100, 115, 100]}, {}, {"Base: maximum output": [2]}),
         ({"peak": {"power_min_mw": 7}}, {"peak": [None, 7, 9]}, {"Peak: minimum output": [2]}),
         ({"load": [90, 100, 90], "base": {"ramp_up_mw": 10}}, {}, {"Base: ramp up": [2]}),

@@ -5,13 +5,13 @@ strings, so their difference is taken seed by seed.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal
 
 from hydro.comparison import CONFIDENCE, TIE, mean_interval
 from hydro.experiments.design import DECODINGS, Variant
-from hydro.experiments.results import Result, Study
+from hydro.experiments.results import Result, Sample, Study
 
 Outcome = Literal["confirmed", "refuted", "undecided"]
 Unit = Literal["%", "individuals"]
@@ -46,7 +46,7 @@ class Finding:
     @property
     def estimate(self) -> str:
         if self.mean is None:
-            return "no verified trial"
+            return "nothing to measure"
         form = "{:z.3f}%" if self.test.unit == "%" else "{:z.1f}"
         ends = " to ".join(map(form.format, self.interval or ())) or "one trial gives no interval"
         return f"{form.format(self.mean)} ({ends})"
@@ -76,6 +76,9 @@ class Claim:
 
 
 def claims_of(study: Study) -> list[Claim]:
+    if not study.case.plants.height:
+        # Without genes no search takes place, and its flat figures would pass for evidence.
+        study = replace(study, samples={variant: Sample() for variant in study.samples})
     return [Claim.tested(text, list(tests(study))) for text, tests in _CLAIMS.items()]
 
 

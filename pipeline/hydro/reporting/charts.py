@@ -37,12 +37,12 @@ class Axis:
     def of(cls, title: str, slots: Sequence[str]) -> "Axis":
         """Stretches, a few of which lend their names to the ticks."""
         count = len(slots)
-        chosen = range(count // 8, count, max(1, math.ceil(count / 4)))
+        chosen = range(count // 6, count, max(1, math.ceil(count / 3)))
         return cls(title, slots, {(slot + 0.5) / count: slots[slot] for slot in chosen})
 
     def centre(self, slot: int) -> float:
         count = len(self.slots)
-        return (slot + 0.5) / count if self.stretches or count == 1 else slot / (count - 1)
+        return (slot + 0.5) / count if self.stretches else slot / (count - 1)
 
     def extent(self, slot: int) -> tuple[float, float]:
         half = 0.5 / len(self.slots) if self.stretches else 0.0

@@ -21,7 +21,10 @@ def sampled(last: int) -> tuple[Axis, range]:
         for n in range(0, last + 1, step)
         if n >= shown[0]
     }
-    return Axis("generation", [f"Generation {n:,}" for n in shown], ticks, stretches=False), shown
+    # A lone generation has nothing to be joined to, so it is drawn from edge to edge.
+    return Axis(
+        "generation", [f"Generation {n:,}" for n in shown], ticks, stretches=not span
+    ), shown
 
 
 def settled_scale(courses: Sequence[Values], *levels: float | None) -> Scale:

@@ -39,16 +39,19 @@ def report_page(run: Run, verdict: Verdict | None) -> str:
 
 
 def convergence(run: Run) -> Chart | None:
-    """None if the search bred no generation."""
+    """None if the search never began."""
     record, history = run.record, run.generations
-    if history.height < 2 or not known(history["best_cost"]):
+    if not known(history["best_cost"]):
         return None
     axis, shown = sampled(history.height - 1)
     best = history["best_cost"].gather(list(shown)).to_list()
-    series = [Series("Best individual, with penalties", best)]
+    series = []
     if record.lower_bound is not None:
         series.append(Series("Lower bound", [record.lower_bound] * len(shown), "ink", "dashed"))
     if record.objective is not None:
-        series.append(Series("This schedule", [record.objective] * len(shown), "orange"))
+        series.insert(0, Series("This schedule", [record.objective] * len(shown), "orange"))
+    lone = len(best) == 1
+    series.append(Series("Best individual, with penalties", best, kind="dots" if lone else "line"))
     scale = settled_scale([best], record.lower_bound, record.objective)
-    return Chart("Objective", run.case.settings.currency or "", axis, series, scale=scale)
+    unit = run.case.settings.currency or ""
+    return Chart("Objective", unit, axis, series, "small" if lone else "medium", scale=scale)

@@ -19,7 +19,7 @@ def binding_limits(view: View) -> list[Strip]:
     """Those that bind for longest come first."""
     owners = [
         ("System", "purple", _of_system(view)),
-        *((plant.name, "water-2", _of_plant(view, plant)) for plant in view.plants),
+        *((plant.name, "blue", _of_plant(view, plant)) for plant in view.plants),
         *((unit.name, "fuel-0", _of_unit(view, unit)) for unit in view.units),
     ]
     strips = []
@@ -50,7 +50,10 @@ def _of_plant(view: View, plant: Generator) -> Iterator[Limit]:
         yield "reservoir at its minimum", volume, limits["volume_min"]
     yield "maximum discharge", discharge, _while(on, limits["discharge_max"])
     yield "minimum discharge", discharge, _while(on, limits["discharge_min"])
-    yield from _of_output(plant, on)
+    yield "maximum output", schedule["power_mw"], _while(on, limits["power_max_mw"])
+    # Even a minimum of 0 binds a plant that runs: more water would turn its output negative.
+    least = [mw if runs else None for runs, mw in zip(on, limits["power_min_mw"], strict=True)]
+    yield "minimum output", schedule["power_mw"], least
     outflow = [q + s for q, s in zip(discharge, spill, strict=True)]
     yield "minimum outflow", outflow, [limit or None for limit in limits["outflow_min"]]
     yield "maximum spill", spill, [data["spill_max"] or None] * periods
@@ -65,18 +68,13 @@ def _of_plant(view: View, plant: Generator) -> Iterator[Limit]:
 
 def _of_unit(view: View, unit: Generator) -> Iterator[Limit]:
     on = unit.schedule["on"]
-    yield from _of_output(unit, on)
+    yield "maximum output", unit.schedule["power_mw"], _while(on, unit.limits["power_max_mw"])
+    yield "minimum output", unit.schedule["power_mw"], _while(on, unit.limits["power_min_mw"])
     was_on = (unit.data["initial_hours"] or 0) >= 0
     rises = _rises([unit.data["initial_mw"] if was_on else 0.0, *unit.schedule["power_mw"]])
     for name, field, sign in (("ramp up", "ramp_up_mw", 1), ("ramp down", "ramp_down_mw", -1)):
         if ramp := unit.data[field]:
             yield name, rises, [sign * ramp * view.step_h] * len(on)
-
-
-def _of_output(generator: Generator, on: Sequence[bool]) -> Iterator[Limit]:
-    power, limits = generator.schedule["power_mw"], generator.limits
-    yield "maximum output", power, _while(on, limits["power_max_mw"])
-    yield "minimum output", power, _while(on, limits["power_min_mw"])
 
 
 def _of_system(view: View) -> Iterator[Limit]:

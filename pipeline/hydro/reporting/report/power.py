@@ -16,10 +16,9 @@ Groups = list[tuple[str, list[Generator]]]
 
 def generation(view: View, rivers: Sequence[River]) -> Chart:
     """Fuel lies at the bottom, where it shows how well the water levels it."""
-    plants: Groups = [(plant.name, [plant]) for plant in view.plants]
-    if len(plants) > _WATER_LAYERS:
+    plants, units = _singly(view.plants), _singly(view.units)
+    if len(plants) > _WATER_LAYERS and len(rivers) > 1:
         plants = [(river.name, river.plants) for river in rivers]
-    units: Groups = [(unit.name, [unit]) for unit in sorted(view.units, key=lambda u: -u.energy)]
     if len(units) > 3 * _FUEL_LAYERS:  # The largest few would be mere slivers.
         units = [(counted(len(units), "thermal unit"), view.units)]
     market, load = view.system["market_mw"], view.system["load_mw"]
@@ -78,6 +77,10 @@ def output_strip(
     ]
     note = " · ".join(filter(None, (note, f"{number(generator.energy, 0)} MWh")))
     return Strip(generator.name, shares, readings, note, colour, marks)
+
+
+def _singly(generators: Sequence[Generator]) -> Groups:
+    return [(one.name, [one]) for one in sorted(generators, key=lambda one: -one.energy)]
 
 
 def _layers(

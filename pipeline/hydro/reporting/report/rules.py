@@ -1,5 +1,7 @@
 """The verifier's rules in plain words, and the chart in which each is marked."""
 
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Literal
 
 from hydro.reporting.numbers import number
@@ -42,6 +44,11 @@ def place_of(rule: str) -> Place | None:
 
 def meaning_of(rule: str) -> str:
     return RULES.get(rule, (None, rule))[1]
+
+
+def by_rule(violations: Sequence[Violation]) -> dict[str, list[Violation]]:
+    """The verifier's order is kept, which has causes before their effects on the cost."""
+    return {rule: list(group) for rule, group in groupby(violations, lambda one: one.rule)}
 
 
 def figures_of(violation: Violation) -> tuple[str, str]:

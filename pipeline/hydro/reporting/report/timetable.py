@@ -9,7 +9,8 @@ from hydro.reporting.report.rivers import River
 from hydro.reporting.report.view import Generator, View
 from hydro.reporting.report.water import spills
 
-_MOST_COLUMNS = 13
+# In characters: what a portrait page holds, and the space between two columns.
+_PAGE_WIDTH, _GAP = 118, 2
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,15 @@ def _megawatts(values: Sequence[float]) -> list[str]:
 def _sheets(groups: Iterable[Group]) -> Iterator[list[Group]]:
     sheet: list[Group] = []
     for group in groups:
-        if sum(len(columns) for _, columns in (*sheet, group)) > _MOST_COLUMNS:
+        if sheet and sum(map(_width, (*sheet, group))) > _PAGE_WIDTH:
             yield sheet
             sheet = []
         sheet.append(group)
     yield sheet
+
+
+def _width(group: Group) -> int:
+    name, columns = group
+    needed = sum(max(map(len, (c.title, c.unit, *c.cells))) + _GAP for c in columns)
+    # A heading wraps between words, and is set in bold and often in capitals.
+    return max([needed, *(round(1.2 * len(word)) + _GAP for word in name.split())])

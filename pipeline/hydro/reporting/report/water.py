@@ -54,9 +54,7 @@ def trace(plant: Generator) -> float:
 def _panel(view: View, stop: Stop) -> Panel:
     plant = stop.plant
     peak, marks = max(plant.schedule["power_mw"]), view.marks("output", plant.name)
-    output = output_strip(
-        plant, running(plant), peak, f"peak {number(peak, 0)} MW", "water-2", marks
-    )
+    output = output_strip(plant, running(plant), peak, f"peak {number(peak, 0)} MW", "blue", marks)
     charts = [_volume(view, plant), _discharge(view, plant)]
     if known(worth := plant.schedule["marginal_water_value"]):
         unit = f"{view.currency} per {view.volume_unit}"

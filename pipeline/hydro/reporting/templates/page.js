@@ -27,7 +27,7 @@ function show({ target, clientX, clientY }) {
   const plot = target.closest?.(".plot");
   if (!plot) return hide();
   const slots = axes[plot.dataset.axis], box = plot.getBoundingClientRect();
-  const points = "points" in plot.dataset && slots.length > 1;
+  const points = "points" in plot.dataset;
   const steps = slots.length - points, offset = points ? 0 : 0.5;
   const nearest = Math.round(((clientX - box.left) / box.width) * steps - offset);
   const slot = Math.max(0, Math.min(slots.length - 1, nearest));
