@@ -10,7 +10,11 @@ from hydro_schemas import outputs
 from hydro_schemas.dtypes import dtypes
 from tests.support import make_case
 
-UNITS = [("1e4m3", "1e4m3/h", 1.0, 10.0), ("hm3", "m3/s", 0.0036, 800.0), ("m3", "m3/s", 3600.0, 5.0)]
+UNITS = [
+    ("1e4m3", "1e4m3/h", 1.0, 10.0),
+    ("hm3", "m3/s", 0.0036, 800.0),
+    ("m3", "m3/s", 3600.0, 5.0),
+]
 """Volume unit, flow unit, volume per flow and hour, and a usual flow."""
 
 
@@ -33,7 +37,9 @@ class Drawing:
             "head_volume": self.pick("end", "end", "start", "mean"),
             "clip_negative_output": self.maybe(0.2),
         }
-        self.tables = {name: [] for name in ("plants", "reservoirs", "thermal", "zones", "releases", "limits")}
+        self.tables = {
+            name: [] for name in ("plants", "reservoirs", "thermal", "zones", "releases", "limits")
+        }
         self.inflows, self.hydro, self.thermal, self.power = {}, [], [], {}
         self.headroom, self.starts = np.zeros(self.periods), np.zeros(self.periods, int)
         plants = self.pick(0, 1, 2, 3, 4)
@@ -67,15 +73,24 @@ class Drawing:
         if self.maybe(0.3) and periods > 1:
             low, high = max(pairwise(sorted(discharge)), key=lambda pair: pair[1] - pair[0])
             inset = (high - low) * self.room() / 2
-            self.tables["zones"].append({"plant": name, "discharge_low": low + inset, "discharge_high": high - inset})
+            self.tables["zones"].append(
+                {"plant": name, "discharge_low": low + inset, "discharge_high": high - inset}
+            )
         if self.maybe(0.15):
             running[out := int(self.random.integers(periods))] = False
             self.limit(name, self.pick("discharge_max", "power_max_mw"), out, 0.0)
         discharge *= running
         earlier = flow * self.between(0.4, 1.0, self.pick(0, 0, 1, 5))
-        self.tables["releases"] += [{"plant": name, "period": -i, "discharge": q} for i, q in enumerate(earlier)]
+        self.tables["releases"] += [
+            {"plant": name, "period": -i, "discharge": q} for i, q in enumerate(earlier)
+        ]
         if self.maybe(0.3):
-            changes = np.abs(np.diff([*earlier[:1], *discharge], prepend=discharge[0] if not len(earlier) else earlier[0]))
+            changes = np.abs(
+                np.diff(
+                    [*earlier[:1], *discharge],
+                    prepend=discharge[0] if not len(earlier) else earlier[0],
+                )
+            )
             plant["discharge_ramp"] = changes.max() / self.hours * (1 + self.room())
         spill, volume, start = self.reservoir(j, plant, discharge, flow)
         if self.maybe(0.2):
@@ -83,13 +98,18 @@ class Drawing:
         if below < len(self.arrivals):
             plant["downstream"], plant["delay_h"] = f"H{below}", self.pick(0, 1, 2, 0.7, 3.2, 30)
             whole, part = divmod(round(plant["delay_h"] / self.hours, 9), 1)
-            outflow = dict(enumerate(discharge + spill)) | {-1 - i: q for i, q in enumerate(earlier)}
+            outflow = dict(enumerate(discharge + spill)) | {
+                -1 - i: q for i, q in enumerate(earlier)
+            }
             for t in range(periods):
-                self.arrivals[below, t] += (1 - part) * outflow.get(t - whole, 0) + part * outflow.get(t - whole - 1, 0)
+                self.arrivals[below, t] += (1 - part) * outflow.get(
+                    t - whole, 0
+                ) + part * outflow.get(t - whole - 1, 0)
         self.curve(plant, discharge, running, np.append(start, volume), flow)
         self.tables["plants"].append(plant)
         self.hydro += [
-            {"period": t + 1, "plant": name, "discharge": discharge[t], "spill": spill[t]} for t in range(periods)
+            {"period": t + 1, "plant": name, "discharge": discharge[t], "spill": spill[t]}
+            for t in range(periods)
         ]
 
     def reservoir(self, j, plant, discharge, flow):
@@ -108,7 +128,11 @@ class Drawing:
             spilt = np.maximum.accumulate(np.maximum(volume - plant["volume_max"], 0))
             spill, volume = np.diff(spilt, prepend=0) / self.step, volume - spilt
             lift = max(0, self.step * flow - volume.min())
-            start, volume, plant["volume_max"] = start + lift, volume + lift, plant["volume_max"] + lift
+            start, volume, plant["volume_max"] = (
+                start + lift,
+                volume + lift,
+                plant["volume_max"] + lift,
+            )
         plant["volume_min"] = max(0, volume.min() - swing * self.room())
         if plant["spill"] != "none" and self.maybe(0.3):
             plant["spill_max"] = spill.max() * (1 + self.room())
@@ -147,7 +171,9 @@ class Drawing:
         if self.maybe(0.2) and running.any():
             plant["power_min_mw"] = output[running].min() * (1 - self.room())
         plant["reserve_max_mw"] = self.pick(0, 0, 20)
-        self.headroom += np.minimum(plant["power_max_mw"] - output, plant["reserve_max_mw"]) * running
+        self.headroom += (
+            np.minimum(plant["power_max_mw"] - output, plant["reserve_max_mw"]) * running
+        )
         self.power[plant["plant"]] = output
 
     def unit(self, name):
@@ -162,7 +188,10 @@ class Drawing:
             "committable": self.maybe(0.5),
         }
         if self.maybe(0.2):
-            unit |= {"valve_amplitude": self.between(20, 300), "valve_frequency": self.between(0.03, 0.1)}
+            unit |= {
+                "valve_amplitude": self.between(20, 300),
+                "valve_frequency": self.between(0.03, 0.1),
+            }
         on = np.ones(periods + 1, bool)
         if unit["committable"]:
             on = (np.cumsum(self.random.random(periods + 1) < 0.25) + self.pick(0, 1)) % 2 == 0
@@ -173,35 +202,52 @@ class Drawing:
         before = self.pick(1, 2, 6)
         unit["initial_hours"] = before * self.hours * (1 if on[0] else -1)
         if unit["committable"]:
-            stretches = [(state, len(list(run))) for state, run in groupby([*[on[0]] * before, *on[1:]])][:-1]
+            stretches = [
+                (state, len(list(run))) for state, run in groupby([*[on[0]] * before, *on[1:]])
+            ][:-1]
             for field, state in (("min_up_h", True), ("min_down_h", False)):
                 longest = min((length for was, length in stretches if was == state), default=4)
                 unit[field] = self.pick(1, 1, 0.6, 0) * longest * self.hours
             unit["start_cost"], unit["station"] = self.pick(0, 200, 3000), "A"
             if self.maybe(0.5):
-                unit |= {"cold_start_cost": self.between(0, 6000), "cold_after_h": self.pick(1, 2.5, 4) * self.hours}
+                unit |= {
+                    "cold_start_cost": self.between(0, 6000),
+                    "cold_after_h": self.pick(1, 2.5, 4) * self.hours,
+                }
             self.starts += on[1:] & ~on[:-1]
         if self.maybe(0.4):
-            for field, changes in (("ramp_up_mw", np.diff(power)), ("ramp_down_mw", -np.diff(power))):
+            for field, changes in (
+                ("ramp_up_mw", np.diff(power)),
+                ("ramp_down_mw", -np.diff(power)),
+            ):
                 unit[field] = max(1.0, changes.max()) / self.hours * (1 + self.room())
             if on[0] and self.maybe(0.6):
                 unit["initial_mw"] = power[0]
         self.tables["thermal"].append(unit)
         self.headroom += (size - power[1:]) * on[1:]
         self.power[name] = power[1:]
-        self.thermal += [{"period": t, "unit": name, "on": bool(on[t]), "power_mw": power[t]} for t in range(1, periods + 1)]
+        self.thermal += [
+            {"period": t, "unit": name, "on": bool(on[t]), "power_mw": power[t]}
+            for t in range(1, periods + 1)
+        ]
 
     def limit(self, name, field, t, value):
-        self.tables["limits"].append({"name": name, "field": field, "first": t + 1, "last": t + 1, "value": value})
+        self.tables["limits"].append(
+            {"name": name, "field": field, "first": t + 1, "last": t + 1, "value": value}
+        )
 
     def finish(self):
         supply = sum(self.power.values())
         if self.maybe(0.25):
             names = sorted(self.power)[:: self.pick(1, 2)]
             root = self.between(-0.002, 0.006, (len(names), len(names)))
-            matrix, linear = root @ root.T - self.pick(0, 0, 1e-5) * np.eye(len(names)), self.pick(0, 0.01)
+            matrix, linear = (
+                root @ root.T - self.pick(0, 0, 1e-5) * np.eye(len(names)),
+                self.pick(0, 0.01),
+            )
             self.tables["losses"] = [
-                {"name": name, "linear": linear, "coefficients": row.tolist()} for name, row in zip(names, matrix, strict=True)
+                {"name": name, "linear": linear, "coefficients": row.tolist()}
+                for name, row in zip(names, matrix, strict=True)
             ]
             power = np.array([self.power[name] for name in names])
             supply = supply - (power * (matrix @ power + linear)).sum(axis=0)
@@ -210,15 +256,31 @@ class Drawing:
             traded = self.pick(-supply, self.between(-0.5, 0.5, self.periods) * supply)
             wide = self.pick(0, 50, 1e4)
             self.tables["market"] = [
-                {"price": self.between(-15, 60), "buy_max_mw": max(0, mw) + wide, "sell_max_mw": max(0, -mw) + wide}
+                {
+                    "price": self.between(-15, 60),
+                    "buy_max_mw": max(0, mw) + wide,
+                    "sell_max_mw": max(0, -mw) + wide,
+                }
                 for mw in traded
             ]
         if self.maybe(0.3):
             self.settings["station_starts_max"] = max(1, int(self.starts.max()))
         reserve = self.headroom * self.pick(0, 0, 0.5, 1 - self.room())
-        load = [{"load_mw": mw, "reserve_mw": held} for mw, held in zip(supply + traded, reserve, strict=True)]
-        case = make_case(f"drawn-{self.seed}", load=load, inflows=self.inflows, **self.tables, **self.settings)
+        load = [
+            {"load_mw": mw, "reserve_mw": held}
+            for mw, held in zip(supply + traded, reserve, strict=True)
+        ]
+        case = make_case(
+            f"drawn-{self.seed}", load=load, inflows=self.inflows, **self.tables, **self.settings
+        )
         system = [{"period": t, "market_mw": mw} for t, mw in enumerate(traded, start=1)]
-        parts = ((outputs.HYDRO, self.hydro), (outputs.THERMAL, self.thermal), (outputs.SYSTEM, system))
-        frames = [pl.DataFrame(rows, schema=dtypes(table)).sort("period", maintain_order=True) for table, rows in parts]
+        parts = (
+            (outputs.HYDRO, self.hydro),
+            (outputs.THERMAL, self.thermal),
+            (outputs.SYSTEM, system),
+        )
+        frames = [
+            pl.DataFrame(rows, schema=dtypes(table)).sort("period", maintain_order=True)
+            for table, rows in parts
+        ]
         return case, Schedule(*frames)

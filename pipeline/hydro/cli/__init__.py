@@ -1,1 +1,1 @@
-"""The command line. A command parses, calls the library and prints; its imports wait until it runs."""
+"""The command line. A command parses, calls the library and prints. Heavy imports wait for it."""

@@ -8,7 +8,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 
-def earlier(series: Floats, first: ArrayLike) -> Floats:
+def earlier(series: Floats | Ints | Flags, first: ArrayLike) -> Floats:
     """Each row's value one period earlier, with `first` standing before period 1."""
     shifted = np.empty(series.shape)
     shifted[:, 0] = first

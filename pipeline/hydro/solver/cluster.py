@@ -1,9 +1,12 @@
 """Trials on a Dask cluster. A case goes out and a run comes back; workers touch no store."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any, cast
 
 import hydro
 from hydro.errors import UnreachableError, UsageError
@@ -29,7 +32,8 @@ def cluster(address: str) -> Iterator[tuple[Callable[[Trial], Future[Run]], int]
 
     with ExitStack() as stack:
         try:
-            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+            connect = partial(distributed.Client, timeout=CONNECT_SECONDS, set_as_default=False)
+            client = _within(CONNECT_SECONDS + 1, partial(connect, address))
         except (OSError, TimeoutError):
             raise unreachable("does not answer") from None
         except (ValueError, TypeError) as error:
@@ -39,18 +43,39 @@ def cluster(address: str) -> Iterator[tuple[Callable[[Trial], Future[Run]], int]
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
             raise unreachable(f"has had no worker for {WORKER_SECONDS} s") from None
-        executor = client.get_executor(pure=False)  # type: ignore[no-untyped-call]
-        slots = sum(client.nthreads().values())  # type: ignore[no-untyped-call]
+        slots = sum(client.nthreads().values())
+
+        def submit(trial: Trial) -> Future[Run]:
+            if client.status != "running":
+                raise unreachable("was lost")
+            # Dask's own future has the same `done` and `result`, and wakes if the client closes.
+            future = client.submit(_run_remotely, trial, hydro.__version__, pure=False)
+            return cast(Future[Run], future)
+
         try:
-            yield (lambda trial: executor.submit(_run_remotely, trial, hydro.__version__)), slots
+            yield submit, slots
         except distributed.KilledWorker:
             raise unreachable("lost every worker that took one of the trials") from None
         except (
             CancelledError,
-            distributed.comm.CommClosedError,
+            distributed.comm.core.CommClosedError,
             distributed.client.ClosedClientError,
         ):
             raise unreachable("was lost") from None
+
+
+def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    """Dask's own timeout does not cover a peer that takes the connection and then says nothing."""
+    outcome: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome.result(seconds)
 
 
 def _run_remotely(trial: Trial, version: str) -> Run:

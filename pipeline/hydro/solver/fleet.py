@@ -1,4 +1,4 @@
-"""The thermal units of a case as arrays. A market is one more unit, whose output may be negative."""
+"""The thermal units of a case as arrays. A market is one more unit, which can also take power."""
 
 from typing import NamedTuple
 

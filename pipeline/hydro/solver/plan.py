@@ -102,7 +102,7 @@ class Plan:
 
     @cached_property
     def _was_on(self) -> Flags:
-        return np.column_stack([self.system.fleet.on_before, self.on[:, :-1]])
+        return earlier(self.on, self.system.fleet.on_before) > 0
 
     @cached_property
     def _lasted(self) -> Ints:
@@ -110,7 +110,7 @@ class Plan:
         period = np.arange(self.system.periods)
         never = -2 * len(period)
         switched = np.maximum.accumulate(np.where(self.on != self._was_on, period, never), axis=1)
-        return period - np.column_stack([np.full(len(switched), never), switched[:, :-1]])
+        return (period - earlier(switched, never)).astype(np.int64)
 
     def _water_excess(self) -> Iterator[Floats]:
         river, discharge, volume = self.system.river, self.discharge, self.volume

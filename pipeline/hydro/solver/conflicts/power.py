@@ -1,6 +1,7 @@
 """Conflicts that involve power or discrete choices, from the relaxation made elastic."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -69,12 +70,10 @@ def _least_change(region: Region, budget: Budget) -> Conflict | None:
     model = Model(region, elastic=price)
     model.curves.envelop(None, from_below=True)
     program = model.program
-    solvers = [
-        lambda: solve_integer(program, budget, nodes=300, gap=0.05),
-        lambda: solve_conic(program, budget),
-    ]
-    for solve in solvers if program.whole and system.size < 3000 else solvers[::-1]:
-        point = solve().point
+    whole_first = bool(program.whole) and system.size < 3000
+    for whole in (whole_first, not whole_first):
+        solve = partial(solve_integer, nodes=300, gap=0.05) if whole else solve_conic
+        point = solve(program, budget).point
         if point is not None and (broken := broken_limits(program, point, system.hours)):
             return Conflict(broken, list(dict.fromkeys(_holding(model, point, broken))), broken)
     return None
@@ -115,7 +114,7 @@ def _units_at_limits(
     near = 1e-4 * system.power_scale
     ramped = np.isfinite(np.minimum(fleet.ramp_up, fleet.ramp_down))[:, None] & (not for_reserve)
     below, above = ramped & (power < fleet.power_max - near), power > fleet.power_min + near
-    reasons = [
+    reasons: list[tuple[str, Floats | float, Flags]] = [
         ("power_max_mw", fleet.power_max, short & ((on & ~below) | fleet.outage)),
         ("ramp_up_mw", fleet.ramp_up[:, None] / system.hours, short & on & below),
         ("min_down_h or station_starts_max", np.nan, short & ~on & ~fleet.outage),

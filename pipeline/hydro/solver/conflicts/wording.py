@@ -62,7 +62,7 @@ def limits_of(rule: Rule, where: Flags, change: Floats | None = None) -> Iterato
     """One for each name, with the periods in which `where` is true."""
     stated = np.zeros(where.shape) + np.asarray(rule.stated)
     rows = where if rule.names else where[None]
-    for row in np.flatnonzero(rows.reshape(len(rows), -1).any(axis=1)):
+    for row in np.flatnonzero(rows.reshape(len(rows), -1).any(axis=1)).tolist():
         index = row if rule.names else slice(None)
         here = where[index]
         values = stated[index][here]

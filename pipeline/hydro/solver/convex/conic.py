@@ -11,7 +11,7 @@ from hydro.solver.convex.program import Cones, Program, Solution
 
 ACCURACY = 1e-9
 INTERRUPTIBLE_FROM = 3000
-"""Variables. A smaller solve is soon over, and asking the clock would queue it for Python's lock."""
+"""Variables. A smaller solve is soon over, and a callback would queue it for Python's lock."""
 
 
 def solve_conic(program: Program, budget: Budget) -> Solution:
@@ -44,7 +44,7 @@ def solve_conic(program: Program, budget: Budget) -> Solution:
     gradient, constant = program.objective()
     roots, offsets = program.matrix(program.squares)
     across = roots.T
-    gradient, constant = gradient + 2 * (across @ offsets), constant + offsets @ offsets
+    gradient, constant = gradient + 2 * (across @ offsets), constant + float(offsets @ offsets)
     hessian = 2 * (across @ roots)
     unit = max(np.abs(gradient).max(), hessian.diagonal().max(), 1e-9) / 10
 

@@ -20,7 +20,7 @@ def cost_from_below(units: Units, guide: Plan | None, *, linear: bool) -> None:
     program.minimise(units.on * fleet.cost_fixed[:, None] + units.power * fleet.cost_linear)
     _start_costs(units)
     concave = (fleet.valve_amplitude > 0) | (fleet.cost_quadratic < 0)
-    for unit in np.flatnonzero(concave):
+    for unit in np.flatnonzero(concave).tolist():
         _above_hull(units, unit)
     convex = ~concave[:, None] & (quadratic > 0) & (units.on.highest > 0)
     conic = convex & (units.optional | linear)

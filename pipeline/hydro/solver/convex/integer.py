@@ -4,6 +4,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
 from hydro.solver.convex.linear import Linear
 from hydro.solver.convex.program import Cones, Program, Solution
@@ -29,7 +30,7 @@ def solve_integer(
     nodes: int,
     gap: float = 0.0,
     seed: int = 0,
-    start: list[tuple[Linear, np.ndarray]] | None = None,
+    start: list[tuple[Linear, Flags]] | None = None,
 ) -> Solution:
     """Tangents only widen a cone, so the bound holds for the program itself.
 
@@ -50,7 +51,7 @@ def solve_integer(
     for columns in program.whole:
         whole[columns] = 1
 
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     options = {
         "output_flag": False,
         "threads": 1,
@@ -105,4 +106,6 @@ def _tangents(cones: Cones) -> Linear:
     """|b|² ≤ s c implies c − 2 a·b + |a|² s ≥ 0 for every sample a."""
     samples = cones.samples()
     cuts = cones.cap - (cones.bases * (2 * samples)).sum(2) + cones.share * (samples**2).sum(axis=2)
-    return cuts * (1 / np.maximum(np.abs(cuts.weights).max(axis=-1, initial=0), 1e-6))
+    norm: Floats = np.maximum(np.abs(cuts.weights).max(axis=-1, initial=0), 1e-6)
+    scaled: Linear = cuts * (1 / norm)
+    return scaled

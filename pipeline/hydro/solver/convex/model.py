@@ -1,24 +1,20 @@
 """The whole scheduling problem over a region, as a program."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hydro.solver.arrays import Floats
 from hydro.solver.convex.costs import cost_from_below, cost_near
 from hydro.solver.convex.curves import Curves
 from hydro.solver.convex.linear import Linear
 from hydro.solver.convex.losses import loss_envelope, loss_near
-from hydro.solver.convex.program import Program, Rule
+from hydro.solver.convex.program import Elastic, Program, Rule, rigid
 from hydro.solver.convex.region import Region
 from hydro.solver.convex.units import Units
 from hydro.solver.convex.water import Water
 from hydro.solver.plan import Plan
 from hydro.solver.system import System
-
-Elastic = Callable[[Rule], ArrayLike | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +50,7 @@ class Model:
         *,
         around: tuple[Plan, Prices] | None = None,
         guide: Plan | None = None,
-        elastic: Elastic = lambda rule: None,
+        elastic: Elastic = rigid,
         surplus_max: float = 0.0,
     ) -> None:
         self.system, self.guide, grid = region.system, guide, region.system.grid

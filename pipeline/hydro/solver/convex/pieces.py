@@ -30,8 +30,12 @@ def stated_pieces(system: System) -> Pieces:
     if not river.clip:
         return Pieces(low, high, is_open, clipped)
     can_idle = is_open & (river.power_min[..., None] <= 0)
-    pairs = (low, low), (high, high), (is_open, can_idle), (clipped, ~clipped)
-    return Pieces(*map(np.dstack, pairs))
+    return Pieces(
+        low=np.dstack([low, low]),
+        high=np.dstack([high, high]),
+        open=np.dstack([is_open, can_idle]),
+        clipped=np.dstack([clipped, ~clipped]),
+    )
 
 
 def divided(pieces: Pieces, parts: int) -> Pieces:

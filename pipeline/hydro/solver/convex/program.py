@@ -22,6 +22,14 @@ class Rule:
     """The limit as the user gave it."""
 
 
+Elastic = Callable[[Rule], ArrayLike | None]
+"""The price, per unit, at which a rule may be broken. Infinite or None: it may not."""
+
+
+def rigid(rule: Rule) -> None:
+    return None
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     first: int
@@ -61,8 +69,7 @@ class Solution:
 
 @dataclass(eq=False)
 class Program:
-    elastic: Callable[[Rule], ArrayLike | None] = lambda rule: None
-    """The price, per unit, at which a rule may be broken. Infinite or None: it may not."""
+    elastic: Elastic = rigid
     size: int = 1
     """Variable 0 is in no rule; constants point at it."""
     height: int = 0
@@ -77,7 +84,7 @@ class Program:
         """One for each pair of bounds that differ; the others are constants."""
         span = np.asarray(high, np.float64) - np.asarray(low, np.float64)
         floor = np.asarray(low, np.float64) + np.zeros_like(span)
-        free = span > 1e-11 * np.maximum(1.0, np.abs(floor))
+        free = span > 1e-14 * np.abs(floor)
         columns = np.zeros(span.shape, np.int64)
         columns[free] = fresh = np.arange(self.size, self.size + np.count_nonzero(free))
         self.size += len(fresh)
@@ -182,7 +189,8 @@ class Program:
         low, high = np.minimum(low, most), np.maximum(high, least)
         norm = np.zeros(self.height)
         np.maximum.at(norm, row, np.abs(matrix.data))
-        empty = norm <= 1e-12 * scale
+        # Scaled up, a row of next to nothing would turn its rounding errors into a constraint.
+        empty = norm <= 1e-9 * scale
         norm[empty] = 1.0
         matrix.data /= norm[row]
         equal = (low == high) & ~empty

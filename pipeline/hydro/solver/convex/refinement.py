@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hydro.solver.budget import Budget
 from hydro.solver.convex.conic import solve_conic
 from hydro.solver.convex.model import Model, Prices
-from hydro.solver.convex.program import Rule
+from hydro.solver.convex.program import Rule, rigid
 from hydro.solver.convex.region import Region
 from hydro.solver.plan import Plan
 from hydro.solver.system import System
@@ -78,7 +79,7 @@ def refine(
         model = Model(
             whole.settled(plan),
             around=(plan, current.prices),
-            elastic=lambda rule, soft=elastic: _penalty(system, rule) if soft else None,
+            elastic=partial(_penalty, system) if elastic else rigid,
         )
         model.curves.follow_tangent(current.prices.output)
         objective(model)

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.convex.pieces import Pieces, divided, stated_pieces, trimmed
 from hydro.solver.convex.ranges import Ranges, water_ranges
 from hydro.solver.plan import Plan, curve_at
@@ -86,7 +86,8 @@ class Region:
     @property
     def plant_choices(self) -> Flags:
         """By plant and period: whether a discrete choice is open."""
-        return (self.piece_open.sum(axis=2) + self.stop_open > 1) | self.overflow_choices
+        ways: Ints = self.piece_open.sum(axis=2) + self.stop_open
+        return (ways > 1) | self.overflow_choices
 
     @property
     def overflow_choices(self) -> Flags:
@@ -163,6 +164,6 @@ class Region:
 def _stop_is_no_choice(system: System) -> Flags:
     """Where running at a discharge of 0 is just the same as being stopped."""
     river = system.river
-    through_origin = ~river.curve[:, [0, 3, 5]].any(axis=1)
+    through_origin = np.abs(river.curve[:, [0, 3, 5]]).sum(axis=1) == 0
     holds_reserve = (river.reserve_max[:, None] > 0) & (system.grid.reserve > 0)
     return np.asarray(through_origin[:, None] & (river.power_min == 0) & ~holds_reserve)

@@ -23,7 +23,7 @@ TWICE_UP_TO = 3000
 
 @dataclass(frozen=True, eq=False)
 class Fractions:
-    """The relaxation's optimum, in which a plant may be partly in a piece and a unit partly on."""
+    """The relaxation's optimum, where a plant may be partly in a piece, a unit partly on."""
 
     plan: Plan
     prices: Prices
@@ -34,7 +34,8 @@ class Fractions:
     @cached_property
     def loose(self) -> bool:
         """Whether the envelope may be far from the curves where it matters."""
-        return self.prices.wasteful(self.plan) or bool((self.plan.system.river.curve[:, 1] > 0).any())
+        convex = bool((self.plan.system.river.curve[:, 1] > 0).any())
+        return convex or self.prices.wasteful(self.plan)
 
     @cached_property
     def decided(self) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydro.solver.arrays import Floats, Ints, earlier
+from hydro.solver.arrays import Flags, Floats, Ints, earlier
 from hydro.solver.convex.linear import Linear
 from hydro.solver.convex.program import Program, Rule
 from hydro.solver.convex.region import Region
@@ -36,7 +36,7 @@ class Units:
         return (events[:, np.maximum(period, 0)] * inside).sum(2)
 
     def _useful_range(self, output_max: Floats) -> tuple[Floats, Floats]:
-        """The limits, less what the balance rules out: 1e9 for "no limit" must not set the scale."""
+        """The limits, less what the balance rules out: a rating of 1e9 must not set the scale."""
         fleet, grid = self.system.fleet, self.system.grid
         generators = np.vstack([output_max, fleet.power_max])
         lossy = generators[grid.lossy]
@@ -68,7 +68,7 @@ class Units:
         known, staying = ~np.isnan(before.constant), self.on - self.start
         span = np.maximum(self.high, earlier(self.high, np.nan_to_num(fleet.power_before)))
 
-        def limit(field: str, change: Linear, ramp: Floats, edge: Linear, where: Floats) -> None:
+        def limit(field: str, change: Linear, ramp: Floats, edge: Linear, where: Flags) -> None:
             allowed = staying * np.minimum(ramp[:, None], span) + edge
             rule = Rule(field, system.power_scale, system.units, ramp[:, None] / system.hours)
             where = where & known & np.isfinite(ramp)[:, None]

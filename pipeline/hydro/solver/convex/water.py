@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hydro.solver.arrays import Flags, Floats
 from hydro.solver.convex.linear import Linear
 from hydro.solver.convex.program import Program, Rows, Rule
 from hydro.solver.convex.region import Region
@@ -18,7 +19,7 @@ class Water:
     def __init__(self, program: Program, region: Region) -> None:
         system, river, is_open = region.system, region.system.river, region.piece_open
         self.region = region
-        self.sole = (is_open.sum(axis=2) == 1) & ~region.stop_open
+        self.sole: Flags = (is_open.sum(axis=2) == 1) & ~region.stop_open
         """By plant and period: whether there is just one way to run, and none to stop."""
         self.optional = is_open & ~self.sole[..., None]
         self.share = program.variables(is_open & ~self.optional, is_open, whole=True)
@@ -50,7 +51,7 @@ class Water:
         if self.optional.any():
             self._split_head(program, head)
 
-    def _offset(self, program: Program, reach: np.ndarray) -> Linear:
+    def _offset(self, program: Program, reach: Floats) -> Linear:
         """A distance from the middle of each piece, which shrinks to 0 with the piece's share."""
         offset = program.variables(-reach, reach)
         if self.optional.any():
@@ -59,8 +60,9 @@ class Water:
         return offset
 
     def _split_head(self, program: Program, head: Linear) -> None:
-        matters = self.region.system.river.curve[:, [0, 2, 3]].any(axis=1)[:, None]
-        split, may_stop = self.optional.any(axis=2) & matters, self.region.stop_open
+        matters = np.abs(self.region.system.river.curve[:, [0, 2, 3]]).sum(axis=1)[:, None] > 0
+        split: Flags = self.optional.any(axis=2) & matters
+        may_stop = self.region.stop_open
         copies = self._offset(program, self.head_reach * (self.optional & split[..., None]))
         self.head_offset += copies
         while_stopped = head - self.head_middle[..., 0] - copies.sum(2)

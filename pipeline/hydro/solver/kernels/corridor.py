@@ -61,7 +61,7 @@ def _find_corridor(plant: Any, flows: Records, periods: Records) -> None:
 def _nearest(
     plant: Any, flow: Any, bands: Records, wish: float, least: float, most: float, before: float
 ) -> float:
-    """The allowed discharge that best keeps the ramp, the output's limits, the corridor, the wish."""
+    """The allowed discharge that best keeps the ramp, the output limits, corridor and wish."""
     target = min(max(wish, least), most)
     if not math.isnan(before):
         target = min(max(target, before - plant.ramp), before + plant.ramp)

@@ -33,5 +33,5 @@ def _price_of(system: System, demand: float) -> float:
     prices = fleet.cost_linear.mean(axis=1)[:, None] + 2 * fleet.cost_quadratic[:, None] * levels
     order = np.argsort(prices.ravel(), kind="stable")
     supplied = low.sum() + np.cumsum(np.repeat((high - low) / 10, 10)[order])
-    marginal = prices.ravel()[order[min(np.searchsorted(supplied, demand), len(order) - 1)]]
+    marginal = prices.ravel()[order[min(int(np.searchsorted(supplied, demand)), len(order) - 1)]]
     return max(abs(float(marginal)), system.typical_price / 4)

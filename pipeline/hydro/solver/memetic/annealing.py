@@ -84,7 +84,7 @@ def _anneal(sheet: Sheet, moves: int, heat: float, stream: Words) -> None:
 
 @inner_kernel
 def _amount(sheet: Sheet, j: int, first: int, second: int, stream: Words) -> float:
-    """What to add to the first period: to swap it, stop it, put it on a band's edge, or nudge it."""
+    """What to add to the first period: to swap it, stop it, put it on an edge, or nudge it."""
     flow, chance = sheet.flows[j, first], uniform(stream)
     band = sheet.bands[j, first, int(uniform(stream) * sheet.bands.shape[2])]
     target = flow.wish + flow.discharge_max * (2 * uniform(stream) - 1) ** 3 / 2

@@ -37,7 +37,7 @@ class Breeder:
     budget: Budget
 
     def child(self, population: Population, random: Random, idle: int) -> Proposal:
-        """Choose parents and a move. Branch and bound is dear, so it waits until the rest is idle."""
+        """Choose parents and a move. Branch and bound is dear, so it waits for an idle spell."""
         whole, system = self.whole, self.whole.system
         if not population.members:
             return partial(self.orphan, random)
@@ -58,7 +58,7 @@ class Breeder:
         return partial(move, population.pick(random), population.pick(random), random)
 
     def orphan(self, random: Random, *, typical: bool = False) -> Plan:
-        """A child without parents: a rounding of the relaxation, the `typical` one or any, or chance."""
+        """The relaxation rounded, at random unless `typical`; without one, random genes."""
         if self.fractions and not self.fractions.decided:
             return self.rounded(self.fractions, None if typical else random)
         return self.at_random(random)
@@ -67,7 +67,7 @@ class Breeder:
         return self.orphan(random)
 
     def rounded(self, fractions: Fractions, random: Random | None) -> Plan:
-        """The relaxation with whole choices: each piece runs about as often as its shares add up to."""
+        """Whole choices from fractions: each piece runs about as often as its shares add up to."""
         share = np.dstack([fractions.share, 1 - fractions.share.sum(axis=2)])
         flows = np.dstack([fractions.piece_discharge, np.zeros(share.shape[:2])])
         due = (
@@ -88,7 +88,7 @@ class Breeder:
         discharge = random.uniform(system.river.discharge_min, system.river.discharge_max)
         on = random.random((len(self.whole.on_low), 1)) < random.random() ** 2
         genes = Plan(
-            system, discharge, 0 * discharge, on & self.whole.on_high, 0.0 * self.whole.on_high
+            system, discharge, 0 * discharge, on & self.whole.on_high, 0 * system.fleet.power_max
         )
         return self._annealed(genes, random, pulled=False)
 
@@ -159,7 +159,7 @@ class Breeder:
 
 
 def _window(whole: Region, random: Random) -> tuple[Flags, Flags]:
-    """Some plants and units over a span of time: a short span for many, or a long one for few."""
+    """Some plants and units over a span of time: a short span for many, a long one for few."""
     choices = np.vstack([whole.plant_choices, whole.unit_choices])
     rows, periods = np.flatnonzero(choices.any(axis=1)), choices.shape[1]
     count = int(random.integers(min(2, len(rows)), min(len(rows), WINDOW_CHOICES // 4) + 1))

@@ -18,7 +18,8 @@ def choices(whole: Region, plan: Plan) -> int:
     """A fingerprint of the plan's discrete choices, its nearest valve points among them."""
     fleet = whole.system.fleet
     turns = (plan.power - fleet.valve_origin[:, None]) * fleet.valve_frequency[:, None] / np.pi
-    valves = np.round(turns).astype(np.int64) * (fleet.valve_amplitude[:, None] > 0)
+    sits = np.abs(turns - turns.round()) < 0.02
+    valves = (2 * turns.round() + sits).astype(np.int64) * (fleet.valve_amplitude[:, None] > 0)
     parts = whole.pieces_of(plan), whole.overflow_choices & (plan.spill > 0), plan.on, valves
     return hash(b"".join(part.tobytes() for part in parts))
 
@@ -49,7 +50,7 @@ class Population:
 
     def pick(self, random: np.random.Generator) -> Priced:
         """By a tournament of three."""
-        return self.members[random.integers(len(self.members), size=3).min()]
+        return self.members[int(random.integers(len(self.members), size=3).min())]
 
     def close_generation(self) -> None:
         costs = [member.plan.objective for member in self.members] or [np.nan]

@@ -26,6 +26,8 @@ PATIENCE = 100
 PROGRESS = 2e-6
 BRANCHING_AFTER = 24
 """Children without progress, after which branch and bound has one go at the whole problem."""
+WIDE_GAP = 0.05
+"""So poor a start calls for branch and bound at once."""
 BRANCHING_UP_TO = 3000
 """Outputs. For more, its first linear program alone takes longer than the search."""
 PIECES = 300
@@ -129,7 +131,7 @@ class Search:
         return "stalled" if self.idle >= self._patience and not self._time_to_branch() else None
 
     def _found(self) -> None:
-        """The first member: the relaxation made exact or, failing that, any child without parents."""
+        """The first member: the relaxation made exact or, failing that, a child without parents."""
         fractions = self.fractions
         if fractions is None or not fractions.decided:
             self._raise([partial(self.breeder.orphan, self.random.spawn(1)[0], typical=True)])
@@ -146,7 +148,8 @@ class Search:
         # With plants and a rugged fleet together it is slow, and seldom closes the gap.
         slow = self._rugged and self.system.plants and self.system.size > 150
         wait = self._patience if slow else BRANCHING_AFTER
-        return self.system.size <= BRANCHING_UP_TO and self.idle >= min(wait, self._patience)
+        due = self.idle >= min(wait, self._patience) or self._gap > WIDE_GAP
+        return due and self.system.size <= BRANCHING_UP_TO
 
     def _branch(self) -> None:
         """It may raise the bound, find a new family of schedules, or prove that there is none.

@@ -5,6 +5,7 @@ the plants balance it, out of the water that the other periods leave.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -89,9 +90,7 @@ def cheapest_path(
 
 
 @inner_kernel
-def _list_options(
-    slots: Records, points: Floats, hydro: Records, options: Floats, dial: Ints
-) -> int:
+def _list_options(slots: Records, points: Floats, hydro: Any, options: Floats, dial: Ints) -> int:
     """Fill in rows of outputs, their cost, and the worth of the extra water; return how many."""
     units, found = len(slots), 0
     for balancing in range(units + (hydro.most > hydro.least)):
@@ -125,7 +124,7 @@ def _list_options(
 
 @inner_kernel
 def _follows(slots: Records, before: Floats, option: Floats) -> bool:
-    for g in range(len(slots)):
+    for g in range(len(slots)):  # noqa: SIM110 (numba has no generator expressions)
         if not -slots[g].fall <= option[g] - before[g] <= slots[g].rise:
             return False
     return True

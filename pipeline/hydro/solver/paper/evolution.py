@@ -63,7 +63,7 @@ def evolve(
                 read_genes(population.chromosomes[now, i], genetics.bits, sheet.flows)
                 decode(sheet.plants, sheet.flows, genetics.dynamic)
                 scores[COST], scores[HARD], scores[SOFT] = score(sheet)
-        if add(turns, DONE, np.int64(1)) == (generation + 1) * blocks:
+        if add(turns, DONE, 1) == (generation + 1) * blocks:
             _rank(genetics, population, generation)
             add(turns, OFFERED, blocks)
         block = take(turns, end * blocks)

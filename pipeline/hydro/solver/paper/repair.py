@@ -7,13 +7,14 @@ import numpy as np
 from hydro.solver.budget import Budget
 from hydro.solver.convex.integer import solve_integer
 from hydro.solver.convex.model import Model, Prices
-from hydro.solver.convex.refinement import Priced, refine
+from hydro.solver.convex.refinement import EXACT, Priced, refine
 from hydro.solver.convex.region import Region
 from hydro.solver.convex.relaxation import Relaxation, whole_plan
 from hydro.solver.plan import Plan
 
-REACHES = (1.0, 0.2, 0.05)
-"""Around a plan that fails, the choices are made anew within these shares of each range."""
+ATTEMPTS = ((1, 1.0), (3, 1.0), (3, 0.2), (8, 1.0), (8, 0.2))
+"""Where the nearest discrete choices allow no schedule, they are made anew: with each piece in so
+many parts, and within this share of each range around the last try."""
 
 
 def repair(
@@ -31,11 +32,12 @@ def repair(
         free = Prices(0 * typical.power, 0 * typical.output, typical.water)
         return refine(whole, Priced(plan, free), budget, distance).plan
 
-    plan = nearest_from(individual)
-    for reach in REACHES:
+    plan = individual if individual.breach <= EXACT else nearest_from(individual)
+    for parts, reach in ATTEMPTS:
         if plan.feasible or budget.spent:
             break
-        if chosen := _nearest_choices(whole.near(plan, reach), individual, plan, budget):
+        region = whole.divided(parts).near(plan, reach)
+        if chosen := _nearest_choices(region, individual, plan, budget):
             plan = nearest_from(chosen)
     if not plan.feasible:
         return None

@@ -7,7 +7,7 @@ import numpy as np
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
 from hydro.solver.convex.region import Region
-from hydro.solver.convex.relaxation import Relaxation
+from hydro.solver.convex.relaxation import Relaxation, branch
 from hydro.solver.kernels.sheet import Sheet, blank_sheet, plan_on
 from hydro.solver.options import Options
 from hydro.solver.outcome import Outcome
@@ -39,9 +39,13 @@ def search(
     stopped = evolution.run(options.generations, budget)
     individual = evolution.best()
     history = evolution.population.history[: evolution.generations + 1]
+    best, bound = repair(whole, individual, relaxation, budget.extended()), relaxation.bound
+    if best is None and not budget.spent:
+        # Whole choices may prove what the relaxation could not: that there is no schedule.
+        bound = max(bound, branch(whole, individual, budget, nodes=500, gap=1.0)[1])
     return Outcome(
-        best=repair(whole, individual, relaxation, budget.extended()),
-        bound=relaxation.bound,
+        best=best,
+        bound=bound,
         search_cost=individual.objective,
         history=history,
         evaluations=options.population

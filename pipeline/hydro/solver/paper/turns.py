@@ -14,7 +14,7 @@ from hydro.solver.arrays import Ints
 from hydro.solver.kernels.compiling import inner_kernel
 
 # The counters of blocks, each in a cache line of its own.
-TAKEN, DONE, OFFERED = np.arange(0, 48, 16)
+TAKEN, DONE, OFFERED = 0, 16, 32
 
 
 def new_turns(blocks: int) -> Ints:

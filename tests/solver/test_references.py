@@ -1,0 +1,66 @@
+"""The benchmark cases, against objectives that SCIP, IPOPT or Clarabel found on their own models."""
+
+import pytest
+
+from hydro.stages.ingest import open_case
+from tests.solver.solving import solved
+from tests.support import EXAMPLES, reference
+
+# The best known objective, the floor, the allowance, the gap to prove, and generations to spend.
+TARGETS = {
+    "paper": (925_866.41, 925_866.40, 1e-6, 1e-5, 0),
+    "paper-as-printed": (928_194.81, 928_194.80, 1e-6, 1e-5, 0),
+    "paper-clipped": (922_319.74, 922_319.73, 1e-4, 1, 20),
+    "zones": (926_538.29, 926_505.69, 1e-4, 2e-3, 10),
+    "valve": (926_779.58, 925_866.41, 1e-4, 2e-3, 2),
+    "valve-zones": (927_879.17, 926_505.69, 2e-4, 3e-3, 30),
+    "three-thermal": (40_120.63, 39_728.56, 5e-3, 2e-2, 1),
+    "five-unit-losses": (43_046.15, 40_916.11, 5e-3, 1, 1),
+    "ten-unit": (563_937.69, 563_937.68, 1e-4, 1e-2, 30),
+    "cascade-ten-unit": (523_286.05, 522_008.94, 1e-3, 2e-2, 120),
+    "operator-day": (385_339.53, 382_462.77, 1e-3, 2e-2, 6),
+    "iguacu": (51_509_354.23, 51_479_936.15, 1e-5, 1e-3, 0),
+    "week-40": (61_109_688.53, 61_109_688.52, 1e-5, 1e-4, 0),
+    "brazil": (153_967_863.86, 0, 1e-4, 1e-2, 0),
+}
+
+
+def benchmark(name):
+    return open_case(EXAMPLES / name if (EXAMPLES / name).exists() else reference("cases", name))
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_the_default_method_meets_the_reference(name):
+    best, floor, allowance, gap, generations = TARGETS[name]
+    record = solved(benchmark(name), generations=generations).record
+    assert floor <= record.objective <= best * (1 + allowance)
+    assert record.lower_bound <= best
+    assert record.gap <= gap
+
+
+@pytest.mark.parametrize(("name", "allowance"), [("paper", 1e-4), ("zones", 5e-4), ("valve", 1e-3)])
+def test_a_cold_start_comes_near(name, allowance):
+    record = solved(benchmark(name), cold=True, generations=5).record
+    assert record.objective <= TARGETS[name][0] * (1 + allowance)
+
+
+@pytest.mark.parametrize("name", ["paper-as-printed", "iguacu", "operator-day"])
+@pytest.mark.parametrize("method", ["static", "dynamic"])
+def test_the_papers_methods_give_verified_schedules(name, method):
+    best, floor, *_ = TARGETS[name]
+    run = solved(benchmark(name), method, generations=200)
+    assert run.record.lower_bound <= best
+    assert floor <= run.record.objective
+    assert run.schedule.system["marginal_cost"].min() > 0
+
+
+@pytest.mark.parametrize("method", ["memetic", "static"])
+def test_the_seed_alone_decides(method):
+    case = benchmark("valve-zones" if method == "memetic" else "operator-day")
+    options = {"generations": 2 if method == "memetic" else 30}
+    one, two, other = (
+        solved(case, method, seed=s, cores=c, **options) for s, c in ((1, 1), (1, 3), (2, 1))
+    )
+    assert one.schedule.hydro.equals(two.schedule.hydro)
+    assert one.generations.equals(two.generations)
+    assert not one.generations.equals(other.generations)

@@ -1,0 +1,159 @@
+"""`hydro solve`, `hydro run` and `hydro init`, as a script meets them."""
+
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import hydro
+from hydro_schemas.outputs import RUN
+from tests.command import command
+from tests.support import EXAMPLES, HYDRO
+
+PAPER = EXAMPLES / "paper"
+QUICK = ("-m", "dynamic", "--generations", 5)
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("HYDRO_OUT", raising=False)
+
+
+def sql(query):
+    return json.loads(command("sql", query, "--format", "json").stdout)
+
+
+def overloaded():
+    case = Path(shutil.copytree(PAPER, "overloaded"))
+    pl.read_csv(case / "load.csv").with_columns(load_mw=9000).write_csv(case / "load.csv")
+    return case
+
+
+def test_init_and_run_give_a_verified_run_with_a_report():
+    assert command("init", "demo").stdout == "demo\n"
+    done = command("run", "demo")
+    assert done.returncode == 0
+    assert Path(done.stdout.strip(), "report.html").exists()
+    assert "cost 925,866.41" in done.stderr
+    assert sql("select case_name, verified from runs") == [{"case_name": "demo", "verified": True}]
+
+
+@pytest.mark.parametrize("arguments", [["taken"], ["new", "--example", "missing"]])
+def test_init_overwrites_nothing_and_lists_its_examples(arguments):
+    Path("taken").mkdir()
+    Path("taken/load.csv").write_text("mine")
+    done = command("init", *arguments)
+    assert done.returncode == 2
+    assert "there already" in done.stderr or "operator-day" in done.stderr
+    assert [path.name for path in Path().rglob("*")] == ["taken", "load.csv"]
+
+
+def test_one_run_per_method_and_trial_with_the_keys_of_run_json():
+    done = command(
+        "solve", PAPER, *QUICK, "-m", "static", "--trials", 2, "--seed", 7, "--json", "-q"
+    )
+    runs = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [(run["method"], run["seed"]) for run in runs] == [
+        ("dynamic", 7),
+        ("dynamic", 8),
+        ("static", 7),
+        ("static", 8),
+    ]
+    assert list(runs[0]) == ["path", *RUN.columns]
+    assert (runs[0]["generations"], runs[0]["evaluations"]) == (5, 100 + 5 * 95)
+    assert "cost" not in done.stderr
+
+
+def test_a_failure_is_recorded_prints_no_path_and_lets_the_batch_finish():
+    done = command("solve", overloaded(), "missing", PAPER)
+    assert done.returncode == 4
+    assert "No schedule exists" in done.stderr
+    assert len(done.stdout.splitlines()) == 1
+    assert command("solve", EXAMPLES / "operator-day", "--time-limit", 1e-9).returncode == 5
+    statuses = [row["status"] for row in sql("select status from runs order by status")]
+    assert statuses == ["infeasible", "not_found", "solved"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "phrase"),
+    [
+        (["-m", "annealing"], 2, "memetic, static or dynamic"),
+        (["--bits", 8], 2, "--bits has no effect here"),
+        (["-m", "static", "--cold"], 2, "--cold has no effect here"),
+        (["-m", "static", "--penalty", "harsh"], 2, "fixed or adaptive"),
+        (["-m", "static", "--elites", 100], 2, "fewer than the population"),
+        (["--time-limit", "nan"], 2, "--time-limit"),
+        (["--gap", -1], 2, "--gap"),
+        (["--trials", 0], 2, "--trials"),
+        (["--seed", -1], 2, "--seed"),
+        (["--workers", 2, "--scheduler", "tcp://127.0.0.1:1"], 2, "--workers or --scheduler"),
+        (["--population", 10**9], 3, "above the limit"),
+    ],
+)
+def test_an_option_that_cannot_be_honoured_is_refused(arguments, code, phrase):
+    done = command("solve", PAPER, *arguments)
+    assert (done.returncode, done.stdout) == (code, "")
+    assert phrase in done.stderr
+    assert not Path("outputs/runs").exists()
+
+
+def test_the_library_does_what_the_commands_do():
+    [case] = hydro.ingest(PAPER)
+    [run] = hydro.solve(case)
+    [verdict] = hydro.verify(run.path)
+    assert verdict.verified
+    assert run.cost == pytest.approx(925_866.41, abs=0.01)
+    assert hydro.report(run.path) == [run.path / "report.html"]
+    assert hydro.solve(overloaded())[0].status == "infeasible"
+
+
+def test_workers_give_the_same_schedules():
+    def schedules(**where):
+        runs = hydro.solve(PAPER, method=["static", "memetic"], trials=2, generations=20, **where)
+        return [(run.path / "hydro.csv").read_text() for run in runs]
+
+    assert schedules(workers=2) == schedules(workers=1) == schedules()
+
+
+@pytest.mark.parametrize("workers", [[], ["--workers", "2"]])
+def test_the_first_ctrl_c_keeps_the_best_schedule(workers):
+    endless = ["-m", "static", "--generations", "9000000", "--json", *workers]
+    arguments = [HYDRO, "solve", EXAMPLES / "five-unit-losses", *endless]
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
+        # The store is made once Ctrl-C is caught, and before the search begins.
+        while process.poll() is None and not Path("outputs").exists():
+            time.sleep(0.05)
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate()
+    assert process.returncode == 0, errors
+    run = json.loads(output)
+    assert run["message"] == "The search was interrupted."
+    assert hydro.verify(run["path"])[0].verified
+
+
+def loaded_by(*arguments):
+    script = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); from hydro.cli.app import main; main()"
+    done = subprocess.run(
+        [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return set(done.stdout.splitlines()[-1].split())
+
+
+def test_each_stage_loads_only_what_it_uses():
+    [run] = hydro.solve(*hydro.ingest(PAPER))
+    assert not loaded_by("--help") & {"numpy", "polars", "pandera", "numba", "duckdb"}
+    assert not loaded_by("ingest", PAPER) & {"numba", "duckdb", "clarabel"}
+    assert not loaded_by("solve", run.path) & {"pandera", "distributed", "jinja2"}
+    assert not loaded_by("verify", run.path) & {"pandera", "numba", "clarabel"}
+    assert not loaded_by("report", run.path) & {"pandera", "numba", "clarabel"}
