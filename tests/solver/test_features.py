@@ -183,3 +183,14 @@ def test_the_papers_methods_keep_the_rule(name, method):
     case, objective = WORKED[name]
     record = solved(case, method, generations=20).record
     assert record.lower_bound <= objective <= record.objective + 1e-6 * abs(objective)
+
+
+@pytest.mark.parametrize("method", ["memetic", "dynamic"])
+def test_a_lone_unit_sets_the_marginal_cost(method):
+    run = solved(make_case(load=[30], thermal=[BASE], step_minutes=15), method, generations=1)
+    assert run.schedule.system["marginal_cost"].to_list() == approx([10])
+
+
+def test_water_that_must_be_spilt_is_worth_nothing():
+    case = one_plant(water=40, plant={"spill": "controlled"})
+    assert solved(case).schedule.hydro["marginal_water_value"].to_list() == approx([0, 0], abs=1e-4)

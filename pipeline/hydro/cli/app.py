@@ -12,7 +12,7 @@ from hydro.cli import terminal
 from hydro.cli.options import Quiet
 from hydro.errors import HydroError, UnreachableError
 
-COMMANDS = "ingest solve verify report run compare sql study init fit schema".split()
+COMMANDS = ["ingest", "solve", "verify", "report", "run", "compare", "sql", "study", "init", "fit", "schema"]
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -43,10 +43,7 @@ def root(
 
 
 for name in COMMANDS:
-    try:
-        app.command(name)(getattr(import_module(f"hydro.cli.{name}"), name))
-    except ModuleNotFoundError:
-        pass
+    app.command(name)(getattr(import_module(f"hydro.cli.{name}"), name))
 
 
 def main() -> None:

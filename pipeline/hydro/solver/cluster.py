@@ -25,7 +25,8 @@ def cluster(address: str) -> Iterator[tuple[Callable[[Trial], Future[Run]], int]
     except ModuleNotFoundError:
         raise UsageError("--scheduler needs Dask: install hydro[cluster].") from None
     # What goes wrong is reported below, once and without a traceback.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for library in ("distributed", "tornado.application"):
+        logging.getLogger(library).setLevel(logging.CRITICAL)
 
     def unreachable(what: str) -> UnreachableError:
         return UnreachableError(f"The Dask scheduler at {address} {what}.")

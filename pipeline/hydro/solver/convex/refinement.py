@@ -9,7 +9,9 @@ import numpy as np
 from hydro.solver.budget import Budget
 from hydro.solver.convex.conic import solve_conic
 from hydro.solver.convex.model import Model, Prices
+from hydro.solver.convex.pieces import stated_pieces
 from hydro.solver.convex.program import Rule, rigid
+from hydro.solver.convex.ranges import stated_ranges
 from hydro.solver.convex.region import Region
 from hydro.solver.plan import Plan
 from hydro.solver.system import System
@@ -50,13 +52,20 @@ def sketch(whole: Region, plan: Plan, budget: Budget) -> Priced | None:
     return Priced(model.plan(solution.point), model.prices(solution.duals), surplus)
 
 
-def smooth_prices(whole: Region, priced: Priced, budget: Budget) -> Priced:
-    """On a valve point the marginal cost jumps, so prices are those of the cost without ripple."""
-    model = Model(whole.settled(priced.plan), around=(priced.plan, Prices.typical(whole.system)))
-    model.curves.cap_locally()
+def repriced(priced: Priced, budget: Budget) -> Priced:
+    """With the prices to report, from the limits as stated and the cost without its ripple.
+
+    A narrowed range would take a share of the water's worth, and on a valve point the marginal
+    cost jumps.
+    """
+    plan, system = priced.plan, priced.plan.system
+    stated = Region.within(system, stated_ranges(system), stated_pieces(system))
+    prices = Prices.typical(system) if system.has_valves else priced.prices
+    model = Model(stated.settled(plan), around=(plan, prices))
+    model.curves.follow_tangent(prices.output)
     model.minimise_cost(ripple=False)
     solution = solve_conic(model.program, budget)
-    return priced if solution.point is None else Priced(priced.plan, model.prices(solution.duals))
+    return priced if solution.point is None else Priced(plan, model.prices(solution.duals))
 
 
 def refine(

@@ -43,9 +43,10 @@ class Units:
         per_mw = np.abs(grid.loss_matrix) @ lossy + np.abs(grid.loss_linear)[:, None]
         loss = (lossy * per_mw).sum(axis=0) + abs(grid.loss_constant)
         capacity = output_max.sum(axis=0) + fleet.power_max[fleet.gives_reserve].sum(axis=0)
-        low = np.maximum(fleet.power_min, -capacity - loss)
+        # With room to spare: a limit that is met, though never binding, would blur the prices.
+        low = np.maximum(fleet.power_min, -1.1 * (capacity + loss) - 1)
         sales = -np.minimum(low, 0).sum(axis=0)
-        return low, np.clip(grid.load + sales + loss, low, fleet.power_max)
+        return low, np.clip(1.1 * (grid.load + sales + loss) + 1, low, fleet.power_max)
 
     def _commitment(self) -> None:
         """Minimum times in the form of Rajan and Takriti, which is their convex hull."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydro.solver.budget import Budget
 from hydro.solver.convex.model import Prices
-from hydro.solver.convex.refinement import EXACT, Priced, smooth_prices
+from hydro.solver.convex.refinement import EXACT, Priced, repriced
 from hydro.solver.convex.region import Region
 from hydro.solver.convex.relaxation import Relaxation, branch
 from hydro.solver.memetic.annealing import Decoder
@@ -91,8 +91,8 @@ class Search:
                 share = max(self.idle / self._patience, self.budget.elapsed / self.budget.seconds)
                 self.budget.show(f"best {objective:,.2f}, gap {self._gap:.3%}", share)
         best, history = population.best, np.array(population.history)
-        if best and self.system.has_valves:
-            best = smooth_prices(self.whole, best, self.budget.extended())
+        if best and (self.system.has_valves or self.system.size <= BRANCHING_UP_TO):
+            best = repriced(best, self.budget.extended())
         return Outcome(best, self.bound, self.search_cost, history, self.evaluations, stopped)
 
     @property

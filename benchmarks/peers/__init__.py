@@ -1,0 +1,1 @@
+"""Other solvers, on a model of their own. Each returns its best schedule and its progress."""
