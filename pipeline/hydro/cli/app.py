@@ -12,7 +12,19 @@ from hydro.cli import terminal
 from hydro.cli.options import Quiet
 from hydro.errors import HydroError, UnreachableError
 
-COMMANDS = ["ingest", "solve", "verify", "report", "run", "compare", "sql", "study", "init", "fit", "schema"]
+COMMANDS = [
+    "ingest",
+    "solve",
+    "verify",
+    "report",
+    "run",
+    "compare",
+    "sql",
+    "study",
+    "init",
+    "fit",
+    "schema",
+]
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 

@@ -25,7 +25,7 @@ def cluster(address: str) -> Iterator[tuple[Callable[[Trial], Future[Run]], int]
     except ModuleNotFoundError:
         raise UsageError("--scheduler needs Dask: install hydro[cluster].") from None
     # What goes wrong is reported below, once and without a traceback.
-    for library in ("distributed", "tornado.application"):
+    for library in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
 
     def unreachable(what: str) -> UnreachableError:

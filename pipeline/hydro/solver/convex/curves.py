@@ -48,7 +48,9 @@ class Curves:
         )
         # A rating far above the curve would only spoil the scaling.
         lowest = river.power_min[..., None] * (self.gives & ~water.optional)
-        highest = np.clip(1.1 * self.plane.highest + 4 * self.bulge + 1, lowest, river.power_max[..., None])
+        highest = np.clip(
+            1.1 * self.plane.highest + 4 * self.bulge + 1, lowest, river.power_max[..., None]
+        )
         self.power = program.variables(lowest, highest * self.gives)
         self.output = self.power.sum(2)
         if water.optional.any():

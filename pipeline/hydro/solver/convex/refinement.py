@@ -105,6 +105,8 @@ def refine(
         gain = (plan.objective - new.objective) / max(1.0, abs(new.objective))
         if new.breach <= EXACT and (gain < 1e-7 or not system.has_valves):
             break
+        if elastic and step > 2 and abs(new.breach - plan.breach) < 1e-3 * plan.breach:
+            break
         if step > 1 and new.breach > plan.breach / 2:
             damping, stuck = max(10 * damping, 1e-3), stuck + 1
             if stuck > 7:

@@ -44,7 +44,8 @@ class Breeder:
         sparse = len(population.members) < population.size or not population.best
         varied = self.fractions is None or not self.fractions.decided or not system.has_valves
         odds: dict[Callable[[Priced, Priced, Random], Plan | None], float] = {
-            self.immigrate: (3.0 if sparse else 0.2) * varied,
+            self.immigrate: (3.0 if sparse and not (system.has_valves and population.best) else 0.2)
+            * varied,
             self.cross: 1.0 * (len(population.members) > 1),
             self.anneal: bool(system.plants) * (1.0 if whole.plant_choices.any() else 0.1),
             self.switch: 5.0 * whole.unit_choices.any(),

@@ -11,7 +11,7 @@ from hydro.solver.plan import Plan
 
 
 def grown(
-    whole: Region, plan: Plan, admission: float, budget: Budget, *, persist: bool
+    whole: Region, plan: Plan, admission: float, budget: Budget, *, persist: bool, loose: bool
 ) -> Priced | None:
     """None if its choices cannot undercut `admission`, or (unless we `persist`) be kept at all."""
     outline = sketch(whole, plan, budget)
@@ -23,9 +23,9 @@ def grown(
     if outline.plan.breach <= EXACT and not whole.system.has_valves:
         return outline
     child = finished(whole, outline, budget)
-    if child.plan.feasible and not outline.prices.wasteful(outline.plan):
+    if child.plan.feasible and not (loose and outline.prices.wasteful(outline.plan)):
         return child
-    # A sketch that wastes output may have wandered to the wrong side of a curve's peak.
+    # Where the envelope is loose, a sketch may have wandered to the wrong side of a curve's peak.
     return min(child, finished(whole, as_proposed, budget), key=lambda one: standing(one.plan))
 
 

@@ -177,7 +177,9 @@ class Search:
             plan = None if self.budget.spent else propose()
             if plan is None or (skips_repeats and choices(whole, plan) in self.tried):
                 return None, None
-            return plan, grown(whole, plan, admission, self.budget, persist=not has_best)
+            return plan, grown(
+                whole, plan, admission, self.budget, persist=not has_best, loose=self.loose
+            )
 
         for plan, child in list(self.threads.map(grow, brood)):
             self._admit(plan, child)
