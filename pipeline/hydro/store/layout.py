@@ -3,6 +3,7 @@
 store.json       the format of the whole
 cases/NAME/      case.json
 runs/RUN_ID/     run.json, case.json, the CSV files; later verdict.json and report.html
+studies/ID/      study.html, study.json
 history.duckdb   the index of runs/
 .pending/        a note for each change that the history has yet to see
 .drafts/         folders still being written
