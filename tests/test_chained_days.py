@@ -28,23 +28,32 @@ def test_transit_ramps_and_minimum_times_hold_across_each_midnight(tmp_path):
     source.mkdir()
     for name, text in TABLES.items():
         (source / name).write_text(text)
-    time = pl.datetime_range(datetime(2026, 5, 1), datetime(2026, 5, 1 + DAYS), "1h", closed="left", eager=True)
+    time = pl.datetime_range(
+        datetime(2026, 5, 1), datetime(2026, 5, 1 + DAYS), "1h", closed="left", eager=True
+    )
     hours = pl.DataFrame({"time": time})
     # The peak comes so late that its unit's minimum time runs on into the next day.
     late = pl.col("time").dt.hour() >= 22
-    hours.with_columns(load_mw=pl.when(late).then(170).otherwise(110)).write_csv(source / "load.csv")
+    hours.with_columns(load_mw=pl.when(late).then(170).otherwise(110)).write_csv(
+        source / "load.csv"
+    )
     hours.with_columns(Upper=5, Lower=1).write_csv(source / "inflows.csv")
 
     options = ("--generations", 2, "--out", out)
     first = command("run", source, "--day", "2026-05-01", *options)
-    rest = command("run", source, "--day", "2026-05-02", "--days", DAYS - 1, "--after", "latest", *options)
+    rest = command(
+        "run", source, "--day", "2026-05-02", "--days", DAYS - 1, "--after", "latest", *options
+    )
     assert (first.returncode, rest.returncode) == (0, 0), first.stderr + rest.stderr
     runs = [Path(line) for line in (first.stdout + rest.stdout).splitlines()]
     assert len(runs) == DAYS
 
     joined.mkdir()
     for name in ("hydro.csv", "thermal.csv", "system.csv"):
-        days = [pl.read_csv(run / name).with_columns(pl.col("period") + 24 * n) for n, run in enumerate(runs)]
+        days = [
+            pl.read_csv(run / name).with_columns(pl.col("period") + 24 * n)
+            for n, run in enumerate(runs)
+        ]
         pl.concat(days, how="vertical_relaxed").write_csv(joined / name)
     [week] = hydro.ingest(source, day="2026-05-01", hours=24 * DAYS, out=out)
     assert hydro.verify(joined, case=week, out=out)[0].violations == ()

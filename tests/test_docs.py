@@ -22,22 +22,34 @@ def examples(page):
 @pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "inputs")
-    environment = os.environ | {"PATH": f"{HYDRO.parent}{os.pathsep}{os.environ['PATH']}", "HYDRO_OUT": "outputs"}
+    environment = os.environ | {
+        "PATH": f"{HYDRO.parent}{os.pathsep}{os.environ['PATH']}",
+        "HYDRO_OUT": "outputs",
+    }
     for language, code in examples(page):
         done = subprocess.run(
-            [*RUNNERS[language], code], cwd=tmp_path, env=environment, input="", capture_output=True, text=True
+            [*RUNNERS[language], code],
+            cwd=tmp_path,
+            env=environment,
+            input="",
+            capture_output=True,
+            text=True,
         )
         assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles
+            ]
 
 
 def test_the_readme_lists_every_page():

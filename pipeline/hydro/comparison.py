@@ -15,6 +15,8 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
+from hydro.prose import counted
+
 CONFIDENCE = 0.95
 # The model's tolerance on a cost: a smaller difference is no win.
 TIE = 1e-6
@@ -69,8 +71,8 @@ class Pair:
         days, measure = len(self.differences), "objective" if self.values_water else "cost"
         share = abs(self.mean_difference) / max(1.0, abs(self.baseline))
         outcome = (
-            f"{self.case_name}: {self.first} beat {self.second} on {self.wins} of {days} "
-            f"day{'s' * (days != 1)}, lost on {self.losses} and tied on {self.ties}. Its mean "
+            f"{self.case_name}: {self.first} beat {self.second} on {self.wins} of "
+            f"{counted(days, 'day')}, lost on {self.losses} and tied on {self.ties}. Its mean "
             f"{measure} was {abs(self.mean_difference):,.2f} ({share:.3%}) lower a day"
         )
         if self.interval is None:
@@ -124,7 +126,7 @@ def _add_case(comparison: Comparison, case_name: str, groups: list[Trials]) -> N
         both = {group.day for group in of_a.values()} & {group.day for group in of_b.values()}
         if unmatched := len(both - {group.day for group, _ in matched}):
             comparison.notes.append(
-                f"{case_name}: on {unmatched} day{'s' * (unmatched != 1)} {a} and {b} solved "
+                f"{case_name}: on {counted(unmatched, 'day')} {a} and {b} solved "
                 "different inputs (case_hash), so they are not paired there."
             )
 

@@ -12,12 +12,12 @@ CONFLICTS = {
     # Two hours at 6 leave 38 at most.
     "final volume": (
         one_plant(plant={"discharge_min": 6}),
-        ["H volume_final 40 in period 2", "H discharge_min 6 in periods 1-2", "from 40 to 38"],
+        ["H volume_final 40 in period 2", "H discharge_min 6 in periods 1 to 2", "from 40 to 38"],
     ),
     # 20 above the minimum last for two hours at 8, or for four at 5.
     "minimum outflow": (
         one_plant([50] * 4, plant={"outflow_min": 8, "volume_min": 30}, reservoir=OPEN_END),
-        ["H outflow_min 8 in periods 3-4", "H volume_min 30", "H outflow_min from 8 to 5"],
+        ["H outflow_min 8 in periods 3 to 4", "H volume_min 30", "H outflow_min from 8 to 5"],
     ),
     # H has to release 10, and L can neither pass it on nor hold more than 4.
     "two plants": (

@@ -9,12 +9,13 @@ import numpy as np
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.findings import Findings, listing
+from hydro.ingestion.findings import Findings
 from hydro.ingestion.releases import depth
 from hydro.ingestion.system import System
 from hydro.ingestion.tables.sheet import Row
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.spans import GAP, Spans, averaged
+from hydro.prose import listing
 from hydro.schedule import Run
 
 FLOWS = ("discharge", "spill")

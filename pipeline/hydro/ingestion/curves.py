@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydro.errors import InputError
-from hydro.ingestion.findings import Findings, counted
+from hydro.ingestion.findings import Findings
 from hydro.ingestion.folder import Location
 from hydro.ingestion.mapping import Mapping
 from hydro.ingestion.tables.opening import open_sheet
 from hydro.ingestion.tables.values import read_values
+from hydro.prose import counted
 from hydro_schemas.inputs import POINTS
 
 Floats = NDArray[np.float64]

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydro.case import Case
-from hydro.ingestion.findings import listing
 from hydro.ingestion.releases import periods_in_transit
 from hydro.ingestion.tables.sheet import Row
+from hydro.prose import listing
 from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
 
 # Hours that a plant's highest discharge may plausibly take to empty its full reservoir.

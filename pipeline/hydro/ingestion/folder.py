@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hydro.ingestion.files import workbook
-from hydro.ingestion.findings import Findings, closest, listing
+from hydro.ingestion.findings import Findings, closest
 from hydro.ingestion.mapping import Mapping
 from hydro.ingestion.words import folded, keyword
+from hydro.prose import listing
 from hydro_schemas.inputs import INPUTS
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")

@@ -8,13 +8,14 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.files.grid import ROW, as_text
-from hydro.ingestion.findings import Findings, listing, named_periods
+from hydro.ingestion.findings import Findings
 from hydro.ingestion.tables.references import check_known, check_unique
 from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.series import cut
 from hydro.ingestion.timing.timeline import Timeline, has_times, read_timeline
+from hydro.prose import listing, named_periods
 from hydro_schemas import limits
 
 SERIES = ("load", "market", "inflows")

@@ -7,11 +7,12 @@ from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError
 from hydro.ingestion.days import named_day
-from hydro.ingestion.findings import Findings, listing
+from hydro.ingestion.findings import Findings
 from hydro.ingestion.forecast import Series, read_series
 from hydro.ingestion.sources import read_catalog
 from hydro.ingestion.system import System, open_table, read_system
 from hydro.ingestion.tables.sheet import Sheet
+from hydro.prose import listing
 from hydro_schemas.settings import SETTINGS
 
 TIMING = ("day", "timezone", "step_minutes")

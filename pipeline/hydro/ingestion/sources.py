@@ -7,9 +7,10 @@ from pathlib import Path
 from hydro.errors import InputError
 from hydro.ingestion import folder
 from hydro.ingestion.files import workbook
-from hydro.ingestion.findings import Findings, listing, quoted
+from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.folder import Location
 from hydro.ingestion.settings import Config, checked, read_config, read_toml
+from hydro.prose import listing
 from hydro_schemas.inputs import INPUTS
 from hydro_schemas.settings import SETTINGS
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hydro.case import Case
-from hydro.ingestion.findings import counted
+from hydro.prose import counted
 
 # The rules that a case may or may not use: the table that says so, and when it does.
 RULES = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from hydro.ingestion.files.grid import ROW
-from hydro.ingestion.findings import Findings, named_periods, runs
+from hydro.ingestion.findings import Findings
 from hydro.ingestion.system import PAIRS, System
 from hydro.ingestion.tables.references import check_known
 from hydro.ingestion.tables.sheet import Row, Sheet
@@ -13,6 +13,7 @@ from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.windows import ENDS, read_windows
+from hydro.prose import named_periods, runs
 from hydro_schemas.inputs import UNIT_LIMITS
 
 OUTAGES = ("discharge_max", "power_max_mw")

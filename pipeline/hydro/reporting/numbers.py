@@ -28,10 +28,6 @@ def percent(share: float) -> str:
     return number(100 * share, max(1, 1 - math.floor(math.log10(size)))) + "%"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def known(values: Iterable[float | None]) -> list[float]:
     return [value for value in values if value is not None and math.isfinite(value)]
 

@@ -5,8 +5,9 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from hydro.prose import counted
 from hydro.reporting.charts import SIDE, Axis, Range
-from hydro.reporting.numbers import counted, number, percent
+from hydro.reporting.numbers import number, percent
 from hydro.reporting.scale import Scale
 
 

@@ -10,8 +10,9 @@ from hydro.comparison import CONFIDENCE
 from hydro.experiments.claims import Claim
 from hydro.experiments.design import DECODINGS, TABLES, Table, Variant
 from hydro.experiments.results import Sample, Study
+from hydro.prose import counted
 from hydro.reporting.charts import COLOURS, Chart, Range, Series
-from hydro.reporting.numbers import counted, number
+from hydro.reporting.numbers import number
 from hydro.reporting.page import render
 from hydro.reporting.report.power import generation
 from hydro.reporting.report.rivers import rivers_of

@@ -9,9 +9,8 @@ import polars as pl
 from hydro.case import Case
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.columns import by_period, column
+from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
 
-CUBIC_METRES = {"m3": 1.0, "1e4m3": 1e4, "hm3": 1e6, "acre-ft": 43560 * 0.3048**3}
-CUBIC_METRES_AN_HOUR = {"m3/s": 3600.0, "m3/h": 1.0, "1e4m3/h": 1e4, "cfs": 3600 * 0.3048**3}
 END_SHARE = {"end": 1.0, "mean": 0.5, "start": 0.0}
 
 TOLERANCE = 1e-6

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hydro.comparison import Comparison, Trials, compare_trials
 from hydro.errors import InputError, UsageError
+from hydro.prose import counted
 from hydro.store import history
 from hydro.store.layout import output_folder
 
@@ -52,7 +53,7 @@ def compare(
     comparison = compare_trials(verified)
     # A method that often fails would otherwise be judged on its good days alone.
     comparison.notes.extend(
-        f"{case_name}: {runs} run{'s' * (runs != 1)} of {method} left out ({outcome})."
+        f"{case_name}: {counted(runs, 'run')} of {method} left out ({outcome})."
         for (case_name, method, outcome), runs in sorted(left_out.items())
     )
     return comparison

@@ -14,9 +14,10 @@ import polars as pl
 from hydro.errors import InputError
 from hydro.ingestion.files import grid
 from hydro.ingestion.files.grid import Grid, Header
-from hydro.ingestion.findings import listing, quoted
+from hydro.ingestion.findings import quoted
 from hydro.ingestion.mapping import Mapping
 from hydro.ingestion.words import folded, keyword
+from hydro.prose import listing
 from hydro_schemas import limits
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

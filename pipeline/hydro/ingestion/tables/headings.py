@@ -2,8 +2,9 @@
 
 from hydro.errors import InputError
 from hydro.ingestion.files.grid import Grid
-from hydro.ingestion.findings import listing, quoted, suggestion
+from hydro.ingestion.findings import quoted, suggestion
 from hydro.ingestion.words import folded
+from hydro.prose import listing
 from hydro_schemas.fields import Table
 
 FREE = ("note", "notes", "comment", "comments", "remark", "remarks")

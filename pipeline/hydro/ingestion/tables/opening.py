@@ -7,7 +7,7 @@ from dataclasses import replace
 from hydro.errors import InputError
 from hydro.ingestion.files.formats import read_grid
 from hydro.ingestion.files.grid import Grid, Header, as_text
-from hydro.ingestion.findings import Findings, listing, quoted
+from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.folder import Location
 from hydro.ingestion.mapping import Mapping
 from hydro.ingestion.tables.columns import name_columns
@@ -15,6 +15,7 @@ from hydro.ingestion.tables.headings import SPREAD, column_headed, our_words
 from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.timing.day_rows import slot_labels
 from hydro.ingestion.words import keyword
+from hydro.prose import listing
 from hydro_schemas.fields import Table
 
 LETTER = re.compile(r"[^\W\d]")

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from hydro.errors import InputError
-from hydro.ingestion.findings import listing
 from hydro.ingestion.timing.clock import DAY
 from hydro.ingestion.timing.hours import read_hour
 from hydro.ingestion.words import folded
+from hydro.prose import listing
 
 FEWEST_SLOTS = 4
 # A workbook stores a time of day as one on its day zero.

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hydro.ingestion.files.grid import ROW, as_text
-from hydro.ingestion.findings import Findings, counted, quoted, runs
+from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.tables.sheet import HEADING, Sheet
 from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.clock import DAY, Clock
@@ -16,6 +16,7 @@ from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.placing import placed
 from hydro.ingestion.timing.spans import GAP, Integers, Marks, Spans, averaged
 from hydro.ingestion.timing.timeline import Timeline
+from hydro.prose import counted, runs
 
 MARGIN = 3 * DAY
 

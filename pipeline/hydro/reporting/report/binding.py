@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from hydro.prose import counted
 from hydro.reporting.charts import Strip
-from hydro.reporting.numbers import Values, counted, number
+from hydro.reporting.numbers import Values, number
 from hydro.reporting.report.view import Generator, View
 from hydro.reporting.report.water import running
 

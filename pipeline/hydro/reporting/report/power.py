@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from hydro.prose import counted
 from hydro.reporting.charts import Chart, Marks, Series, Strip
-from hydro.reporting.numbers import counted, known, number
+from hydro.reporting.numbers import known, number
 from hydro.reporting.report.rivers import River
 from hydro.reporting.report.view import Generator, View
 

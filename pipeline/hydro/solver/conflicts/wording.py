@@ -6,7 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats, Ints
+from hydro.prose import listing, named_periods
+from hydro.solver.arrays import Flags, Floats
 from hydro.solver.convex.program import Program, Rule
 from hydro.solver.river import TOLERANCE
 
@@ -99,9 +100,9 @@ def _grouped(limits: Sequence[Limit | str]) -> Iterator[Limit | str]:
         if len(named) <= 3:
             yield from alike
             continue
-        names = ", ".join(limit.name for limit in named[:3])
+        names = listing((limit.name for limit in named), 3)
         periods = [period for limit in named for period in limit.periods]
-        yield f"{field} of {names} and {len(named) - 3} more {_in(periods)}"
+        yield f"{field} of {names} {_in(periods)}"
 
 
 def _few(items: Sequence[object]) -> list[str]:
@@ -119,7 +120,4 @@ def _span(values: Sequence[float]) -> str:
 
 
 def _in(periods: Sequence[int]) -> str:
-    ordered: Ints = np.unique(periods)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    spans = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]
-    return f"in period{'s' * (len(ordered) > 1)} {', '.join(spans)}"
+    return f"in {named_periods(set(periods))}"
