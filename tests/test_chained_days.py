@@ -12,12 +12,14 @@ DAYS = 7
 TABLES = {
     "case.toml": 'volume_unit = "1e4m3"\nflow_unit = "1e4m3/h"\n',
     "plants.csv": (
-        "plant,downstream,delay_h,volume_min,volume_max,discharge_min,discharge_max,power_max_mw,c5,discharge_ramp\n"
-        "Upper,Lower,30.5,0,400,0,10,100,2,2\nLower,,,0,60,0,12,100,1,3\n"
+        "plant,downstream,delay_h,volume_min,volume_max,"
+        "discharge_min,discharge_max,power_max_mw,c5,discharge_ramp\n"
+        "Upper,Lower,30.5,0,4000,0,10,100,2,2\nLower,,,0,4000,0,12,100,1,3\n"
     ),
-    "reservoirs.csv": "plant,volume_initial,water_value\nUpper,200,45\nLower,30,15\n",
+    "reservoirs.csv": "plant,volume_initial,water_value\nUpper,2000,45\nLower,2000,15\n",
     "thermal.csv": (
-        "unit,power_min_mw,power_max_mw,cost_linear,committable,min_up_h,min_down_h,ramp_up_mw,ramp_down_mw\n"
+        "unit,power_min_mw,power_max_mw,cost_linear,committable,"
+        "min_up_h,min_down_h,ramp_up_mw,ramp_down_mw\n"
         "Base,0,100,10,false,,,15,15\nPeak,30,100,30,true,6,4,,\n"
     ),
 }
@@ -34,7 +36,7 @@ def test_transit_ramps_and_minimum_times_hold_across_each_midnight(tmp_path):
     hours = pl.DataFrame({"time": time})
     # The peak comes so late that its unit's minimum time runs on into the next day.
     late = pl.col("time").dt.hour() >= 22
-    hours.with_columns(load_mw=pl.when(late).then(170).otherwise(110)).write_csv(
+    hours.with_columns(load_mw=pl.when(late).then(135).otherwise(120)).write_csv(
         source / "load.csv"
     )
     hours.with_columns(Upper=5, Lower=1).write_csv(source / "inflows.csv")

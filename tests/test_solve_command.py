@@ -71,8 +71,9 @@ def test_one_run_per_method_and_trial_with_the_keys_of_run_json():
     assert "cost" not in done.stderr
 
 
-def test_a_failure_is_recorded_prints_no_path_and_lets_the_batch_finish():
-    done = command("solve", overloaded(), "missing", PAPER)
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_failure_is_recorded_prints_no_path_and_lets_the_batch_finish(workers):
+    done = command("solve", "--workers", workers, stdin=f"{overloaded()}\n{{oops\n{PAPER}\n")
     assert done.returncode == 4
     assert "No schedule exists" in done.stderr
     assert len(done.stdout.splitlines()) == 1
@@ -122,27 +123,42 @@ def test_workers_give_the_same_schedules():
     assert schedules(workers=2) == schedules(workers=1) == schedules()
 
 
-@pytest.mark.parametrize("workers", [[], ["--workers", "2"]])
-def test_the_first_ctrl_c_keeps_the_best_schedule(workers):
-    endless = ["-m", "static", "--generations", "9000000", "--json", *workers]
-    arguments = [HYDRO, "solve", EXAMPLES / "five-unit-losses", *endless]
-    with subprocess.Popen(
-        arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as process:
-        # The store is made once Ctrl-C is caught, and before the search begins.
-        while process.poll() is None and not Path("outputs").exists():
-            time.sleep(0.05)
+def interrupted(*arguments):
+    """Ctrl-C a second after the first run is out, in the midst of an endless search."""
+    endless = ["-m", "memetic", "-m", "static", "--generations", "9000000", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([HYDRO, *arguments, *endless], **pipes) as process:
+        lines = [process.stdout.readline()]
         time.sleep(1)
         process.send_signal(signal.SIGINT)
-        output, errors = process.communicate()
-    assert process.returncode == 0, errors
-    run = json.loads(output)
-    assert run["message"] == "The search was interrupted."
+        lines += process.stdout.readlines()
+    return process.returncode, [json.loads(line) for line in lines]
+
+
+def test_the_first_ctrl_c_keeps_the_best_schedule():
+    code, [_, run] = interrupted("solve", PAPER)
+    assert (code, run["message"]) == (0, "The search was interrupted.")
     assert hydro.verify(run["path"])[0].verified
 
 
+def test_after_ctrl_c_workers_begin_no_further_trial():
+    code, runs = interrupted("solve", PAPER, "--workers", "2", "--trials", "3")
+    assert code == 130
+    assert sum(run["method"] == "static" for run in runs) <= 2
+
+
+def test_after_ctrl_c_no_further_day_is_chained():
+    month = EXAMPLES / "month"
+    assert command("run", month, "--day", "2026-03-01").returncode == 0
+    code, runs = interrupted(
+        "run", month, "--day", "2026-03-02", "--days", "3", "--after", "latest"
+    )
+    assert (code, {run["day"] for run in runs}) == (130, {"2026-03-02"})
+
+
 def loaded_by(*arguments):
-    script = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); from hydro.cli.app import main; main()"
+    script = "import sys, atexit; atexit.register(lambda: print(*sys.modules))\n"
+    script += "from hydro.cli.app import main; main()"
     done = subprocess.run(
         [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True
     )

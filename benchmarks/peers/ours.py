@@ -4,6 +4,7 @@ import time
 from unittest.mock import patch
 
 from hydro.solver.memetic import search
+from hydro.solver.memetic.population import Population
 from hydro.solver.options import options_for
 from hydro.solver.trial import Trial, run_trial
 from hydro.solver.workers import usable_cores
@@ -14,17 +15,17 @@ def solve(case, seconds, seed, method="memetic", **options):
     """Loading the kernels is off the clock, as building a model is for the peers."""
     found = []
 
-    def noting(refine):
-        def noted(*arguments, **keywords):
-            child = refine(*arguments, **keywords)
-            if child and child.plan.feasible:
-                found.append((time.perf_counter(), child.plan.objective))
-            return child
+    def note(child):
+        if child and child.plan.feasible:
+            found.append((time.perf_counter(), child.plan.objective))
+        return child
 
-        return noted
-
+    grown, admit = search.grown, Population.admit
     trial = Trial(case, options_for([method], {"time_limit": seconds, **options})[0], seed)
-    with patch.multiple(search, grown=noting(search.grown), finished=noting(search.finished)):
+    with (
+        patch.object(search, "grown", lambda *given, **named: note(grown(*given, **named))),
+        patch.object(Population, "admit", lambda self, child: admit(self, note(child))),
+    ):
         run = run_trial(trial, usable_cores())
     started = time.perf_counter() - run.record.seconds
     progress = [(moment - started, objective) for moment, objective in found]

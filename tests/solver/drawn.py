@@ -1,4 +1,4 @@
-"""Random cases that are known to have a schedule: it is drawn first, and the case built around it."""
+"""Random cases that have a schedule: it is drawn first, and the case is built around it."""
 
 from itertools import groupby, pairwise
 

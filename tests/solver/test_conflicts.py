@@ -34,6 +34,15 @@ CONFLICTS = {
         ),
         ["H volume_final 40", "L volume_max 4", "L discharge_max 0", "from 40 to 46"],
     ),
+    # From 10 it can come down only to 7 and 4, and has 5 to give: so 5 and 0.
+    "ramp into an empty reservoir": (
+        one_plant(
+            plant={"discharge_ramp": 3},
+            reservoir={"volume_initial": 5, **OPEN_END},
+            releases=[{"plant": "H", "period": 0, "discharge": 10}],
+        ),
+        ["H volume_min 0", "H discharge_ramp from 3 to 5"],
+    ),
     "load": (
         one_plant([40, 150]),
         ["load_mw 150 in period 2", "A power_max_mw 100", "load_mw from 150 to 120"],
@@ -57,6 +66,13 @@ CONFLICTS = {
     "a unit that must both run and rest": (
         make_case(load=[50, 50], thermal=[UNIT | RESTING | {"committable": False}]),
         ["A min_down_h in period 1", "A committable false"],
+    ),
+    "a zone over every discharge": (
+        one_plant(
+            plant={"discharge_min": 3, "discharge_max": 6},
+            zones=[{"plant": "H", "discharge_low": 2, "discharge_high": 7}],
+        ),
+        ["H zones in periods 1 to 2", "H discharge_min to discharge_max"],
     ),
     # One hour's discharge would have to be 5, and only whole choices show that it cannot.
     "zone": (

@@ -3,7 +3,6 @@
 import math
 
 import pytest
-from pytest import approx
 
 from tests.solver.solving import UNIT, one_plant, solved
 from tests.support import make_case
@@ -33,11 +32,11 @@ def fleet(load, base=(), peaker=(), **parts):
 def test_water_levels_the_thermal_output_and_is_worth_what_it_saves():
     # 20 MWh of water leave the unit 35 MW in both hours, at a marginal cost of 10 + 0.2 × 35.
     run = solved(one_plant())
-    assert run.record.cost == approx(945)
-    assert run.record.lower_bound == approx(945, rel=1e-6)
-    assert run.schedule.hydro["discharge"].to_list() == approx([2.5, 7.5], abs=1e-4)
-    assert run.schedule.system["marginal_cost"].to_list() == approx([17, 17], rel=1e-4)
-    assert run.schedule.hydro["marginal_water_value"].to_list() == approx([34, 34], rel=1e-4)
+    assert run.record.cost == pytest.approx(945)
+    assert run.record.lower_bound == pytest.approx(945, rel=1e-6)
+    assert run.schedule.hydro["discharge"].to_list() == pytest.approx([2.5, 7.5], abs=1e-4)
+    assert run.schedule.system["marginal_cost"].to_list() == pytest.approx([17, 17], rel=1e-4)
+    assert run.schedule.hydro["marginal_water_value"].to_list() == pytest.approx([34, 34], rel=1e-4)
 
 
 WORKED = {
@@ -167,14 +166,14 @@ WORKED = {
 def test_the_default_method_finds_the_answer(name):
     case, objective = WORKED[name]
     record = solved(case).record
-    assert record.objective == approx(objective, rel=1e-6)
+    assert record.objective == pytest.approx(objective, rel=1e-6)
     assert record.lower_bound <= objective
 
 
 @pytest.mark.parametrize("name", WORKED)
 def test_a_cold_start_finds_it_too(name):
     case, objective = WORKED[name]
-    assert solved(case, cold=True).record.objective == approx(objective, rel=1e-6)
+    assert solved(case, cold=True).record.objective == pytest.approx(objective, rel=1e-6)
 
 
 @pytest.mark.parametrize("name", WORKED)
@@ -188,9 +187,64 @@ def test_the_papers_methods_keep_the_rule(name, method):
 @pytest.mark.parametrize("method", ["memetic", "dynamic"])
 def test_a_lone_unit_sets_the_marginal_cost(method):
     run = solved(make_case(load=[30], thermal=[BASE], step_minutes=15), method, generations=1)
-    assert run.schedule.system["marginal_cost"].to_list() == approx([10])
+    assert run.schedule.system["marginal_cost"].to_list() == pytest.approx([10])
 
 
 def test_water_that_must_be_spilt_is_worth_nothing():
     case = one_plant(water=40, plant={"spill": "controlled"})
-    assert solved(case).schedule.hydro["marginal_water_value"].to_list() == approx([0, 0], abs=1e-4)
+    assert solved(case).schedule.hydro["marginal_water_value"].to_list() == pytest.approx(
+        [0, 0], abs=1e-4
+    )
+
+
+EDGES = {
+    # The ramp is missed by a fiftieth of the tolerance: 400 + 160 + 500 + 250.
+    "a ramp that only the tolerance allows": (
+        make_case(load=[40, 50.000001], thermal=[UNIT | {"ramp_up_mw": 10}]),
+        1310,
+    ),
+    "a load that only the tolerance allows": (make_case(load=[100.00007], thermal=[UNIT]), 2000),
+    # All the water goes in the second hour; the unit gives 40 and 30.
+    "a zone that only the tolerance allows": (
+        one_plant(water=10.00002, zones=[{"plant": "H", "discharge_low": 0, "discharge_high": 10}]),
+        950,
+    ),
+    # 0.95 P = 38 at P = 40.
+    "a huge rating with a linear loss": (
+        make_case(
+            load=[38],
+            thermal=[UNIT | {"power_max_mw": 1e9}],
+            losses=[{"name": "A", "linear": 0.05, "coefficients": [0]}],
+        ),
+        560,
+    ),
+    # P − 0.001 P² = 90 at P = 100, and not at the other root of 900.
+    "a huge rating with a quadratic loss": (
+        make_case(
+            load=[90],
+            thermal=[UNIT | {"power_max_mw": 1e9}],
+            losses=[{"name": "A", "coefficients": [0.001]}],
+        ),
+        2000,
+    ),
+    # The unit gives 50 at a marginal cost of 20, and 10 of them are sold.
+    "a huge rating and a huge market": (
+        make_case(
+            load=[40],
+            thermal=[UNIT | {"power_max_mw": 1e6}],
+            market=[{"price": 20, "buy_max_mw": 1e6, "sell_max_mw": 1e6}],
+        ),
+        550,
+    ),
+    "a huge reservoir": (one_plant(load=[40], plant={"volume_max": 1e9}), 240),
+}
+
+
+@pytest.mark.parametrize("name", EDGES)
+@pytest.mark.parametrize("method", ["memetic", "dynamic"])
+def test_limits_at_the_edge_of_the_arithmetic(name, method):
+    case, objective = EDGES[name]
+    record = solved(case, method).record
+    assert record.lower_bound <= record.objective
+    # The paper's algorithm is not expected to find the optimum.
+    assert record.objective == pytest.approx(objective, rel=1e-5 if method == "memetic" else 0.05)

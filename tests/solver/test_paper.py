@@ -3,7 +3,6 @@
 import numba
 import numpy as np
 import pytest
-from pytest import approx
 
 from hydro.solver.options import options_for
 from hydro.solver.paper.search import Evolution
@@ -29,16 +28,16 @@ def discharges(case, method, genes):
 
 def test_static_decoding_spans_the_discharge_limits():
     case = one_plant([50] * 3, plant={"discharge_min": 1})
-    assert discharges(case, "static", [0, 1, 3]) == approx([1, 4, 10])
+    assert discharges(case, "static", [0, 1, 3]) == pytest.approx([1, 4, 10])
 
 
 def test_dynamic_decoding_looks_one_period_ahead():
     # 12 above the minimum: 10 at most, then 2 − 1 so that the last period can still release 1.
     case = one_plant([50] * 3, plant={"discharge_min": 1, "volume_min": 38})
-    assert discharges(case, "dynamic", [3, 3, 3]) == approx([10, 1, 1])
+    assert discharges(case, "dynamic", [3, 3, 3]) == pytest.approx([10, 1, 1])
     # 16 will flow into a reservoir with room for 2, and the turbines pass 10: so 4 must go first.
     case = one_plant(plant={"volume_max": 52}, inflows={"H": [0, 16]})
-    assert discharges(case, "dynamic", [0, 0]) == approx([4, 10])
+    assert discharges(case, "dynamic", [0, 0]) == pytest.approx([4, 10])
 
 
 def test_the_adaptive_penalty_ranks_feasible_then_soft_then_hard():
@@ -55,10 +54,10 @@ def test_linear_scaling_keeps_the_mean_and_is_never_negative():
     wheel, build = np.zeros(4), callable_from_python(build_wheel)
     # Fitness 1, 1/2, 1/2, 1/2: the best gets twice the mean of 5/8.
     build(np.array([100.0, 200, 200, 200]), 1.0, 2.0, wheel)
-    assert np.diff(wheel, prepend=0) == approx([5 / 4, 5 / 12, 5 / 12, 5 / 12])
+    assert np.diff(wheel, prepend=0) == pytest.approx([5 / 4, 5 / 12, 5 / 12, 5 / 12])
     # Fitness 1, 1, 1, 1/2: that would take the worst below 0, where it stops.
     build(np.array([100.0, 100, 100, 200]), 1.0, 2.0, wheel)
-    assert np.diff(wheel, prepend=0) == approx([7 / 6, 7 / 6, 7 / 6, 0])
+    assert np.diff(wheel, prepend=0) == pytest.approx([7 / 6, 7 / 6, 7 / 6, 0])
 
 
 def test_crossover_and_mutation():
@@ -80,8 +79,8 @@ def test_crossover_and_mutation():
 
     assert {switches("one-point") for _ in range(200)} == {1}
     assert {switches("two-point") for _ in range(200)} - {0} == {2}
-    assert np.mean([switches("uniform") for _ in range(200)]) == approx(99.5, abs=2)
-    assert np.mean([flips() for _ in range(400)]) == approx(10, abs=0.6)
+    assert np.mean([switches("uniform") for _ in range(200)]) == pytest.approx(99.5, abs=2)
+    assert np.mean([flips() for _ in range(400)]) == pytest.approx(10, abs=0.6)
 
 
 def test_the_elites_keep_the_best_from_getting_worse():

@@ -1,4 +1,4 @@
-"""The benchmark cases, against objectives that SCIP, IPOPT or Clarabel found on their own models."""
+"""The benchmark cases, against what SCIP, IPOPT or Clarabel found on models of their own."""
 
 import pytest
 

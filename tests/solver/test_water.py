@@ -4,7 +4,6 @@ import dataclasses
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from hydro.stages.ingest import open_case
 from tests.solver.solving import PLANT, UNIT, attempt, one_plant, solved
@@ -42,15 +41,15 @@ def column(run, plant, name):
 )
 def test_water_arrives_after_its_delay(method, inflow, delay_h, arrived):
     run = solved(two_plants(inflow, delay_h), method, generations=10)
-    assert column(run, "H", "discharge") == approx(inflow, abs=1e-5)
-    assert column(run, "L", "volume") == approx(arrived, abs=1e-5)
+    assert column(run, "H", "discharge") == pytest.approx(inflow, abs=1e-5)
+    assert column(run, "L", "volume") == pytest.approx(arrived, abs=1e-5)
 
 
 @pytest.mark.parametrize("shortfall", [1e-12, 5e-5])
 def test_a_volume_just_below_its_minimum_solves(shortfall):
     reservoir = {"volume_initial": 50 - shortfall, "volume_final": None}
     run = solved(one_plant(plant={"volume_min": 50}, reservoir=reservoir))
-    assert run.record.cost == approx(900 + 160 + 250, rel=1e-5)
+    assert run.record.cost == pytest.approx(900 + 160 + 250, rel=1e-5)
 
 
 @METHODS
@@ -63,8 +62,8 @@ def test_a_flood_spills_only_while_full(method):
         inflows={"H": [40, 40, 30, 0]},
     )
     run = solved(case, method)
-    assert column(run, "H", "spill") == approx([0, 10, 20, 0], abs=1e-4)
-    assert column(run, "H", "volume") == approx([80, 100, 100, 90], abs=1e-4)
+    assert column(run, "H", "spill") == pytest.approx([0, 10, 20, 0], abs=1e-4)
+    assert column(run, "H", "volume") == pytest.approx([80, 100, 100, 90], abs=1e-4)
 
 
 def test_a_budget_too_small_is_no_proof():
@@ -82,10 +81,12 @@ def test_quarter_hours_give_the_same_day():
         )
 
     hourly, quarterly = day(1), day(4)
-    assert quarterly.record.cost == approx(hourly.record.cost, rel=1e-7)
-    assert column(quarterly, "H", "volume")[3::4] == approx(column(hourly, "H", "volume"), abs=1e-3)
+    assert quarterly.record.cost == pytest.approx(hourly.record.cost, rel=1e-7)
+    assert column(quarterly, "H", "volume")[3::4] == pytest.approx(
+        column(hourly, "H", "volume"), abs=1e-3
+    )
     prices = [run.schedule.system["marginal_cost"].to_list() for run in (hourly, quarterly)]
-    assert prices[1][::4] == approx(prices[0], rel=1e-4)
+    assert prices[1][::4] == pytest.approx(prices[0], rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -106,4 +107,4 @@ def test_other_units_give_the_same_cost(volume_unit, volume, flow_unit, flow):
         reservoirs=case.reservoirs.with_columns(pl.col("volume_initial", "volume_final") * volume),
         inflows=case.inflows.with_columns(pl.col("inflow") * flow),
     )
-    assert solved(converted).record.cost == approx(925_866.41, abs=0.01)
+    assert solved(converted).record.cost == pytest.approx(925_866.41, abs=0.01)

@@ -1,5 +1,6 @@
 """`hydro solve`."""
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -12,6 +13,7 @@ from hydro.cli.batch import Batch
 from hydro.cli.options import Json, Out, Quiet
 from hydro.cli.streams import incoming
 from hydro.cli.terminal import progress
+from hydro.errors import HydroError
 
 if TYPE_CHECKING:
     from hydro.case import Case
@@ -58,14 +60,28 @@ def solve(
     from hydro.store.layout import output_folder
 
     batch = Batch()
+    # Cases are opened ahead of the runs. A failure waits its turn, so that the first comes first.
+    queue: deque[HydroError | None] = deque()
 
     def opened() -> Iterator["Case"]:
         for path in incoming(cases):
-            with batch.item():
-                yield job.open(path)
+            try:
+                case = job.open(path)
+            except HydroError as error:
+                queue.append(error)
+                tell_failures()
+            else:
+                queue.extend([None] * (job.trials * len(job.methods)))
+                yield case
+
+    def tell_failures() -> None:
+        while queue and (error := queue[0]):
+            batch.fail(error.exit_code, str(queue.popleft()))
 
     with progress() as show, closing(solving(opened(), job, output_folder(out), show)) as runs:
         for run in runs:
             if search.summarise(run, batch):
                 search.emit_run(run, as_json=as_json)
+            queue.popleft()
+            tell_failures()
     batch.finish()

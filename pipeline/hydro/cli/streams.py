@@ -38,9 +38,9 @@ def _piped() -> Iterator[Path]:
             item = json.loads(text)
             path = Path(item["path"])
         except (ValueError, KeyError, TypeError):
-            raise InputError(
-                f"standard input, line {number}: neither a path nor JSON with a path: {text[:80]}"
-            ) from None
+            # Taken for a path it fails in its turn, and the rest of the batch goes on.
+            log.error("standard input, line %d: neither a path nor JSON with a path", number)
+            item, path = {}, Path(text)
         if item.get("verified") is False:
             log.warning("%s is skipped: it breaks a rule", path)
         else:

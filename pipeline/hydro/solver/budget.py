@@ -1,23 +1,15 @@
 """When a search has to stop."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
+
+from hydro.solver.interrupts import Flag
 
 Progress = Callable[[str, float], None]
 """Takes a line of text and the share of the work that is done."""
-
-GRACE = 1.0
-"""Seconds for a last repair, even if the time is up."""
-
-
-class Flag(Protocol):
-    """An event of `threading` or of `multiprocessing`."""
-
-    def set(self) -> None: ...
-    def is_set(self) -> bool: ...
 
 
 @dataclass
@@ -25,6 +17,8 @@ class Budget:
     seconds: float
     interrupted: Flag = field(default_factory=threading.Event)
     progress: Progress | None = None
+    grace: float = 0.0
+    """The seconds that are still allowed after Ctrl-C."""
     started: float = field(default_factory=time.perf_counter)
 
     @property
@@ -33,7 +27,9 @@ class Budget:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.interrupted.is_set() else max(0.0, self.seconds - self.elapsed)
+        if self.interrupted.is_set():
+            self.seconds = min(self.seconds, self.elapsed + self.grace)
+        return max(0.0, self.seconds - self.elapsed)
 
     @property
     def spent(self) -> bool:
@@ -44,9 +40,10 @@ class Budget:
         """Why it is spent."""
         return "was interrupted" if self.interrupted.is_set() else "reached the time limit"
 
-    def extended(self) -> "Budget":
-        """For turning the best individual so far into a schedule, which Ctrl-C must not stop."""
-        return Budget(max(self.seconds - self.elapsed, GRACE))
+    def extended(self, least: float = 1.0) -> "Budget":
+        """For finishing off what the search has found, even if its time is up or Ctrl-C came."""
+        seconds = math.inf if self.interrupted.is_set() else max(self.left, least)
+        return Budget(seconds, self.interrupted, grace=30.0)
 
     def show(self, text: str, share: float) -> None:
         if self.progress:

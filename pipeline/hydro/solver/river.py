@@ -103,6 +103,7 @@ def read_river(case: Case, names: list[str]) -> River:
     band_low, band_high = _bands(case, index, discharge_min, np.where(halted, -1.0, discharge_max))
     water_value = column(reservoirs, "water_value", 0.0)
     spill_kind = plants["spill"].to_numpy()
+    water = column(reservoirs, "volume_initial").sum() + step * np.abs(supply).sum()
     return River(
         step=step,
         end_share=END_SHARE[settings.head_volume],
@@ -132,7 +133,8 @@ def read_river(case: Case, names: list[str]) -> River:
         water_value=water_value,
         outflow_cost=step * (water_value - np.append(water_value, 0.0)[downstream]),
         inflow_worth=float(step * water_value @ inflow.sum(axis=1)),
-        volume_scale=np.maximum(1.0, column(plants, "volume_max")),
+        # Finer than the model asks where `volume_max` is far above all the water there is.
+        volume_scale=np.maximum(1.0, np.minimum(column(plants, "volume_max"), 100 * water)),
         flow_scale=np.maximum(1.0, column(plants, "discharge_max")),
     )
 

@@ -11,10 +11,11 @@ import numpy as np
 import hydro
 from hydro.case import Case
 from hydro.schedule import RUN_FORMAT, Record, Run, Status
-from hydro.solver.budget import Budget, Flag, Progress
+from hydro.solver.budget import Budget, Progress
 from hydro.solver.conflicts import explain
 from hydro.solver.convex.region import Region
-from hydro.solver.convex.relaxation import Relaxation, relax
+from hydro.solver.convex.relaxation import relax
+from hydro.solver.interrupts import Flag
 from hydro.solver.options import Options
 from hydro.solver.outcome import Outcome, gap_of
 from hydro.solver.river import TOLERANCE
@@ -35,39 +36,30 @@ def run_trial(
     """The seed alone decides the result, unless the time limit or an interrupt cuts it short."""
     options, system = trial.options, System.of(trial.case)
     # Each method's kernels are loaded, or compiled, only when it is used; and off the clock.
-    method = import_module(
-        f"hydro.solver.{'memetic' if options.method == 'memetic' else 'paper'}.search"
-    )
+    package = "memetic" if options.method == "memetic" else "paper"
+    method = import_module(f"hydro.solver.{package}.search")
     method.compile_kernels(system, options)
 
     budget = Budget(options.time_limit, interrupted or threading.Event(), progress)
-    whole, relaxation = _relaxed(system, budget)
-    outcome = Outcome(None, relaxation.bound, None, np.zeros((0, 3)), 0, "")
-    if relaxation.bound < np.inf:
-        outcome = method.search(whole, relaxation, options, trial.seed, budget, cores)
+    # Limits are kept exactly, unless that leaves no schedule or one that only the tolerance allows.
+    for slack in (0.0, 0.8 * TOLERANCE):
+        whole = Region.whole(system, slack)
+        relaxation = relax(whole, budget)
+        outcome = Outcome(None, relaxation.bound, None, np.zeros((0, 3)), 0, "")
+        if relaxation.bound < np.inf:
+            outcome = method.search(whole, relaxation, options, trial.seed, budget, cores)
+        if outcome.bound < (outcome.best.plan.objective if outcome.best else np.inf):
+            break
 
     status: Status = "solved"
     message = f"The search {outcome.stopped}."
     if outcome.best is None and outcome.bound == np.inf:
-        status, message = (
-            "infeasible",
-            explain(whole, Budget(min(60.0, max(5.0, budget.left)))),
-        )
+        status, message = "infeasible", explain(whole, budget.extended(5.0))
     elif outcome.best is None:
         status, message = "not_found", f"No schedule was found, though one may exist. {message}"
     record = _record(trial, outcome, status, message, budget.elapsed)
     schedule = schedule_of(outcome.best) if outcome.best else None
     return Run(record, trial.case, schedule, generations_of(outcome.history))
-
-
-def _relaxed(system: System, budget: Budget) -> tuple[Region, Relaxation]:
-    """Volumes are held to their exact limits, unless only the tolerance leaves a schedule."""
-    for slack in (0.0, 0.8 * TOLERANCE):
-        whole = Region.whole(system, slack)
-        relaxation = relax(whole, budget)
-        if relaxation.bound < np.inf:
-            break
-    return whole, relaxation
 
 
 def _record(trial: Trial, outcome: Outcome, status: Status, message: str, seconds: float) -> Record:

@@ -9,13 +9,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from itertools import takewhile
+from typing import TypeVar
 
 from hydro.errors import UnreachableError
 from hydro.schedule import Run
-from hydro.solver.budget import Flag, Progress
+from hydro.solver.budget import Progress
+from hydro.solver.interrupts import Flag, Interrupts
 from hydro.solver.trial import Trial, run_trial
 
-Submit = Callable[[Trial], Future[Run]]
+Result = TypeVar("Result")
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
 _interrupted: Flag | None = None
@@ -30,7 +32,7 @@ def run_trials(
     *,
     workers: int | None,
     scheduler: str | None,
-    interrupts: "Interrupts",
+    interrupts: Interrupts,
     progress: Progress | None,
 ) -> Iterator[Run]:
     """The runs, in the order of the trials. After an interrupt no further trial is begun."""
@@ -43,44 +45,21 @@ def run_trials(
             yield from _in_order(submit, waiting, 4 * slots)
     elif workers and cores > 1:
         with _processes(cores, interrupts) as submit:
-            yield from _in_order(submit, waiting, 2 * cores)
+            for run in _in_order(submit, waiting, 2 * cores):
+                if run is None:
+                    interrupts.skipped = True
+                else:
+                    yield run
     else:
         for trial in waiting:
             yield run_trial(trial, cores, interrupts.flag, progress)
 
 
-class Interrupts:
-    """The first Ctrl-C asks the searches for their best so far. The second is Python's own."""
-
-    def __init__(self) -> None:
-        self.flag: Flag = threading.Event()
-        self.skipped = False
-
-    def skips_next(self) -> bool:
-        self.skipped = self.flag.is_set()
-        return self.skipped
-
-    @contextmanager
-    def caught(self) -> Iterator[None]:
-        usual = signal.getsignal(signal.SIGINT)
-        if threading.current_thread() is not threading.main_thread() or not callable(usual):
-            yield
-            return
-
-        def first(*_: object) -> None:
-            self.flag.set()
-            signal.signal(signal.SIGINT, usual)
-
-        signal.signal(signal.SIGINT, first)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, usual)
-
-
-def _in_order(submit: Submit, trials: Iterable[Trial], ahead: int) -> Iterator[Run]:
+def _in_order(
+    submit: Callable[[Trial], Future[Result]], trials: Iterable[Trial], ahead: int
+) -> Iterator[Result]:
     """Only so many trials are sent ahead, so that a long batch needs little memory."""
-    pending: deque[Future[Run]] = deque()
+    pending: deque[Future[Result]] = deque()
     for trial in trials:
         pending.append(submit(trial))
         while pending and (len(pending) >= ahead or pending[0].done()):
@@ -90,15 +69,18 @@ def _in_order(submit: Submit, trials: Iterable[Trial], ahead: int) -> Iterator[R
 
 
 @contextmanager
-def _processes(count: int, interrupts: Interrupts) -> Iterator[Submit]:
+def _processes(
+    count: int, interrupts: Interrupts
+) -> Iterator[Callable[[Trial], Future[Run | None]]]:
     context = multiprocessing.get_context("spawn")
-    interrupts.flag = flag = context.Event()
+    flag = context.Event()
     # Workers read these as they start, and would each take every core otherwise.
     unset = [name for name in _ONE_THREAD if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
     pool = ProcessPoolExecutor(count, context, initializer=_start_worker, initargs=(flag,))
     try:
-        yield lambda trial: pool.submit(_run_in_worker, trial)
+        with interrupts.shared_as(flag):
+            yield lambda trial: pool.submit(_run_in_worker, trial)
     except BrokenExecutor as error:
         raise UnreachableError("A worker process ended abruptly; is memory short?") from error
     finally:
@@ -121,5 +103,7 @@ def _start_worker(interrupted: Flag) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _run_in_worker(trial: Trial) -> Run:
+def _run_in_worker(trial: Trial) -> Run | None:
+    if _interrupted and _interrupted.is_set():
+        return None
     return run_trial(trial, 1, _interrupted)

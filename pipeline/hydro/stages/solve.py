@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydro.case import Case
 from hydro.errors import UsageError
 from hydro.schedule import Record
 from hydro.solver.budget import Progress
+from hydro.solver.interrupts import Interrupts
 from hydro.solver.options import Options, options_for
 from hydro.stages.ingest import open_case
 from hydro.store import history
@@ -35,6 +36,7 @@ class Job:
     trials: int = 1
     workers: int | None = None
     scheduler: str | None = None
+    interrupts: Interrupts = field(default_factory=Interrupts)
 
     def __post_init__(self) -> None:
         if not 0 <= self.seed <= MOST_SEED:
@@ -96,7 +98,7 @@ def solving(
 ) -> Generator[Solved, None, None]:
     """Each run as soon as it is written. Raises KeyboardInterrupt if Ctrl-C left trials undone."""
     from hydro.solver.trial import Trial
-    from hydro.solver.workers import Interrupts, run_trials
+    from hydro.solver.workers import run_trials
 
     def trials() -> Iterator[Trial]:
         for case in cases:
@@ -105,7 +107,7 @@ def solving(
             for options in job.methods:
                 yield from (Trial(case, options, job.seed + n) for n in range(job.trials))
 
-    interrupts, recorded = Interrupts(), time.monotonic()
+    interrupts, recorded = job.interrupts, time.monotonic()
     try:
         with interrupts.caught():
             for run in run_trials(

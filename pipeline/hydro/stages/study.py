@@ -99,7 +99,7 @@ def _runs(case: Case, job: Job) -> Generator[Run, None, None]:
     Ctrl-C is not caught as in `solve`: a trial that it cut short would bias its variant.
     """
     from hydro.solver.trial import Trial
-    from hydro.solver.workers import Interrupts, run_trials, usable_cores
+    from hydro.solver.workers import run_trials, usable_cores
 
     [default] = options_for(["memetic"], {"time_limit": YARDSTICK_SECONDS})
     trials = [Trial(case, default, job.seed)]
@@ -108,7 +108,7 @@ def _runs(case: Case, job: Job) -> Generator[Run, None, None]:
         trials,
         workers=job.workers or usable_cores(),
         scheduler=job.scheduler,
-        interrupts=Interrupts(),
+        interrupts=job.interrupts,
         progress=None,
     )
 

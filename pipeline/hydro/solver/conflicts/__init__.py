@@ -1,7 +1,7 @@
 """Why a case has no schedule: the limits that conflict, and the smallest change that helps."""
 
 from hydro.solver.budget import Budget
-from hydro.solver.conflicts.power import commitment_conflict, power_conflict
+from hydro.solver.conflicts.power import commitment_conflict, power_conflict, zone_conflict
 from hydro.solver.conflicts.water import water_conflict
 from hydro.solver.convex.region import Region
 
@@ -11,10 +11,11 @@ def explain(whole: Region, budget: Budget) -> str:
     system = whole.system
     conflict = (
         commitment_conflict(system)
+        or zone_conflict(system)
         or water_conflict(system, budget)
         or power_conflict(whole, budget)
     )
     reason = (
-        str(conflict) if conflict else "Its limits conflict, but there was no time to find which."
+        str(conflict) if conflict else "Its limits conflict, but which of them could not be told."
     )
     return f"No schedule exists. {reason}"

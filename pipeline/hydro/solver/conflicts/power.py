@@ -45,6 +45,15 @@ def commitment_conflict(system: System) -> Conflict | None:
     return Conflict(resting, running, resting) if resting else None
 
 
+def zone_conflict(system: System) -> Conflict | None:
+    """A plant that has to run, and whose zones cover every discharge within its limits."""
+    river = system.river
+    barred = ~river.can_stop & (river.band_low > river.band_high).all(axis=2)
+    zones = list(limits_of(Rule("zones", 1.0, system.plants), barred)) if barred.any() else []
+    ranges = [Limit(one.name, "discharge_min to discharge_max", one.periods) for one in zones]
+    return Conflict(zones, ranges, zones) if zones else None
+
+
 def power_conflict(whole: Region, budget: Budget) -> Conflict | None:
     """Narrowed ranges hide which limit narrowed them, so they are taken only as far as needed."""
     system = whole.system

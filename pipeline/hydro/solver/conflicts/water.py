@@ -55,7 +55,12 @@ def _least_change(
     def price(rule: Rule) -> ArrayLike | None:
         if rule.field not in RELUCTANCE:
             return None
-        return np.where(may_give(rule), RELUCTANCE[rule.field] * per_volume(rule) * delay, np.inf)
+        lowest = (rule.field == "volume_min") & (np.asarray(rule.stated) == 0)
+        return np.where(
+            np.asarray(may_give(rule)) & ~lowest,
+            RELUCTANCE[rule.field] * per_volume(rule) * delay,
+            np.inf,
+        )
 
     program = Program(price)
     balance = _limits(program, system)
@@ -102,6 +107,7 @@ def _limits(program: Program, system: System) -> Rows:
     discharge = program.variables(0, room)
     spill = program.variables(0, room + stored / river.step * (river.spill_max[:, None] > 0))
     volume = program.variables(-reach, reach)
+    program.require(volume, low=0, where=river.volume_min > 0)
     balance = water_rules(program, system, discharge, spill, volume)
 
     final = np.full(room.shape, np.nan)

@@ -10,7 +10,7 @@ from hydro.solver.convex.units import Units
 from hydro.solver.plan import Plan
 
 MOST_VALVE_POINTS = 400
-"""With more, the ripple is left out of the bound: its floor is then the smooth cost, all but."""
+"""With more, the bound leaves the ripple out, and loses next to nothing by that."""
 
 
 def cost_from_below(units: Units, guide: Plan | None, *, linear: bool) -> None:

@@ -55,10 +55,10 @@ class Model:
     ) -> None:
         self.system, self.guide, grid = region.system, guide, region.system.grid
         self.around = around[0] if around else None
-        self.program = program = Program(elastic)
+        self.program = program = Program(elastic, slack=0.0 if around else region.slack)
         self.water = Water(program, region)
         self.curves = Curves(program, self.water, self.around)
-        self.units = Units(program, region, self.curves.output.highest)
+        self.units = Units(program, region, self.curves.output.highest, self.around)
         self.surplus = program.variables([0.0], [surplus_max])
         """Power to spare, the same in every period."""
 

@@ -50,7 +50,6 @@ class Cones:
     """The squares of `bases`, summed over their second axis, are at most `share` times `cap`."""
 
     first: int
-    where: Flags
     bases: Linear
     share: Linear
     cap: Linear
@@ -70,6 +69,8 @@ class Solution:
 @dataclass(eq=False)
 class Program:
     elastic: Elastic = rigid
+    slack: float = 0.0
+    """The share of its scale by which a named limit may be missed."""
     size: int = 1
     """Variable 0 is in no rule; constants point at it."""
     height: int = 0
@@ -104,6 +105,9 @@ class Program:
         zeros = np.zeros(value.shape)
         floor, ceiling = zeros + np.asarray(low), zeros + np.asarray(high)
         chosen = np.asarray(where, np.bool_) & ((floor > -np.inf) | (ceiling < np.inf))
+        if self.slack and rule and rule.field != "water_balance":
+            give = self.slack * np.asarray(rule.scale)
+            floor, ceiling = floor - give, ceiling + give
         excess = None
         if rule and self.elastic(rule) is not None:
             above = self._paid(rule, np.where(chosen, value.highest - ceiling, 0))
@@ -143,7 +147,7 @@ class Program:
         first, count = self.height, int(np.count_nonzero(where))
         if count:
             chosen = bases[where], share[where], cap[where]
-            self.cones.append(Cones(first, where, *chosen, lambda: samples()[:, where]))
+            self.cones.append(Cones(first, *chosen, lambda: samples()[:, where]))
             # An empty row for each cone keeps its dual's place.
             unbounded = np.full(count, np.inf)
             self.blocks.append((Linear.of(np.zeros(count)), -unbounded, unbounded, np.ones(count)))

@@ -32,12 +32,15 @@ class Region:
     spill_high: Floats
     on_low: Flags
     on_high: Flags
+    slack: float = 0.0
+    """The share of its scale by which a schedule here may miss a limit."""
 
     @classmethod
     def whole(cls, system: System, slack: float = 0.0) -> "Region":
         """Holds every schedule that keeps the rules."""
         ranges = water_ranges(system, slack)
-        return cls.within(system, ranges, trimmed(stated_pieces(system), system, ranges))
+        pieces = trimmed(stated_pieces(system), system, ranges)
+        return replace(cls.within(system, ranges, pieces), slack=slack)
 
     @classmethod
     def within(cls, system: System, ranges: Ranges, pieces: Pieces) -> "Region":
@@ -67,11 +70,18 @@ class Region:
     def ranges(self) -> Ranges:
         return Ranges(self.volume_low, self.volume_high, self.spill_high)
 
+    @property
+    def least_running(self) -> Floats:
+        """A plant that is to count as running must stay clear of what counts as a stop."""
+        return 3 * TOLERANCE * self.system.river.flow_scale[:, None] * self.stop_open
+
     def divided(self, parts: int) -> "Region":
         """The same schedules, with more pieces to choose among."""
+        if parts == 1:
+            return self
         pieces = Pieces(self.piece_low, self.piece_high, self.piece_open, self.piece_clipped)
         finer = trimmed(divided(pieces, parts), self.system, self.ranges)
-        return self if parts == 1 else Region.within(self.system, self.ranges, finer)
+        return replace(Region.within(self.system, self.ranges, finer), slack=self.slack)
 
     @property
     def empty(self) -> bool:
@@ -121,8 +131,7 @@ class Region:
         river = self.system.river
         plants = np.broadcast_to(plants, plan.discharge.shape)
         pieces = self.pieces_of(plan)
-        # A plant that is to count as running must stay clear of the discharge that counts as none.
-        trickle = 3 * TOLERANCE * river.flow_scale[:, None] * (plants & self.stop_open)
+        trickle = self.least_running * plants
         overflow = plants & self.overflow_choices
         spills = plan.spill > TOLERANCE / 10 * river.flow_scale[:, None]
         on = (plan.on | self.on_low) & self.on_high

@@ -114,10 +114,9 @@ def branch(
 
 def whole_plan(model: Model, point: Floats) -> Plan:
     """The plan at a point with whole choices, with flows that show those choices beyond doubt."""
-    plan, water, river = model.plan(point), model.water, model.system.river
-    trickle = 3e-6 * river.flow_scale[:, None]
+    plan, water = model.plan(point), model.water
     running = water.running.at(point) > 0.5
-    discharge = np.maximum(plan.discharge, trickle * water.region.stop_open) * running
+    discharge = np.maximum(plan.discharge, water.region.least_running) * running
     spilling = ~water.region.overflow_choices | (water.full.at(point) > 0.5)
     return Plan(model.system, discharge, plan.spill * spilling, plan.on, plan.power)
 

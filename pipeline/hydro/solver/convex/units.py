@@ -6,10 +6,16 @@ from hydro.solver.arrays import Flags, Floats, Ints, earlier
 from hydro.solver.convex.linear import Linear
 from hydro.solver.convex.program import Program, Rule
 from hydro.solver.convex.region import Region
+from hydro.solver.plan import Plan
+
+LOSSY_ROUNDS = 6
+"""Narrower ranges mean smaller losses, and those narrower ranges again."""
 
 
 class Units:
-    def __init__(self, program: Program, region: Region, output_max: Floats) -> None:
+    def __init__(
+        self, program: Program, region: Region, output_max: Floats, around: Plan | None
+    ) -> None:
         """`output_max` is the most that the plants can give, by plant and period."""
         self.program, self.system, fleet = program, region.system, region.system.fleet
         self.optional = region.unit_choices
@@ -19,6 +25,11 @@ class Units:
         self.stop = self.start - self.on + self.on.earlier(fleet.on_before)
 
         self.low, self.high = self._useful_range(output_max)
+        if around:
+            # Far beyond any step that is taken, and yet fine enough where unit and market are vast.
+            reach = max(1e4, 10 * np.abs(around.power).max(), 10 * self.system.grid.load.max())
+            self.low = np.maximum(self.low, -reach)
+            self.high = np.clip(reach, self.low, self.high)
         self.power = program.variables(self.low * region.on_low, self.high * region.on_high)
         if self.optional.any():
             program.require(self.power - self.on * self.low, low=0, where=self.optional)
@@ -38,15 +49,23 @@ class Units:
     def _useful_range(self, output_max: Floats) -> tuple[Floats, Floats]:
         """The limits, less what the balance rules out: a rating of 1e9 must not set the scale."""
         fleet, grid = self.system.fleet, self.system.grid
-        generators = np.vstack([output_max, fleet.power_max])
-        lossy = generators[grid.lossy]
-        per_mw = np.abs(grid.loss_matrix) @ lossy + np.abs(grid.loss_linear)[:, None]
-        loss = (lossy * per_mw).sum(axis=0) + abs(grid.loss_constant)
-        capacity = output_max.sum(axis=0) + fleet.power_max[fleet.gives_reserve].sum(axis=0)
-        # With room to spare: a limit that is met, though never binding, would blur the prices.
-        low = np.maximum(fleet.power_min, -1.1 * (capacity + loss) - 1)
-        sales = -np.minimum(low, 0).sum(axis=0)
-        return low, np.clip(1.1 * (grid.load + sales + loss) + 1, low, fleet.power_max)
+        low, high = fleet.power_min, fleet.power_max
+        least_bend = np.linalg.eigvalsh(grid.loss_matrix).min(initial=np.inf)
+        for _ in range(LOSSY_ROUNDS if len(grid.lossy) else 1):
+            lossy = np.vstack([output_max, high])[grid.lossy]
+            capacity = output_max.sum(axis=0) + np.maximum(high, 0).sum(axis=0)
+            if 0 < least_bend < np.inf:
+                # Beyond this, the loss alone would exceed all that is generated.
+                gain = np.linalg.norm(1 + np.abs(grid.loss_linear)) / least_bend
+                others = capacity - lossy.sum(axis=0) + abs(grid.loss_constant)
+                lossy = np.minimum(lossy, gain + np.sqrt(np.abs(others) / least_bend))
+            per_mw = np.abs(grid.loss_matrix) @ lossy + np.abs(grid.loss_linear)[:, None]
+            loss = (lossy * per_mw).sum(axis=0) + abs(grid.loss_constant)
+            # With room to spare: a limit that is met, though never binding, would blur the prices.
+            sellable = output_max.sum(axis=0) + high[fleet.gives_reserve].sum(axis=0) + loss
+            low = np.maximum(low, -1.1 * sellable - 1)
+            high = np.clip(1.1 * (grid.load - np.minimum(low, 0).sum(axis=0) + loss) + 1, low, high)
+        return low, high
 
     def _commitment(self) -> None:
         """Minimum times in the form of Rajan and Takriti, which is their convex hull."""

@@ -51,7 +51,6 @@ def _cache_folder() -> Path | None:
     """
     source = b"".join(path.read_bytes() for path in sorted(SOLVER.rglob("*.py")))
     name = f"kernels-{hashlib.sha256(source).hexdigest()[:16]}"
-    name = os.environ.get("DEVCACHE", name)
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     for parent in (numba.config.CACHE_DIR, SOLVER / "__pycache__", Path(user, "hydro")):
         if not Path(parent).parts or str(parent).startswith("~"):

@@ -7,7 +7,7 @@ from hydro.solver.kernels.compiling import inner_kernel
 from hydro.solver.kernels.merit import share_out
 from hydro.solver.kernels.sheet import Records, Sheet
 
-LOSS_ROUNDS = 3
+LOSS_ROUNDS = 4
 
 
 @inner_kernel
@@ -31,8 +31,8 @@ def dispatch(sheet: Sheet) -> float:
             if outputs[g, t].on and units[g].gives_reserve:
                 capacity += outputs[g, t].power_max
         demand = period.demand
-        for _ in range(LOSS_ROUNDS if len(losses) else 1):
-            demand = period.demand + _loss(sheet.flows, outputs, losses, t)
+        for again in range(LOSS_ROUNDS if len(losses) else 1):
+            demand = period.demand + (_loss(sheet.flows, outputs, losses, t) if again else 0.0)
             if not last.gives_reserve and period.headroom > 0:
                 # Buying frees the units to hold reserve.
                 last.low = max(last.low, min(demand + period.headroom - capacity, last.high))

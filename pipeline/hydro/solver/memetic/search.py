@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 
@@ -29,9 +28,9 @@ BRANCHING_AFTER = 24
 WIDE_GAP = 0.05
 """So poor a start calls for branch and bound at once."""
 BRANCHING_UP_TO = 3000
-"""Outputs. For more, its first linear program alone takes longer than the search."""
+"""Outputs. For more it takes longer than the search, and is only a last resort."""
 PIECES = 300
-"""Branch and bound divides the pieces into no more than about this many."""
+"""Branch and bound divides the pieces into about this many; without a schedule, 8 times as many."""
 
 
 def search(
@@ -126,15 +125,20 @@ class Search:
             return "bred every generation"
         # If the relaxation makes whole choices by itself, a narrow gap is the envelope's, not ours.
         decided = self.fractions.decided if self.fractions else not self.whole.has_choices
-        if decided and not self.system.has_valves and self._gap < 0.01:
-            return "stalled"
+        convex_costs = not (self.system.has_valves or (self.system.fleet.cost_quadratic < 0).any())
+        if decided and convex_costs and self._gap < 0.01:
+            return "had no discrete choice left to make"
         return "stalled" if self.idle >= self._patience and not self._time_to_branch() else None
 
     def _found(self) -> None:
         """The first member: the relaxation made exact or, failing that, a child without parents."""
         fractions = self.fractions
         if fractions is None or not fractions.decided:
-            self._raise([partial(self.breeder.orphan, self.random.spawn(1)[0], typical=True)])
+            plan = self.breeder.orphan(self.random.spawn(1)[0], typical=True)
+            if fractions and plan.feasible:
+                # A schedule already, should the time run out before it is refined.
+                self._admit(plan, Priced(plan, fractions.prices))
+            self._raise([lambda: plan], again=True)
             return
         start = Priced(fractions.plan, fractions.prices)
         exact = start.plan.breach <= EXACT and not self.system.has_valves
@@ -157,8 +161,10 @@ class Search:
         For as long as no schedule is found, each go divides the pieces more finely.
         """
         best = self.population.best
-        affordable = max(1, PIECES // max(1, int(self.whole.piece_open.sum())))
-        parts = min(affordable, 4 if self.loose else 1) * 2**self.branchings
+        pieces = max(1, int(self.whole.piece_open.sum()))
+        affordable = max(1, PIECES // pieces)
+        parts = min(affordable, 4 if self.loose else 1)
+        parts = min(parts * 2**self.branchings, max(1, 8 * PIECES // pieces))
         guide = best.plan if best else self.fractions.plan if self.fractions else None
         nodes, gap = (100, self.options.gap / 2) if best else (2000, 0.01)
         region = self.whole.divided(parts)

@@ -26,6 +26,9 @@ def repair(
     def distance(model: Model) -> None:
         model.program.minimise_squares(model.water.discharge - individual.discharge, by_flow**2)
         model.program.minimise_squares(model.water.spill - individual.spill, by_flow**2)
+        # So slightly as only to keep the units from drifting where the water leaves them free.
+        by_mw = 1e-3 / max(1.0, np.abs(individual.power).max())
+        model.program.minimise_squares(model.units.power - individual.power, by_mw**2)
 
     def nearest_from(plan: Plan) -> Plan:
         typical = Prices.typical(system)
