@@ -58,10 +58,10 @@ class Breeder:
         move = list(odds)[random.choice(len(odds), p=weights / weights.sum())]
         return partial(move, population.pick(random), population.pick(random), random)
 
-    def orphan(self, random: Random, *, typical: bool = False) -> Plan:
-        """The relaxation rounded, at random unless `typical`; without one, random genes."""
+    def orphan(self, random: Random) -> Plan:
+        """The relaxation rounded at random or, where it leaves nothing to round, random genes."""
         if self.fractions and not self.fractions.decided:
-            return self.rounded(self.fractions, None if typical else random)
+            return self.rounded(self.fractions, random)
         return self.at_random(random)
 
     def immigrate(self, _: Priced, __: Priced, random: Random) -> Plan:

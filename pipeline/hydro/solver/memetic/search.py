@@ -27,8 +27,8 @@ BRANCHING_AFTER = 24
 """Children without progress, after which branch and bound has one go at the whole problem."""
 WIDE_GAP = 0.05
 """So poor a start calls for branch and bound at once."""
-BRANCHING_UP_TO = 3000
-"""Outputs. For more it takes longer than the search, and is only a last resort."""
+LARGE = 3000
+"""Outputs. With more, every program is dear, and branch and bound only a last resort."""
 PIECES = 300
 """Branch and bound divides the pieces into about this many; without a schedule, 8 times as many."""
 
@@ -90,7 +90,7 @@ class Search:
                 share = max(self.idle / self._patience, self.budget.elapsed / self.budget.seconds)
                 self.budget.show(f"best {objective:,.2f}, gap {self._gap:.3%}", share)
         best, history = population.best, np.array(population.history)
-        if best and (self.system.has_valves or self.system.size <= BRANCHING_UP_TO):
+        if best and (self.system.has_valves or not self._large):
             best = repriced(best, self.budget.extended())
         return Outcome(best, self.bound, self.search_cost, history, self.evaluations, stopped)
 
@@ -98,6 +98,10 @@ class Search:
     def _gap(self) -> float:
         best = self.population.best
         return gap_of(best.plan.objective, self.bound) if best else np.inf
+
+    @property
+    def _large(self) -> bool:
+        return self.system.size > LARGE
 
     @property
     def _rugged(self) -> bool:
@@ -126,23 +130,28 @@ class Search:
         # If the relaxation makes whole choices by itself, a narrow gap is the envelope's, not ours.
         decided = self.fractions.decided if self.fractions else not self.whole.has_choices
         convex_costs = not (self.system.has_valves or (self.system.fleet.cost_quadratic < 0).any())
-        if decided and convex_costs and self._gap < 0.01:
+        if decided and convex_costs and self._gap < (WIDE_GAP if self._large else 0.01):
             return "had no discrete choice left to make"
         return "stalled" if self.idle >= self._patience and not self._time_to_branch() else None
 
     def _found(self) -> None:
-        """The first member: the relaxation made exact or, failing that, a child without parents."""
+        """The first member: the relaxation made exact or, without one, random genes."""
         fractions = self.fractions
-        if fractions is None or not fractions.decided:
-            plan = self.breeder.orphan(self.random.spawn(1)[0], typical=True)
-            if fractions and plan.feasible:
-                # A schedule already, should the time run out before it is refined.
-                self._admit(plan, Priced(plan, fractions.prices))
-            self._raise([lambda: plan], again=True)
+        if fractions is None:
+            self._raise([partial(self.breeder.at_random, self.random.spawn(1)[0])])
             return
         start = Priced(fractions.plan, fractions.prices)
-        exact = start.plan.breach <= EXACT and not self.system.has_valves
-        self._admit(start.plan, start if exact else finished(self.whole, start, self.budget))
+        if fractions.decided and start.plan.breach <= EXACT and not self.system.has_valves:
+            self._admit(start.plan, start)
+            return
+        rounded = self.breeder.rounded(fractions, None)
+        if rounded.feasible:
+            # A schedule already, should the time run out before it is refined.
+            self._admit(rounded, Priced(rounded, fractions.prices))
+        if fractions.decided:
+            self._admit(start.plan, finished(self.whole, start, self.budget))
+        else:
+            self._raise([lambda: rounded], again=True)
 
     def _time_to_branch(self) -> bool:
         if not self.population.best:
@@ -153,7 +162,7 @@ class Search:
         slow = self._rugged and self.system.plants and self.system.size > 150
         wait = self._patience if slow else BRANCHING_AFTER
         due = self.idle >= min(wait, self._patience) or self._gap > WIDE_GAP
-        return due and self.system.size <= BRANCHING_UP_TO
+        return due and not self._large
 
     def _branch(self) -> None:
         """It may raise the bound, find a new family of schedules, or prove that there is none.
