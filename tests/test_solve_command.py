@@ -1,6 +1,7 @@
 """`hydro solve`, `hydro run` and `hydro init`, as a script meets them."""
 
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -173,3 +174,14 @@ def test_each_stage_loads_only_what_it_uses():
     assert not loaded_by("solve", run.path) & {"pandera", "distributed", "jinja2"}
     assert not loaded_by("verify", run.path) & {"pandera", "numba", "clarabel"}
     assert not loaded_by("report", run.path) & {"pandera", "numba", "clarabel"}
+
+
+def test_names_in_any_script_pass_through_an_ascii_locale():
+    case = Path(shutil.copytree(PAPER, "korean"))
+    with (case / "case.toml").open("a", encoding="utf-8") as settings:
+        settings.write('name = "소양강"\n')
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    query = "SELECT case_name FROM runs WHERE case_name = '소양강'"
+    for arguments in (["run", case, "--json"], ["sql", query]):
+        done = subprocess.run([HYDRO, *arguments], env=ascii_only, capture_output=True)
+        assert (done.returncode, "소양강" in done.stdout.decode()) == (0, True)

@@ -47,6 +47,10 @@ CONFLICTS = {
         one_plant([40, 150]),
         ["load_mw 150 in period 2", "A power_max_mw 100", "load_mw from 150 to 120"],
     ),
+    "a river that may not sell": (
+        one_plant([0], thermal=[], market=[{"price": 30}]),
+        ["sell_max_mw 0 in period 1", "load_mw from 0 to 20"],
+    ),
     "too little load": (
         make_case(load=[20], thermal=[UNIT | {"power_min_mw": 30}]),
         ["A power_min_mw 30 in period 1", "load_mw from 20 to 30"],

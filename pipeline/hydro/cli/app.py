@@ -1,5 +1,7 @@
 """The `hydro` command, and the exit code of whatever escapes its subcommands."""
 
+import codecs
+import io
 import os
 import sys
 from importlib import import_module
@@ -58,7 +60,15 @@ for name in COMMANDS:
     app.command(name)(getattr(import_module(f"hydro.cli.{name}"), name))
 
 
+def _speak_utf8() -> None:
+    """In an ASCII locale, as under some crons, names in other scripts must still pass through."""
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name == "ascii":
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+
+
 def main() -> None:
+    _speak_utf8()
     terminal.attach()
     try:
         app()

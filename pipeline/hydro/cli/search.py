@@ -70,7 +70,7 @@ def summarise(run: "Solved", batch: Batch) -> bool:
     if run.objective != run.cost:
         figures.append(f"objective {run.objective:,.2f}")
     if run.gap is not None:
-        figures.append(f"within {max(run.gap, 1e-6):.4%} of the optimum")
+        figures.append(f"proven gap {run.gap:.4%}")
     log.info("%s: %s, in %.2f s. %s", title, ", ".join(figures), run.seconds, run.message)
     return True
 

@@ -1,5 +1,6 @@
 """`hydro sql`."""
 
+import os
 import signal
 import sys
 from typing import Annotated
@@ -28,10 +29,11 @@ def sql(
     from hydro.store import history
     from hydro.store.layout import output_folder
 
+    text = sys.stdin.read() if query == "-" else os.fsencode(query).decode(errors="replace")
     # DuckDB may not heed Ctrl-C until the query is done, and the store can bear a sudden end.
     handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
-        answer = history.query(output_folder(out), sys.stdin.read() if query == "-" else query)
+        answer = history.query(output_folder(out), text)
     finally:
         signal.signal(signal.SIGINT, handler)
     print_rows(answer.columns, answer.rows, form)

@@ -54,7 +54,7 @@ def run_trial(
     status: Status = "solved"
     message = f"The search {outcome.stopped}."
     if outcome.best is None and outcome.bound == np.inf:
-        status, message = "infeasible", explain(whole, budget.extended(5.0))
+        status, message = "infeasible", explain(system, budget.extended(5.0))
     elif outcome.best is None:
         status, message = "not_found", f"No schedule was found, though one may exist. {message}"
     record = _record(trial, outcome, status, message, budget.elapsed)

@@ -67,14 +67,16 @@ def power_conflict(whole: Region, budget: Budget) -> Conflict | None:
 def _least_change(region: Region, budget: Budget) -> Conflict | None:
     system, river = region.system, region.system.river
 
+    power = max(system.power_scale, float(river.power_max.sum(axis=0).max()))
+
     def price(rule: Rule) -> Floats | float:
         if rule.field in RELUCTANCE:
             return RELUCTANCE[rule.field]
-        # As if all of a plant's flow, or a unit's being on, were worth the system's whole load.
+        # As if all of a plant's flow, or a unit's being on, were worth all the power there is.
         scale = (
             river.flow_scale[:, None] * river.step if rule.field == "water_balance" else rule.scale
         )
-        return LAST_RESORT * system.power_scale / np.asarray(scale, np.float64) / system.periods
+        return LAST_RESORT * power / np.asarray(scale, np.float64) / system.periods
 
     model = Model(region, elastic=price)
     model.curves.envelop(None, from_below=True)
@@ -105,10 +107,10 @@ def _holding(model: Model, point: Floats, broken: list[Limit]) -> Iterator[Limit
         yield from limits_of(Rule("load_mw", 1.0, stated=system.grid.load), short)
     yield from _units_at_limits(model, point, short, spare, for_reserve)
     output = model.curves.output.at(point).sum(axis=0)
-    for periods, most in ((short, "more"), (spare, "less")):
+    for periods, most in ((short, "at most"), (spare, "at least")):
         if system.plants and periods.any():
             rule = Rule(
-                f"the plants' water and limits, which allow no {most} MW than",
+                f"the plants' water and limits, by which their MW are {most}",
                 1.0,
                 stated=output.round(1),
             )
