@@ -1,6 +1,8 @@
 """The `hydro` command, and the exit code of whatever escapes its subcommands."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import sys
@@ -68,6 +70,10 @@ def _speak_utf8() -> None:
 
 
 def main() -> None:
+    # The libraries' objects live to the end. Sweeping them, as they are imported and again at
+    # exit, would take a good part of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     _speak_utf8()
     terminal.attach()
     try:

@@ -19,6 +19,9 @@ from hydro.solver.trial import Trial, run_trial
 
 Result = TypeVar("Result")
 
+AHEAD = 16
+"""Trials waiting for each worker: enough to keep it busy while the client records runs."""
+
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
 _interrupted: Flag | None = None
 
@@ -42,10 +45,10 @@ def run_trials(
         from hydro.solver.cluster import cluster
 
         with cluster(scheduler) as (submit, slots):
-            yield from _in_order(submit, waiting, 4 * slots)
+            yield from _in_order(submit, waiting, AHEAD * slots)
     elif workers and cores > 1:
         with _processes(cores, interrupts) as submit:
-            for run in _in_order(submit, waiting, 2 * cores):
+            for run in _in_order(submit, waiting, AHEAD * cores):
                 if run is None:
                     interrupts.skipped = True
                 else:
