@@ -53,7 +53,9 @@ class Breeder:
         }
         loose = bool(self.fractions and self.fractions.loose)
         if not population.best or ((whole.has_choices or loose) and idle >= IDLE_BEFORE_BRANCHING):
-            odds[self.rechoose] = sum(odds.values()) * (0.03 if population.best else 0.5)
+            odds[self.rechoose] = sum(odds.values()) * (
+                min(0.02 + idle / 2000, 0.1) if population.best else 0.5
+            )
         weights = np.array(list(odds.values()))
         move = list(odds)[random.choice(len(odds), p=weights / weights.sum())]
         return partial(move, population.pick(random), population.pick(random), random)

@@ -115,7 +115,7 @@ class Search:
         size = self.system.size
         return (
             PATIENCE
-            * (3 if self._rugged or not self.population.best else 1)
+            * (4 if self._rugged or not self.population.best else 1)
             * min(1.0, (400 / size) ** 0.5, size / 100 + 0.1)
         )
 
