@@ -55,7 +55,8 @@ def make_case(name="tiny", *, periods=None, **parts):
 def _frame(table, rows):
     columns = COLUMNS[table]
     assert {column for row in rows for column in row} <= set(columns)
-    defaults = {field.name: field.default for field in INPUTS[table].fields}
+    fields = INPUTS[table].fields if table in INPUTS else ()
+    defaults = {field.name: field.default for field in fields}
     data = {column: [row.get(column, defaults.get(column)) for row in rows] for column in columns}
     frame = pl.DataFrame(data, schema=columns, strict=False)
     return frame.sort([column for column in columns if column != "coefficients"])

@@ -12,14 +12,30 @@ import polars as pl
 
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
+from hydro_schemas.settings import SETTINGS
 
-CASE_FORMAT = 1
+CASE_FORMAT = 2
 
 COLUMNS: dict[str, dict[str, pl.DataType]] = {
     name: dtypes(table, without=("time", "day")) for name, table in inputs.INPUTS.items()
 }
 # A generator's row of the B matrix, in the order of the table's rows.
 COLUMNS["losses"]["coefficients"] = pl.List(pl.Float64)
+# A row per cut and plant.
+COLUMNS["cuts"] |= {"plant": pl.String(), "coefficient": pl.Float64()}
+# `load` holds each period's totals, and `bus_loads` says where the load is.
+del COLUMNS["load"]["bus"]
+COLUMNS["bus_loads"] = {"period": pl.Int64(), "bus": pl.String(), "load_mw": pl.Float64()}
+# At the end of the periods -1, -2, …, as far as `changes` looks back. Period 0 is volume_initial.
+COLUMNS["past_volumes"] = {"plant": pl.String(), "period": pl.Int64(), "volume": pl.Float64()}
+
+# What came after format 1 is stored only where it is used, so that an old case keeps its hash.
+_LATER_COLUMNS = {
+    name: {field.name: field.default for field in table.fields if field.since > 1}
+    for name, table in inputs.INPUTS.items()
+    if table.fields[0].since == 1
+}
+_LATER_SETTINGS = {field.name: field.default for field in SETTINGS.fields if field.since > 1}
 
 
 @dataclass(frozen=True)
@@ -36,6 +52,11 @@ class Settings:
     clip_negative_output: bool = False
     station_starts_max: int | None = None
     loss_constant_mw: float = 0.0
+    level_unit: str | None = None
+    unserved_cost: float | None = None
+    reserve_short_cost: float | None = None
+    market_bus: str | None = None
+    reserve_within_ramps: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +65,10 @@ class Case:
 
     Rows are sorted by their columns from left to right, which makes the hash blind to row order.
     Series hold each period from 1 on exactly once (`load` always; `market` or no rows),
-    `reservoirs` a row per plant, and `limits` only periods of the horizon, without overlaps.
+    `reservoirs` a row per plant, and `limits` only periods of the horizon, in which only wishes
+    overlap. Where `plants` or `reservoirs` gives a level, its volume is filled in beside it; a
+    level in `limits` stays a level. Efficiencies are shares. `renewables` has every source, and
+    `bus_loads` every period and bus.
     """
 
     name: str
@@ -59,11 +83,33 @@ class Case:
     limits: pl.DataFrame
     losses: pl.DataFrame
     market: pl.DataFrame
+    levels: pl.DataFrame
+    tailwater: pl.DataFrame
+    turbines: pl.DataFrame
+    efficiencies: pl.DataFrame
+    curves: pl.DataFrame
+    pumps: pl.DataFrame
+    canals: pl.DataFrame
+    changes: pl.DataFrame
+    water_values: pl.DataFrame
+    cuts: pl.DataFrame
+    cost_curves: pl.DataFrame
+    start_costs: pl.DataFrame
+    fuels: pl.DataFrame
+    renewables: pl.DataFrame
+    availability: pl.DataFrame
+    lines: pl.DataFrame
+    bus_loads: pl.DataFrame
+    past_volumes: pl.DataFrame
 
     @property
     def day(self) -> date | None:
         start = self.settings.start
         return datetime.fromisoformat(start).date() if start else None
+
+    @cached_property
+    def buses(self) -> list[str]:
+        return sorted({*self.lines["from_bus"], *self.lines["to_bus"]})
 
     @cached_property
     def times(self) -> list[str | None]:
@@ -92,16 +138,41 @@ class Case:
     @classmethod
     def from_document(cls, document: dict[str, Any]) -> "Case":
         """The case whose `json`, once parsed, is this document."""
-        tables = {
-            name: pl.DataFrame(document["tables"][name], schema=columns)
-            for name, columns in COLUMNS.items()
-        }
+        tables = {name: _restored(name, document["tables"]) for name in COLUMNS}
         return cls(document["case_name"], Settings(**document["settings"]), **tables)
 
     @cached_property
     def _content(self) -> dict[str, Any]:
-        tables = {name: getattr(self, name).to_dict(as_series=False) for name in COLUMNS}
-        return {"settings": asdict(self.settings), "tables": tables}
+        settings = {
+            key: value
+            for key, value in asdict(self.settings).items()
+            if key not in _LATER_SETTINGS or value != _LATER_SETTINGS[key]
+        }
+        frames = {name: getattr(self, name) for name in COLUMNS}
+        tables = {
+            name: _stored(name, frame)
+            for name, frame in frames.items()
+            if frame.height or name in _LATER_COLUMNS
+        }
+        return {"settings": settings, "tables": tables}
+
+
+def _stored(name: str, frame: pl.DataFrame) -> dict[str, list[Any]]:
+    later = _LATER_COLUMNS.get(name, {})
+    return {
+        column: values
+        for column, values in frame.to_dict(as_series=False).items()
+        if column not in later or any(value != later[column] for value in values)
+    }
+
+
+def _restored(name: str, tables: dict[str, dict[str, list[Any]]]) -> pl.DataFrame:
+    if name not in _LATER_COLUMNS:
+        return pl.DataFrame(tables.get(name), schema=COLUMNS[name])
+    height = max(map(len, tables[name].values()))
+    later = {column: [default] * height for column, default in _LATER_COLUMNS[name].items()}
+    given = later | tables[name]
+    return pl.DataFrame({column: given[column] for column in COLUMNS[name]}, schema=COLUMNS[name])
 
 
 def _compact(document: dict[str, Any]) -> str:

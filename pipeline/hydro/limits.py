@@ -23,8 +23,8 @@ def _in_force(case: Case, table: dict[str, list[Any]], key: str, fields: tuple[s
         for period in range(1, case.settings.periods + 1)
         for row, name in enumerate(table[key])
     }
-    for name, field, first, last, value in case.limits.iter_rows():
-        if (first, name) in limits:
+    for name, field, first, last, value, penalty in case.limits.iter_rows():
+        if penalty is None and (first, name) in limits:
             for period in range(first, last + 1):
                 limits[period, name][field] = value
     return limits

@@ -1,28 +1,42 @@
 """What the stages make of a case: a schedule, the run that holds it, and the verdict on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
 
 from hydro.case import Case
+from hydro_schemas import outputs
+from hydro_schemas.dtypes import dtypes
+from hydro_schemas.fields import Table
 
-RUN_FORMAT = 1
+RUN_FORMAT = 2
 
 Status = Literal["solved", "infeasible", "not_found"]
+
+
+def _none_of(table: Table) -> pl.DataFrame:
+    return field(default_factory=lambda: pl.DataFrame(schema=dtypes(table)))
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """The tables of `hydro_schemas.outputs`, sorted by period and name.
 
-    A column that another tool's schedule leaves out is null throughout.
+    A column that another tool's schedule leaves out is null throughout. A table of things that
+    the case has none of has no rows.
     """
 
     hydro: pl.DataFrame
     thermal: pl.DataFrame
     system: pl.DataFrame
+    turbines: pl.DataFrame = _none_of(outputs.TURBINES)
+    pumps: pl.DataFrame = _none_of(outputs.PUMPS)
+    canals: pl.DataFrame = _none_of(outputs.CANALS)
+    renewables: pl.DataFrame = _none_of(outputs.RENEWABLES)
+    lines: pl.DataFrame = _none_of(outputs.LINES)
+    buses: pl.DataFrame = _none_of(outputs.BUSES)
 
 
 @dataclass(frozen=True)
@@ -49,6 +63,8 @@ class Record:
     created_at: str
     version: str
     message: str | None
+    penalty_cost: float | None = field(default=None, kw_only=True)
+    diagnosis: dict[str, Any] | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +87,13 @@ class Violation:
 
 
 @dataclass(frozen=True)
+class Miss(Violation):
+    """A limit that gave way at its price, which breaks no rule."""
+
+    cost: float
+
+
+@dataclass(frozen=True)
 class Verdict:
     """What the verifier found in the folder `path`. The cost and objective are its own sums."""
 
@@ -78,6 +101,11 @@ class Verdict:
     cost: float
     objective: float
     violations: tuple[Violation, ...]
+    misses: tuple[Miss, ...] = ()
+
+    @property
+    def penalty_cost(self) -> float:
+        return float(sum(miss.cost for miss in self.misses))
 
     @property
     def verified(self) -> bool:

@@ -4,7 +4,7 @@ The descriptions are plain data, so that a stage which only needs names and type
 importing pandera.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Kind = Literal["text", "number", "whole", "flag", "day", "time", "json"]
@@ -21,6 +21,8 @@ class Field:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    since: int = 1
+    """The format version that brought it."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Table:
 
     def __getitem__(self, name: str) -> Field:
         return {field.name: field for field in self.fields}[name]
+
+
+def since(version: int, *fields: Field) -> tuple[Field, ...]:
+    return tuple(replace(field, since=version) for field in fields)
 
 
 def number(

@@ -1,14 +1,23 @@
-"""The tables of a case."""
+"""The tables of a case. Those of `rivers` and `grids` are all optional."""
 
-from hydro_schemas.fields import Field, Table, amount, number
-from hydro_schemas.limits import HOURS
-
-VOLUME, FLOW = "volume_unit", "flow_unit"
-
-PLANT = Field("plant", "text", "Name of the hydro plant.", required=True)
-UNIT = Field("unit", "text", "Name of the thermal unit.", required=True)
-PERIOD = Field("period", "whole", "Period, counted from 1. Give this or time.", minimum=1)
-TIME = Field("time", "time", "Start of the period. Give this or period.")
+from hydro_schemas import grids, rivers
+from hydro_schemas.common import (
+    BUS,
+    FLOW,
+    INITIAL_HOURS,
+    LEVEL,
+    MIN_DOWN,
+    MIN_UP,
+    PERIOD,
+    PLANT,
+    START_COST,
+    STARTS,
+    TIME,
+    UNIT,
+    VOLUME,
+    delay,
+)
+from hydro_schemas.fields import Field, Table, amount, number, since
 
 PLANT_LIMITS = (
     "volume_min",
@@ -18,8 +27,15 @@ PLANT_LIMITS = (
     "outflow_min",
     "power_min_mw",
     "power_max_mw",
+    "outflow_max",
 )
+LEVEL_LIMITS = ("level_min", "level_max")
 UNIT_LIMITS = ("power_min_mw", "power_max_mw")
+PUMP_LIMITS = ("discharge_min", "discharge_max")
+TURBINE_LIMITS = (*PUMP_LIMITS, *UNIT_LIMITS)
+CANAL_LIMITS = ("flow_min", "flow_max")
+SOURCE_LIMITS = UNIT_LIMITS
+LINE_LIMITS = ("limit_mw",)
 
 PLANTS = Table(
     "plants",
@@ -39,15 +55,7 @@ PLANTS = Table(
         number("c5", "MW/flow_unit", "Output curve: coefficient of Q.", default=0),
         number("c6", "MW", "Output curve: constant term.", default=0),
         Field("downstream", "text", "The plant that receives this one's outflow."),
-        Field(
-            "delay_h",
-            "number",
-            "Travel time of the outflow to the plant downstream.",
-            unit="h",
-            default=0,
-            minimum=0,
-            maximum=HOURS,
-        ),
+        delay("delay_h", "Travel time of the outflow to the plant downstream."),
         Field(
             "spill",
             "text",
@@ -60,6 +68,38 @@ PLANTS = Table(
         amount("discharge_ramp", f"{FLOW}/h", "Largest change of discharge in an hour."),
         Field("can_stop", "flag", "Whether the turbines may stand still.", default=False),
         amount("reserve_max_mw", "MW", "Most headroom that counts as reserve.", default=0),
+        *since(
+            2,
+            number("level_min", LEVEL, "In place of volume_min."),
+            number("level_max", LEVEL, "In place of volume_max."),
+            Field(
+                "backwater",
+                "flag",
+                "Whether the reservoir downstream can raise its tailwater.",
+                default=False,
+            ),
+            Field(
+                "spill_raises_tailwater",
+                "flag",
+                "Whether spill counts towards its tailwater.",
+                default=True,
+            ),
+            amount(
+                "head_loss",
+                rivers.HEAD_LOSS,
+                "Loss of head per square of its discharge.",
+                default=0,
+            ),
+            Field("spill_to", "text", "The plant that receives its spill. Blank: downstream."),
+            delay("spill_delay_h", "Travel time of its spill. Blank: delay_h.", None),
+            amount(
+                "volume_crest", VOLUME, "Lowest volume at which a controlled spillway passes water."
+            ),
+            number("level_crest", LEVEL, "In place of volume_crest."),
+            amount("outflow_max", FLOW, "Highest discharge plus spill."),
+            *STARTS,
+            BUS,
+        ),
     ),
 )
 
@@ -72,6 +112,20 @@ RESERVOIRS = Table(
         amount("volume_final", VOLUME, "Volume at which the horizon must end."),
         number("water_value", f"currency/{VOLUME}", "Worth of water kept past the horizon."),
         Field("day", "day", "The day that the row is for. Blank: any day."),
+        *since(
+            2,
+            amount("volume_final_min", VOLUME, "Lowest volume at which the horizon may end."),
+            amount("volume_final_max", VOLUME, "Highest volume at which the horizon may end."),
+            amount(
+                "final_penalty",
+                f"currency/{VOLUME}",
+                "Cost of missing the final volume. Blank: it is kept.",
+            ),
+            *(
+                number(f"level_{end}", LEVEL, f"In place of volume_{end}.")
+                for end in ("initial", "final", "final_min", "final_max")
+            ),
+        ),
     ),
 )
 
@@ -89,6 +143,7 @@ LOAD = Table(
         TIME,
         amount("load_mw", "MW", "Load to be met.", required=True),
         amount("reserve_mw", "MW", "Spinning reserve to be held.", default=0),
+        *since(2, BUS),
     ),
 )
 
@@ -107,18 +162,21 @@ THERMAL = Table(
         amount("ramp_up_mw", "MW/h", "Largest rise of output in an hour."),
         amount("ramp_down_mw", "MW/h", "Largest fall of output in an hour."),
         Field("committable", "flag", "Whether the unit may be switched off.", default=False),
-        amount("min_up_h", "h", "Shortest time on after a start.", default=0),
-        amount("min_down_h", "h", "Shortest time off after a stop.", default=0),
-        amount("start_cost", "currency", "Cost of a start.", default=0),
+        MIN_UP,
+        MIN_DOWN,
+        START_COST,
         amount("cold_start_cost", "currency", "Cost of a start after cold_after_h hours off."),
         amount("cold_after_h", "h", "A start after more hours off than this is cold."),
-        number(
-            "initial_hours",
-            "h",
-            "Hours on (positive) or off (negative) at the start. Blank: on for long enough.",
-        ),
+        INITIAL_HOURS,
         amount("initial_mw", "MW", "Output in the period before the horizon."),
         Field("station", "text", "The station whose crew starts the unit."),
+        *since(
+            2,
+            amount("start_max_mw", "MW", "Highest output in its first period on."),
+            amount("stop_max_mw", "MW", "Highest output in its last period on."),
+            Field("fuel", "text", "Its fuel. The running cost is then in units of that fuel."),
+            BUS,
+        ),
     ),
 )
 
@@ -129,6 +187,7 @@ ZONES = Table(
         PLANT,
         amount("discharge_low", FLOW, "Lower edge, itself allowed.", required=True),
         amount("discharge_high", FLOW, "Upper edge, itself allowed.", required=True),
+        *since(2, Field("turbine", "text", "A turbine, in place of plant.")),
     ),
 )
 
@@ -153,11 +212,27 @@ LIMITS = Table(
     "limits",
     "temporary limit or outage",
     (
-        Field("name", "text", "A plant or a unit.", required=True),
-        Field("field", "text", "The limit that changes.", required=True, choices=PLANT_LIMITS),
+        Field(
+            "name", "text", "A plant, turbine, pump, canal, unit, source or line.", required=True
+        ),
+        Field(
+            "field",
+            "text",
+            "The limit that changes.",
+            required=True,
+            choices=(*PLANT_LIMITS, *LEVEL_LIMITS, *CANAL_LIMITS, *LINE_LIMITS),
+        ),
         Field("first", "whole", "First period, or a time, in which it applies.", required=True),
         Field("last", "whole", "Last period, or a time, in which it applies.", required=True),
         amount("value", "that of the field", "The limit meanwhile.", required=True),
+        *since(
+            2,
+            amount(
+                "penalty",
+                "currency",
+                "Makes the row a wish, which may be missed at this cost per unit and hour.",
+            ),
+        ),
     ),
 )
 
@@ -179,6 +254,7 @@ MARKET = Table(
         number("price", "currency/MWh", "Price of purchases and sales.", required=True),
         amount("buy_max_mw", "MW", "Largest purchase.", default=0),
         amount("sell_max_mw", "MW", "Largest sale.", default=0),
+        *since(2, number("sell_price", "currency/MWh", "What a sale earns. Blank: price.")),
     ),
 )
 
@@ -206,5 +282,7 @@ INPUTS = {
         LIMITS,
         LOSSES,
         MARKET,
+        *rivers.TABLES,
+        *grids.TABLES,
     )
 }

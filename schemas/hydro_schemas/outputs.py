@@ -1,10 +1,27 @@
 """The files of a run, which are also the tables of the history."""
 
-from hydro_schemas.fields import Field, Table, number
-from hydro_schemas.inputs import FLOW, LOAD, PLANT, UNIT, VOLUME
+from dataclasses import replace
+
+from hydro_schemas.common import (
+    CANAL,
+    FLOW,
+    LEVEL,
+    LINE,
+    PLANT,
+    PUMP,
+    SOURCE,
+    TURBINE,
+    UNIT,
+    VOLUME,
+    named,
+)
+from hydro_schemas.fields import Field, Table, number, since
+from hydro_schemas.inputs import LOAD
 
 PERIOD = Field("period", "whole", "Period, counted from 1.", required=True, minimum=1)
 TIME = Field("time", "time", "Local start of the period. Blank if the case has no day.")
+UNSERVED = number("unserved_mw", "MW", "Load that is not served.")
+STARTING = number("cost", "currency", "Cost of a start in the period.")
 
 HYDRO = Table(
     "hydro",
@@ -22,6 +39,7 @@ HYDRO = Table(
             f"currency/{VOLUME}",
             "What one more unit of water in the reservoir in this period would save.",
         ),
+        *since(2, number("level", LEVEL, "Level at the end of the period. Blank without levels.")),
     ),
 )
 
@@ -50,6 +68,83 @@ SYSTEM = Table(
         number("market_mw", "MW", "Bought less sold.", required=True),
         number("loss_mw", "MW", "Transmission loss."),
         number("marginal_cost", "currency/MWh", "What one more MWh of load would cost."),
+        *since(
+            2,
+            number("renewable_mw", "MW", "Output of all sources."),
+            number("pump_mw", "MW", "Power taken by all pumps."),
+            UNSERVED,
+        ),
+    ),
+)
+
+TURBINES = Table(
+    "turbines",
+    "period and turbine",
+    since(
+        2,
+        PERIOD,
+        TIME,
+        TURBINE,
+        Field("on", "flag", "Whether the turbine runs."),
+        number("discharge", FLOW, "Its flow.", required=True),
+        number("power_mw", "MW", "Output."),
+        number("head", LEVEL, "Net head. Blank where the plant has no head."),
+        number("efficiency", "share", "Blank when stopped, or where output is read from curves."),
+        STARTING,
+    ),
+)
+
+PUMPS = Table(
+    "pumps",
+    "period and pump",
+    since(
+        2,
+        PERIOD,
+        TIME,
+        PUMP,
+        Field("on", "flag", "Whether the pump runs."),
+        number("discharge", FLOW, "Its flow.", required=True),
+        number("power_mw", "MW", "Power taken."),
+        STARTING,
+    ),
+)
+
+CANALS = Table(
+    "canals",
+    "period and canal",
+    since(2, PERIOD, TIME, CANAL, number("flow", FLOW, "Its flow.", required=True)),
+)
+
+RENEWABLES = Table(
+    "renewables",
+    "period and source",
+    since(
+        2,
+        PERIOD,
+        TIME,
+        SOURCE,
+        number("power_mw", "MW", "Output.", required=True),
+        number("curtailed_mw", "MW", "What is available and not taken."),
+    ),
+)
+
+LINES = Table(
+    "lines",
+    "period and line",
+    since(2, PERIOD, TIME, LINE, number("flow_mw", "MW", "Flow from from_bus.", required=True)),
+)
+
+BUSES = Table(
+    "buses",
+    "period and bus",
+    since(
+        2,
+        PERIOD,
+        TIME,
+        named("bus", "bus"),
+        SYSTEM["load_mw"],
+        replace(UNSERVED, required=True),
+        SYSTEM["marginal_cost"],
     ),
 )
 
@@ -84,7 +179,7 @@ RUN = Table(
             choices=("solved", "infeasible", "not_found"),
         ),
         number("cost", "currency", "Fuel, starts and market."),
-        number("objective", "currency", "Cost less the worth of the water gained."),
+        number("objective", "currency", "Cost and penalties, less the worth of the water gained."),
         number("search_cost", "currency", "The GA's best before any repair or refinement."),
         number("lower_bound", "currency", "No schedule has a lower objective."),
         number("gap", "share", "(objective - lower_bound) / max(1, abs(objective))."),
@@ -94,6 +189,13 @@ RUN = Table(
         Field("created_at", "time", "When the run was made, in UTC.", required=True),
         Field("version", "text", "Version of hydro that made the run.", required=True),
         Field("message", "text", "Why the search stopped, or why there is no schedule."),
+        *since(
+            2,
+            number("penalty_cost", "currency", "The sum of the penalties for its misses."),
+            Field(
+                "diagnosis", "json", "Without a schedule: the limits in conflict, and the advice."
+            ),
+        ),
     ),
 )
 
@@ -109,4 +211,11 @@ VIOLATIONS = Table(
     ),
 )
 
-OUTPUTS = {table.name: table for table in (HYDRO, THERMAL, SYSTEM, GENERATIONS, RUN, VIOLATIONS)}
+MISSES = Table(
+    "misses",
+    "limit that gave way at a price",
+    since(2, *VIOLATIONS.fields, number("cost", "currency", "The penalty.")),
+)
+
+SCHEDULE = (HYDRO, THERMAL, SYSTEM, TURBINES, PUMPS, CANALS, RENEWABLES, LINES, BUSES)
+OUTPUTS = {table.name: table for table in (*SCHEDULE, GENERATIONS, RUN, VIOLATIONS, MISSES)}

@@ -1,9 +1,10 @@
 """The keys of `case.toml`."""
 
-from hydro_schemas.fields import Field, Table, number
+from hydro_schemas.fields import Field, Table, amount, number, since
 
 CUBIC_METRES = {"m3": 1.0, "1e4m3": 1e4, "hm3": 1e6, "acre-ft": 1233.48183754752}
 CUBIC_METRES_AN_HOUR = {"m3/s": 3600.0, "m3/h": 1.0, "1e4m3/h": 1e4, "cfs": 101.9406477312}
+METRES = {"m": 1.0, "ft": 0.3048}
 
 SETTINGS = Table(
     "settings",
@@ -53,6 +54,28 @@ SETTINGS = Table(
             minimum=0,
         ),
         number("loss_constant_mw", "MW", "Loss that does not depend on output.", default=0),
+        *since(
+            2,
+            Field(
+                "level_unit",
+                "text",
+                "Unit of every level and head. Required where one is given.",
+                choices=tuple(METRES),
+            ),
+            amount("unserved_cost", "currency/MWh", "Cost of unserved load. Blank: all is served."),
+            amount(
+                "reserve_short_cost", "currency/MWh", "Cost of missing reserve. Blank: all is held."
+            ),
+            amount("buy_max_mw", "MW", "Largest purchase, where market gives none.", default=0),
+            amount("sell_max_mw", "MW", "Largest sale, where market gives none.", default=0),
+            Field("market_bus", "text", "The market's bus. Required with lines and a market."),
+            Field(
+                "reserve_within_ramps",
+                "flag",
+                "Whether a unit's reserve reaches only as far as its ramps.",
+                default=False,
+            ),
+        ),
     ),
 )
 

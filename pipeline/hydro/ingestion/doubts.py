@@ -59,7 +59,7 @@ def _of_plant(plant: Row, case: Case) -> Iterator[str]:
     if plant["spill_max"] and plant["spill"] == "none":
         yield "spill_max has no effect, as spill is none"
     zones = case.zones.filter(case.zones["plant"] == name).rows() if case.zones.height else []
-    if any(low == high or high <= q[0] or low >= q[-1] for _, low, high in zones):
+    if any(low == high or high <= q[0] or low >= q[-1] for _, low, high, _ in zones):
         yield "a prohibited zone holds no discharge within the plant's limits"
 
 

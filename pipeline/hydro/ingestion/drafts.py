@@ -90,5 +90,5 @@ def _no_load(periods: int) -> list[Row]:
 
 def _normal(rows: Rows, columns: dict[str, pl.DataType]) -> pl.DataFrame:
     if isinstance(rows, list):
-        rows = pl.DataFrame({name: [row[name] for row in rows] for name in columns}, columns)
+        rows = pl.DataFrame({name: [row.get(name) for row in rows] for name in columns}, columns)
     return rows.select(*columns).sort([name for name in columns if name != "coefficients"])

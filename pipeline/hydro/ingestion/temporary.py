@@ -96,6 +96,6 @@ def read_limits(sheet: Sheet, system: System, clock: Clock, findings: Findings) 
             system.check_unambiguous(sheet, row, findings)
         elif field and name in (system.units or ()) and name not in (system.plants or ()):
             findings.fault(f'{sheet.at(row[ROW], "field")}: the unit {name} has no "{field}"')
-        if ends and None not in row.values():
+        if ends and None not in (name, field, row["value"]):
             rows.append(row | ends)
     return Limits(sheet, system, rows)

@@ -15,7 +15,7 @@ def column(table: pl.DataFrame, name: str, blank: float = np.nan) -> Floats:
 def by_period(case: Case, names: list[str], field: str, usual: Floats) -> Floats:
     """A limit by name and period: the usual value, but where the table `limits` has another."""
     series = np.repeat(usual[:, None], case.settings.periods, axis=1)
-    for name, changed, first, last, value in case.limits.iter_rows():
+    for name, changed, first, last, value, _ in case.limits.iter_rows():
         if changed == field and name in names:
             series[names.index(name), first - 1 : last] = value
     return series

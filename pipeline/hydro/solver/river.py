@@ -146,7 +146,7 @@ def _ordered(table: pl.DataFrame, index: dict[str, int]) -> pl.DataFrame:
 def _bands(case: Case, index: dict[str, int], low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """What the zones, which may overlap, leave of each period's range of discharge."""
     gaps = [[[-np.inf, np.inf]] for _ in index]
-    for name, start, end in case.zones.sort("discharge_low").iter_rows():
+    for name, start, end, _ in case.zones.sort("discharge_low").iter_rows():
         between = gaps[index[name]]
         if start >= end:
             continue

@@ -64,4 +64,6 @@ def _by_name(
 
 
 def _frame(table: Table, columns: dict[str, ArrayLike | list[str | None]]) -> pl.DataFrame:
+    rows = len(next(iter(columns.values())))
+    columns = {name: columns.get(name, [None] * rows) for name in table.columns}
     return pl.DataFrame(columns, schema=dtypes(table), nan_to_null=True)

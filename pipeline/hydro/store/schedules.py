@@ -12,7 +12,15 @@ from hydro_schemas.fields import Table
 from hydro_schemas.outputs import HYDRO, SYSTEM, THERMAL
 
 # Even our own runs may leave these blank.
-_SPARSE = ("time", "marginal_cost", "marginal_water_value")
+_SPARSE = (
+    "time",
+    "marginal_cost",
+    "marginal_water_value",
+    "level",
+    "renewable_mw",
+    "pump_mw",
+    "unserved_mw",
+)
 _MOST_FAULTS = 20
 
 

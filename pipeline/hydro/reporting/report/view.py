@@ -40,7 +40,7 @@ class View:
         self.plants = self._generators(plants, schedule.hydro, "plant", plant_limits(case))
         self.units = self._generators(case.thermal, schedule.thermal, "unit", unit_limits(case))
         self.zones: dict[str, list[tuple[float, float]]] = defaultdict(list)
-        for plant, low, high in case.zones.iter_rows():
+        for plant, low, high, _ in case.zones.iter_rows():
             self.zones[plant].append((low, high))
 
         self._marks: dict[tuple[Place, str | None], dict[int, str]] = defaultdict(dict)
