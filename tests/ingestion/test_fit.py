@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from hydro.cli.app import app
 from hydro.errors import InputError
-from hydro.ingestion.curves import fit_curves
+from hydro.ingestion.fitting import fit_curves
 
 H1 = (-0.0042, -0.42, 0.03, 0.9, 10, -50)
 

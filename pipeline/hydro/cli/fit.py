@@ -28,7 +28,7 @@ def fit(
     Example:
       hydro fit points.csv > curves.csv
     """
-    from hydro.ingestion.curves import fit_curves
+    from hydro.ingestion.fitting import fit_curves
 
     curves = fit_curves(points, sheet=sheet, encoding=encoding, decimal=decimal)
     table = io.StringIO()

@@ -1,5 +1,15 @@
-"""From users' files to cases: bytes, then tables, then checked tables, then a `Case`."""
+"""From users' files to cases. A file passes through the folders in this order:
 
-from hydro.ingestion.cases import first_day, read_cases
+- `sources/` finds the file of each table, and reads `case.toml`;
+- `files/` turns its bytes into a grid of text;
+- `cells/` names the grid's columns and parses its cells;
+- `timing/` reads times, and cuts a series to a horizon;
+- `checks/` holds each table against itself and the others. A new table's checks go here;
+- `building/` puts the checked tables together, into a `Case` for each day.
+
+Each step reports to one `Findings`, so that a single pass tells of every fault.
+"""
+
+from hydro.ingestion.building.cases import first_day, read_cases
 
 __all__ = ["first_day", "read_cases"]

@@ -8,7 +8,7 @@ from itertools import islice
 from hydro.errors import InputError
 from hydro.ingestion.files import code_pages
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.sources.mapping import Mapping
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 MARKS = {

@@ -8,7 +8,7 @@ from hydro.ingestion.files.delimited import read_delimited
 from hydro.ingestion.files.encoding import to_utf8
 from hydro.ingestion.files.grid import Grid, Header
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.sources.mapping import Mapping
 from hydro_schemas import limits
 
 

@@ -15,8 +15,8 @@ from hydro.errors import InputError
 from hydro.ingestion.files import grid
 from hydro.ingestion.files.grid import Grid, Header
 from hydro.ingestion.findings import quoted
-from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.words import folded, keyword
+from hydro.ingestion.sources.mapping import Mapping
+from hydro.ingestion.spelling import folded, keyword
 from hydro.prose import listing
 from hydro_schemas import limits
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 from itertools import pairwise
 
-from hydro.ingestion.words import folded
+from hydro.ingestion.spelling import folded
 
 YEARS = (1900, 2300)
 _NAME = r"\p{L}{3,10}\.?"

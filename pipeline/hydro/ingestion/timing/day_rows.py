@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from hydro.errors import InputError
+from hydro.ingestion.spelling import folded
 from hydro.ingestion.timing.clock import DAY
 from hydro.ingestion.timing.hours import read_hour
-from hydro.ingestion.words import folded
 from hydro.prose import listing
 
 FEWEST_SLOTS = 4

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from hydro.ingestion.spelling import folded
 from hydro.ingestion.timing.clock import DAY
-from hydro.ingestion.words import folded
 
 _CLOCK = (
     r"(?P<before>오전|오후|午前|午後)? ?(?P<hour>[0-9]{1,2})"

@@ -8,7 +8,7 @@ from itertools import pairwise
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.timing.clock import DAY, Clock
 from hydro.ingestion.timing.timeline import Timeline, has_numbers
 

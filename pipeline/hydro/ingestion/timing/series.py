@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from hydro.ingestion.cells.sheet import HEADING, Sheet
+from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.tables.sheet import HEADING, Sheet
-from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.clock import DAY, Clock
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.placing import placed

@@ -12,9 +12,9 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.timing import dates, hours
 from hydro.ingestion.timing.clock import DAY, MINUTE, naive, wall_of
 

@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import FAULTS_LISTED_PER_FILE, Findings, quoted
-from hydro.ingestion.tables.sheet import Sheet
 from hydro.ingestion.timing.clock import DAY, Clock, shown
 from hydro.ingestion.timing.day_rows import SPREADSHEET_TIMES, step_of
 from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from hydro.ingestion.cells.sheet import Row, Sheet
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.tables.sheet import Row, Sheet
 from hydro.ingestion.timing.clock import DAY, Clock
 from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps
 from hydro_schemas import limits

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, field
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.opening import open_sheet
+from hydro.ingestion.cells.references import check_known, check_unique
+from hydro.ingestion.cells.sheet import Row, Sheet
+from hydro.ingestion.cells.values import read_values
+from hydro.ingestion.checks.losses import read_losses
 from hydro.ingestion.files.grid import ROW
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.losses import read_losses
-from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.sources import Catalog
-from hydro.ingestion.tables.opening import open_sheet
-from hydro.ingestion.tables.references import check_known, check_unique
-from hydro.ingestion.tables.sheet import Row, Sheet
-from hydro.ingestion.tables.values import read_values
+from hydro.ingestion.sources.catalog import Catalog
+from hydro.ingestion.sources.mapping import Mapping
 from hydro_schemas import limits
 from hydro_schemas.inputs import INPUTS
 

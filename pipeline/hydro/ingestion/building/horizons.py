@@ -5,8 +5,8 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError, UsageError
+from hydro.ingestion.checks.series import Numbered, Series
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.forecast import Numbered, Series
 from hydro.ingestion.timing.clock import DAY, Clock, naive, wall_of
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.series import Excerpt

@@ -6,11 +6,11 @@ from datetime import date
 
 import polars as pl
 
+from hydro.ingestion.cells.references import check_known
+from hydro.ingestion.cells.sheet import Row, Sheet
+from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.tables.references import check_known
-from hydro.ingestion.tables.sheet import Row, Sheet
-from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.clock import DAY, naive, wall_of
 from hydro.ingestion.timing.stamps import not_a_time, read_stamps
 

@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.sheet import Row
+from hydro.ingestion.checks.releases import depth
+from hydro.ingestion.checks.system import System
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.releases import depth
-from hydro.ingestion.system import System
-from hydro.ingestion.tables.sheet import Row
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.spans import GAP, Spans, averaged
 from hydro.prose import listing

@@ -6,7 +6,7 @@ from typing import Any, Self
 import polars as pl
 
 from hydro.ingestion.files.grid import ROW, Grid, as_text, exact_text
-from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.sources.mapping import Mapping
 from hydro_schemas.fields import Table
 
 # Where several columns of the file were stacked into one, the heading that each cell stood under.

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydro.case import Case
-from hydro.ingestion.releases import periods_in_transit
-from hydro.ingestion.tables.sheet import Row
+from hydro.ingestion.cells.sheet import Row
+from hydro.ingestion.checks.releases import periods_in_transit
 from hydro.prose import listing
 from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
 

@@ -5,16 +5,16 @@ from datetime import date, datetime
 from pathlib import Path
 
 from hydro.case import Case
-from hydro.ingestion import planning
-from hydro.ingestion.carry import State, carried_state
-from hydro.ingestion.days import check_extent
-from hydro.ingestion.doubts import doubts
-from hydro.ingestion.drafts import Drafts
+from hydro.ingestion.building.carried_state import State, carried_state
+from hydro.ingestion.building.daily_tables import DailyTables
+from hydro.ingestion.building.horizons import choose_clock, own_day, plan_horizons
+from hydro.ingestion.building.inputs import Inputs
+from hydro.ingestion.building.plausibility import doubts
+from hydro.ingestion.building.summary import summary
+from hydro.ingestion.checks.series import SERIES
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.forecast import SERIES
-from hydro.ingestion.reading import Reading
-from hydro.ingestion.summary import summary
 from hydro.ingestion.timing.horizon import Horizon
+from hydro.ingestion.timing.request import check_extent
 from hydro.schedule import Run
 
 EarlierRun = Callable[[str, datetime | None], Run]
@@ -36,7 +36,7 @@ def read_cases(
     findings = Findings()
     cases: list[Case] = []
     with findings.gathering():
-        cases = _cases(Reading(sources, day, findings), days, hours, after)
+        cases = _cases(Inputs(sources, day, findings), days, hours, after)
         findings.note(summary(cases))
         for case in cases:
             for doubt in doubts(case):
@@ -49,25 +49,23 @@ def first_day(sources: Sequence[Path], day: date | str | None) -> date:
     """The first day to schedule: the one named, else the case's own, else its load's first."""
     findings = Findings()
     with findings.gathering():
-        reading = Reading(sources, day, findings)
-        if reading.day:
-            return reading.day
-        series = reading.series(("load", "market"), None)
-        return planning.own_day(reading.lead(series), planning.choose_clock(reading.zone, series))
+        inputs = Inputs(sources, day, findings)
+        if inputs.day:
+            return inputs.day
+        series = inputs.series(("load", "market"), None)
+        return own_day(inputs.lead(series), choose_clock(inputs.zone, series))
     raise findings.error()
 
 
-def _cases(
-    reading: Reading, days: int, hours: float | None, after: EarlierRun | None
-) -> list[Case]:
-    findings, settings = reading.findings, reading.settings
-    system = reading.system()
-    series = reading.series(SERIES, system.plant_names)
-    clock = planning.choose_clock(reading.zone, series)
+def _cases(inputs: Inputs, days: int, hours: float | None, after: EarlierRun | None) -> list[Case]:
+    findings, settings = inputs.findings, inputs.settings
+    system = inputs.system()
+    series = inputs.series(SERIES, system.plant_names)
+    clock = choose_clock(inputs.zone, series)
     horizons: list[Horizon] = []
     with findings.gathering():
-        lead, step = reading.lead(series), settings.get("step_minutes")
-        horizons = planning.plan_horizons(lead, clock, step, reading.day, days, hours, findings)
+        lead, step = inputs.lead(series), settings.get("step_minutes")
+        horizons = plan_horizons(lead, clock, step, inputs.day, days, hours, findings)
 
     carried = State({}, {}, {})
     with findings.gathering():
@@ -75,15 +73,15 @@ def _cases(
             run = after(settings["name"], horizons[0].local_start)
             carried = carried_state(run, system, settings, horizons[0], findings)
 
-    drafts = Drafts(reading, system, horizons)
+    daily = DailyTables(inputs, system, horizons)
     for table, one in series.items():
         with findings.gathering():
-            drafts.add_series(table, one, is_cut=hours is not None)
+            daily.add_series(table, one, is_cut=hours is not None)
     with findings.gathering():
-        drafts.add_limits(clock, is_cut=hours is not None)
+        daily.add_limits(clock, is_cut=hours is not None)
     with findings.gathering():
-        drafts.add_releases(carried)
+        daily.add_releases(carried)
     with findings.gathering():
-        drafts.add_reservoirs(carried)
+        daily.add_reservoirs(carried)
     findings.stop_if_faulty()
-    return drafts.cases(carried)
+    return daily.cases(carried)

@@ -6,14 +6,14 @@ from itertools import chain
 import polars as pl
 
 from hydro.case import COLUMNS, Case, Settings
-from hydro.ingestion.carry import State
-from hydro.ingestion.forecast import Series, cut_series
-from hydro.ingestion.reading import Reading
-from hydro.ingestion.releases import read_releases
-from hydro.ingestion.reservoirs import read_reservoirs
-from hydro.ingestion.system import System
-from hydro.ingestion.tables.sheet import Row
-from hydro.ingestion.temporary import read_limits
+from hydro.ingestion.building.carried_state import State
+from hydro.ingestion.building.inputs import Inputs
+from hydro.ingestion.cells.sheet import Row
+from hydro.ingestion.checks.limits import read_limits
+from hydro.ingestion.checks.releases import read_releases
+from hydro.ingestion.checks.reservoirs import read_reservoirs
+from hydro.ingestion.checks.series import Series, cut_series
+from hydro.ingestion.checks.system import System
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
 
@@ -22,11 +22,11 @@ Rows = pl.DataFrame | list[Row]
 SPENT = ("name", "day", "step_minutes")
 
 
-class Drafts:
+class DailyTables:
     """Without horizons, which may be at fault, each table is still checked as far as it can be."""
 
-    def __init__(self, reading: Reading, system: System, horizons: list[Horizon]) -> None:
-        self.reading, self.findings = reading, reading.findings
+    def __init__(self, inputs: Inputs, system: System, horizons: list[Horizon]) -> None:
+        self.inputs, self.findings = inputs, inputs.findings
         self.system, self.horizons = system, horizons
         self.daily: dict[str, Sequence[Rows]] = {}
 
@@ -38,17 +38,17 @@ class Drafts:
             )
 
     def add_limits(self, clock: Clock, *, is_cut: bool) -> None:
-        if sheet := self.reading.open("limits", self.system.generators):
+        if sheet := self.inputs.open("limits", self.system.generators):
             limits = read_limits(sheet, self.system, clock, self.findings)
             self.daily["limits"] = [
                 limits.within(h, self.findings, is_cut=is_cut) for h in self.horizons
             ]
 
     def add_releases(self, carried: State) -> None:
-        sheet, plants = self.reading.open("releases", self.system.plant_names), self.system.plants
+        sheet, plants = self.inputs.open("releases", self.system.plant_names), self.system.plants
         stated: list[list[Row]] = [[] for _ in self.horizons]
         if sheet and self.horizons and plants is not None:
-            stated = read_releases(sheet, plants, self.horizons, self.reading.zone, self.findings)
+            stated = read_releases(sheet, plants, self.horizons, self.inputs.zone, self.findings)
         self.daily["releases"] = [
             [row for row in rows if row["plant"] not in carried.releases]
             + list(chain.from_iterable(carried.releases.values()))
@@ -57,14 +57,14 @@ class Drafts:
 
     def add_reservoirs(self, carried: State) -> None:
         plants, days = self.system.plant_names, [horizon.day for horizon in self.horizons]
-        if sheet := self.reading.open("reservoirs", plants):
+        if sheet := self.inputs.open("reservoirs", plants):
             reservoirs = read_reservoirs(sheet, plants, days, self.findings)
             self.daily["reservoirs"] = [
                 reservoirs.on(day, plants or (), carried.volumes, self.findings) for day in days
             ]
 
     def cases(self, carried: State) -> list[Case]:
-        system, given = self.system, self.reading.settings
+        system, given = self.system, self.inputs.settings
         units = (system.units or {}).items()
         standing: dict[str, Rows] = {
             "plants": list((system.plants or {}).values()),

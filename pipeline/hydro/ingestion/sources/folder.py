@@ -6,8 +6,8 @@ from pathlib import Path
 
 from hydro.ingestion.files import workbook
 from hydro.ingestion.findings import Findings, closest
-from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.words import folded, keyword
+from hydro.ingestion.sources.mapping import Mapping
+from hydro.ingestion.spelling import folded, keyword
 from hydro.prose import listing
 from hydro_schemas.inputs import INPUTS
 

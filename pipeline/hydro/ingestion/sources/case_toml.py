@@ -16,9 +16,9 @@ from hydro.errors import InputError
 from hydro.ingestion.files.encoding import to_utf8
 from hydro.ingestion.files.grid import read_bytes
 from hydro.ingestion.findings import Findings, quoted, suggestion
-from hydro.ingestion.mapping import Mapping
+from hydro.ingestion.sources.mapping import Mapping
+from hydro.ingestion.spelling import FLAGS, folded, keyword
 from hydro.ingestion.timing.dates import is_plausible
-from hydro.ingestion.words import FLAGS, folded, keyword
 from hydro.prose import listing
 from hydro_schemas import limits
 from hydro_schemas.dtypes import DTYPES

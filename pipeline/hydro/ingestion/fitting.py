@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.opening import open_sheet
+from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.folder import Location
-from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.tables.opening import open_sheet
-from hydro.ingestion.tables.values import read_values
+from hydro.ingestion.sources.folder import Location
+from hydro.ingestion.sources.mapping import Mapping
 from hydro.prose import counted
 from hydro_schemas.inputs import POINTS
 

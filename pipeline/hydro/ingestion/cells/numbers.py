@@ -3,9 +3,9 @@
 import polars as pl
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import EXACT_POINT
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.tables.sheet import Sheet
 
 OTHER = {".": ",", ",": "."}
 

@@ -6,19 +6,19 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError
-from hydro.ingestion.days import named_day
+from hydro.ingestion.cells.sheet import Sheet
+from hydro.ingestion.checks.series import Series, read_series
+from hydro.ingestion.checks.system import System, open_table, read_system
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.forecast import Series, read_series
-from hydro.ingestion.sources import read_catalog
-from hydro.ingestion.system import System, open_table, read_system
-from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.sources.catalog import read_catalog
+from hydro.ingestion.timing.request import named_day
 from hydro.prose import listing
 from hydro_schemas.settings import SETTINGS
 
 TIMING = ("day", "timezone", "step_minutes")
 
 
-class Reading:
+class Inputs:
     def __init__(self, sources: Sequence[Path], day: date | str | None, findings: Findings) -> None:
         self.findings, self.place = findings, listing(sources)
         self.catalog = read_catalog(sources, findings)

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
+from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings, quoted, suggestion
-from hydro.ingestion.tables.sheet import Sheet
 
 
 def check_known(

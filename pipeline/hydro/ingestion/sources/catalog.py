@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydro.errors import InputError
-from hydro.ingestion import folder
 from hydro.ingestion.files import workbook
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.folder import Location
-from hydro.ingestion.settings import Config, checked, read_config, read_toml
+from hydro.ingestion.sources import folder
+from hydro.ingestion.sources.case_toml import Config, checked, read_config, read_toml
+from hydro.ingestion.sources.folder import Location
 from hydro.prose import listing
 from hydro_schemas.inputs import INPUTS
 from hydro_schemas.settings import SETTINGS

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.columns import name_columns
+from hydro.ingestion.cells.headings import SPREAD, column_headed, our_words
+from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.formats import read_grid
 from hydro.ingestion.files.grid import Grid, Header, as_text
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.folder import Location
-from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.tables.columns import name_columns
-from hydro.ingestion.tables.headings import SPREAD, column_headed, our_words
-from hydro.ingestion.tables.sheet import Sheet
+from hydro.ingestion.sources.folder import Location
+from hydro.ingestion.sources.mapping import Mapping
+from hydro.ingestion.spelling import keyword
 from hydro.ingestion.timing.day_rows import slot_labels
-from hydro.ingestion.words import keyword
 from hydro.prose import listing
 from hydro_schemas.fields import Table
 

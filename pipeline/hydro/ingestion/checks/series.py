@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.references import check_known, check_unique
+from hydro.ingestion.cells.sheet import Sheet
+from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.tables.references import check_known, check_unique
-from hydro.ingestion.tables.sheet import Sheet
-from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.series import cut
 from hydro.ingestion.timing.timeline import Timeline, has_times, read_timeline

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from hydro.ingestion.cells.references import check_known
+from hydro.ingestion.cells.sheet import Row, Sheet
+from hydro.ingestion.cells.values import read_values
+from hydro.ingestion.checks.system import PAIRS, System
 from hydro.ingestion.files.grid import ROW
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.system import PAIRS, System
-from hydro.ingestion.tables.references import check_known
-from hydro.ingestion.tables.sheet import Row, Sheet
-from hydro.ingestion.tables.values import read_values
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.windows import ENDS, read_windows

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydro.ingestion.cells.references import check_unique
+from hydro.ingestion.cells.sheet import Row, Sheet
+from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.files.grid import ROW
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.tables.references import check_unique
-from hydro.ingestion.tables.sheet import Row, Sheet
-from hydro.ingestion.tables.values import read_values
 from hydro_schemas.fields import Table, number
 
 COEFFICIENT = number("coefficient", "1/MW", "An entry of the B matrix.", required=True)

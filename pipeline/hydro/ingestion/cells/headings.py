@@ -3,7 +3,7 @@
 from hydro.errors import InputError
 from hydro.ingestion.files.grid import Grid
 from hydro.ingestion.findings import quoted, suggestion
-from hydro.ingestion.words import folded
+from hydro.ingestion.spelling import folded
 from hydro.prose import listing
 from hydro_schemas.fields import Table
 

@@ -5,11 +5,11 @@ from decimal import Decimal
 
 import polars as pl
 
+from hydro.ingestion.cells.numbers import read_numbers
+from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import ROW, as_text, exact_text
 from hydro.ingestion.findings import Findings, quoted, suggestion
-from hydro.ingestion.tables.numbers import read_numbers
-from hydro.ingestion.tables.sheet import Sheet
-from hydro.ingestion.words import FLAGS, keyword
+from hydro.ingestion.spelling import FLAGS, keyword
 from hydro.prose import listing
 from hydro_schemas import limits
 from hydro_schemas.dtypes import DTYPES

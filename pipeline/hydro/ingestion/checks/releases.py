@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from hydro.ingestion.cells.sheet import Row, Sheet
+from hydro.ingestion.checks.series import of_plants, read_periods
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.forecast import of_plants, read_periods
-from hydro.ingestion.tables.sheet import Row, Sheet
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.series import cut
 from hydro.ingestion.timing.timeline import has_times, read_timeline

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import polars as pl
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.headings import FREE, SPREAD, WHEN, column_headed, our_words
+from hydro.ingestion.cells.sheet import Sheet, value_column
 from hydro.ingestion.files.grid import ROW, Grid, as_text
 from hydro.ingestion.findings import Findings, closest, quoted, suggestion
-from hydro.ingestion.mapping import Mapping
-from hydro.ingestion.tables.headings import FREE, SPREAD, WHEN, column_headed, our_words
-from hydro.ingestion.tables.sheet import Sheet, value_column
+from hydro.ingestion.sources.mapping import Mapping
+from hydro.ingestion.spelling import FLAGS, folded, keyword
 from hydro.ingestion.timing.day_rows import slot_columns
-from hydro.ingestion.words import FLAGS, folded, keyword
 from hydro_schemas.fields import Table
 
 

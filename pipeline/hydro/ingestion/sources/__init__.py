@@ -1,0 +1,1 @@
+"""Find the settings, and the file or sheet of each table."""
