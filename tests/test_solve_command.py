@@ -176,12 +176,19 @@ def test_each_stage_loads_only_what_it_uses():
     assert not loaded_by("report", run.path) & {"pandera", "numba", "clarabel"}
 
 
-def test_names_in_any_script_pass_through_an_ascii_locale():
+@pytest.mark.parametrize(
+    "locale",
+    [
+        {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
+        {"PYTHONIOENCODING": "cp1252"},
+    ],
+    ids=["ascii", "windows-pipe"],
+)
+def test_names_in_any_script_pass_through_any_locale(locale):
     case = Path(shutil.copytree(PAPER, "korean"))
     with (case / "case.toml").open("a", encoding="utf-8") as settings:
         settings.write('name = "소양강"\n')
-    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     query = "SELECT case_name FROM runs WHERE case_name = '소양강'"
-    for arguments in (["run", case, "--json"], ["sql", query]):
-        done = subprocess.run([HYDRO, *arguments], env=ascii_only, capture_output=True)
+    for arguments in (["run", case, "--json", *map(str, QUICK)], ["sql", query]):
+        done = subprocess.run([HYDRO, *arguments], env=os.environ | locale, capture_output=True)
         assert (done.returncode, "소양강" in done.stdout.decode()) == (0, True)

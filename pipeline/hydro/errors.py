@@ -30,3 +30,10 @@ class UnreachableError(HydroError):
     """A file, the history or the cluster could not be reached or written."""
 
     exit_code = 6
+
+
+def bug_report(error: BaseException) -> str:
+    """What a user is told of an error that nobody foresaw."""
+    if isinstance(error, MemoryError):
+        return "Memory ran out."
+    return f"This is a bug in hydro ({error!r}). Set HYDRO_DEBUG=1 for the traceback."

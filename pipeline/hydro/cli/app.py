@@ -6,15 +6,16 @@ import gc
 import io
 import os
 import sys
+import traceback
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn, TextIO
 
 import typer
 
 import hydro
 from hydro.cli import terminal
 from hydro.cli.options import Quiet
-from hydro.errors import HydroError, UnreachableError
+from hydro.errors import HydroError, UnreachableError, bug_report
 
 COMMANDS = [
     "ingest",
@@ -63,10 +64,19 @@ for name in COMMANDS:
 
 
 def _speak_utf8() -> None:
-    """In an ASCII locale, as under some crons, names in other scripts must still pass through."""
+    """Names in any script must pass through: in cron's ASCII locale, and in a pipe on Windows."""
     for stream in (sys.stdin, sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name == "ascii":
-            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        encoding, of_paths = (
+            codecs.lookup(name).name for name in (stream.encoding, sys.getfilesystemencoding())
+        )
+        if encoding in ("ascii", "utf-8") or not (stream.isatty() or encoding == of_paths):
+            errors = "backslashreplace" if stream is sys.stderr else "surrogateescape"
+            stream.reconfigure(encoding="utf-8", errors=errors)
+        else:
+            # A terminal, or a whole locale, in an older encoding could not show UTF-8.
+            stream.reconfigure(errors="backslashreplace")
 
 
 def main() -> None:
@@ -77,23 +87,42 @@ def main() -> None:
     _speak_utf8()
     terminal.attach()
     try:
+        _dispatch()
+    except HydroError as error:
+        _fail(error.exit_code, str(error))
+    except OSError as error:
+        where = error.filename or "output"
+        _fail(UnreachableError.exit_code, f"{where}: {error.strerror or error}")
+    except (SystemExit, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in a library written in Rust is no Exception.
+        if os.environ.get("HYDRO_DEBUG"):
+            traceback.print_exc()
+        _fail(HydroError.exit_code, bug_report(error))
+
+
+def _dispatch() -> None:
+    """Typer makes exit 1 of a closed pipe and of any EOFError. Here that means a broken rule."""
+    try:
         app()
     except SystemExit as stop:
-        # Typer makes exit 1 of a closed pipe, which here would mean a broken rule.
-        if not isinstance(stop.__context__, BrokenPipeError):
+        cause = stop.__context__
+        if isinstance(cause, typer.Abort):
+            raise (cause.__cause__ or cause) from None
+        if not isinstance(cause, BrokenPipeError):
             raise
-        # The reader has what it wanted. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except HydroError as error:
-        terminal.log.error("%s", error)
-        sys.exit(error.exit_code)
-    except OSError as error:
-        terminal.log.error("%s: %s", error.filename or "output", error.strerror or error)
-        sys.exit(UnreachableError.exit_code)
-    except Exception as error:
-        if os.environ.get("HYDRO_DEBUG"):
-            raise
-        terminal.log.error(
-            "This is a bug in hydro (%r). Set HYDRO_DEBUG=1 for the traceback.", error
-        )
-        sys.exit(HydroError.exit_code)
+        # The reader has what it wanted.
+        _discard(sys.stdout)
+
+
+def _fail(exit_code: int, message: str) -> NoReturn:
+    try:
+        terminal.log.error("%s", message)
+    except OSError:
+        _discard(sys.stderr)
+    sys.exit(exit_code)
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would complain again, and change the exit code, when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
