@@ -3,14 +3,17 @@
 import hashlib
 import logging
 import os
+import pickle
 import tempfile
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 SOLVER = Path(__file__).parents[1]
@@ -35,12 +38,41 @@ def _compiled(function: Function, **options: bool) -> Function:
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or usual)
     try:
-        compile_ = numba.njit(
+        compiled = numba.njit(
             cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return cast(Function, compile_(function))
+        )(function)
     finally:
         numba.config.CACHE_DIR = usual
+    if folder and not numba.config.DISABLE_JIT:
+        compiled._cache._cache_file.__class__ = _CheckedFiles
+    return cast(Function, compiled)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
+    """A kernel's cache files, of which a damaged one counts as absent and is written anew.
+
+    Numba trusts them, though a power cut can leave one empty or full of zeros, and damaged machine
+    code would crash or compute nonsense. zlib's checksum tells.
+    """
+
+    def save(self, key: object, data: object) -> None:
+        with suppress(OSError):  # On a full disk the next run compiles again.
+            super().save(key, zlib.compress(serialize.dumps((key, data)), level=1))
+
+    def load(self, key: object) -> object:
+        with suppress(Exception):
+            saved_as, data = pickle.loads(zlib.decompress(super().load(key)))
+            if saved_as == key:
+                return data
+        return None
+
+    def _load_index(self) -> dict[object, str]:
+        with suppress(Exception):
+            index = super()._load_index()
+            names = map(self._data_name, range(1, len(index) + 1))
+            if sorted(index.values()) == sorted(names):
+                return dict(index)
+        return {}
 
 
 @cache
