@@ -1,6 +1,7 @@
 """A real Dask scheduler and two workers, each a process of its own, on loopback."""
 
 import json
+import signal
 import socket
 import subprocess
 import time
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import hydro
+from tests.command import command
 from tests.support import EXAMPLES, HYDRO
 from tests.support import hydro as run_hydro
 
@@ -85,6 +87,42 @@ def test_a_scheduler_that_is_lost_midway_is_exit_6(cluster, tmp_path):
     assert "was lost" in errors
     assert "Traceback" not in errors
     assert hydro.verify(first.strip(), out=tmp_path)[0].verified
+
+
+def test_a_cluster_that_stops_serving_is_exit_6_and_the_finished_runs_are_kept(
+    cluster, tmp_path, monkeypatch
+):
+    address, scheduler, workers = cluster
+
+    def solve(mishap):
+        """What is said, and the runs that are stored, if this happens after the first run."""
+        out = tmp_path / mishap.__name__
+        with monkeypatch.context() as patch:
+            patch.setattr("hydro.cli.search.emit_run", lambda *_, **__: mishap(patch))
+            arguments = ["-m", "dynamic", "--generations", 100, "--trials", 1000, "--out", out]
+            done = command("solve", PAPER, "--scheduler", address, *arguments)
+        assert done.returncode == 6
+        assert all(verdict.verified for verdict in hydro.verify(*out.glob("runs/*"), out=out))
+        assert int(command("sql", "SELECT count(*) FROM runs", "--out", out).stdout.split()[-1]) > 0
+        return done.stderr
+
+    def upgrade(patch):
+        patch.setattr(hydro, "__version__", "99.0")
+
+    def freeze(patch):
+        patch.setattr("hydro.solver.cluster.SILENT_SECONDS", 1)
+        scheduler.send_signal(signal.SIGSTOP)
+        time.sleep(0.1)
+
+    def lose_workers(patch):
+        patch.setattr("hydro.solver.cluster.WORKER_SECONDS", 1)
+        for worker in workers:
+            worker.kill()
+
+    assert f"has a worker with hydro {hydro.__version__}; install hydro 99.0" in solve(upgrade)
+    assert "has not answered for 1 s" in solve(freeze)
+    scheduler.send_signal(signal.SIGCONT)
+    assert "has had no worker for 1 s" in solve(lose_workers)
 
 
 def test_a_scheduler_that_does_not_answer_is_exit_6(tmp_path):

@@ -13,7 +13,7 @@ from hydro_schemas.fields import Table
 
 RUN_FORMAT = 2
 
-Status = Literal["solved", "infeasible", "not_found"]
+Status = Literal["solved", "infeasible", "not_found", "error"]
 
 
 def _none_of(table: Table) -> pl.DataFrame:

@@ -174,9 +174,9 @@ RUN = Table(
         Field(
             "status",
             "text",
-            "Whether a schedule was found, proven not to exist, or neither.",
+            "A schedule was found, proven not to exist, or neither; or a bug ended the search.",
             required=True,
-            choices=("solved", "infeasible", "not_found"),
+            choices=("solved", "infeasible", "not_found", "error"),
         ),
         number("cost", "currency", "Fuel, starts and market."),
         number("objective", "currency", "Cost and penalties, less the worth of the water gained."),

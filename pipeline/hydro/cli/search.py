@@ -12,7 +12,7 @@ from hydro.cli.terminal import log
 if TYPE_CHECKING:
     from hydro.stages.solve import Job, Solved
 
-EXIT_CODES = {"infeasible": 4, "not_found": 5}
+EXIT_CODES = {"infeasible": 4, "not_found": 5, "error": 70}
 SHAPING = "population generations time_limit gap cold penalty crossover elites bits"
 
 Methods = Annotated[

@@ -67,6 +67,10 @@ def study(
         "claims": [claim.outcome for claim in done.claims],
     }
     emit(done.page, details, as_json=as_json)
+    for record in done.errors:
+        log.error("%s, seed %d: %s", record.method, record.seed, record.message)
+    if done.errors:
+        raise Exit(search.EXIT_CODES["error"])
 
 
 def _tables(found: "Study") -> Iterator[str]:

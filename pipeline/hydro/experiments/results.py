@@ -39,7 +39,8 @@ class Sample:
     def add(self, run: Run, verdict: Verdict | None) -> None:
         record, history = run.record, run.generations
         if verdict is None or not verdict.verified:
-            self.left_out[record.seed] = "broke a rule" if verdict else "found no schedule"
+            failure = "ended in an error" if record.status == "error" else "found no schedule"
+            self.left_out[record.seed] = "broke a rule" if verdict else failure
             return
         if all(verdict.objective < result.objective for result in self.results.values()):
             self.best = run

@@ -15,7 +15,8 @@ from hydro.errors import UnreachableError
 from hydro.schedule import Run
 from hydro.solver.budget import Progress
 from hydro.solver.interrupts import Flag, Interrupts
-from hydro.solver.trial import Trial, run_trial
+from hydro.solver.mishaps import attempt
+from hydro.solver.trial import Trial
 
 Result = TypeVar("Result")
 
@@ -55,7 +56,7 @@ def run_trials(
                     yield run
     else:
         for trial in waiting:
-            yield run_trial(trial, cores, interrupts.flag, progress)
+            yield attempt(trial, cores, interrupts.flag, progress)
 
 
 def _in_order(
@@ -63,12 +64,17 @@ def _in_order(
 ) -> Iterator[Result]:
     """Only so many trials are sent ahead, so that a long batch needs little memory."""
     pending: deque[Future[Result]] = deque()
-    for trial in trials:
-        pending.append(submit(trial))
-        while pending and (len(pending) >= ahead or pending[0].done()):
+    try:
+        for trial in trials:
+            pending.append(submit(trial))
+            while pending and (len(pending) >= ahead or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
             yield pending.popleft().result()
-    while pending:
-        yield pending.popleft().result()
+    except (UnreachableError, BrokenExecutor):
+        # Runs that had finished behind the one that was lost are kept.
+        yield from (run.result() for run in pending if run.done() and not run.exception())
+        raise
 
 
 @contextmanager
@@ -109,4 +115,4 @@ def _start_worker(interrupted: Flag) -> None:
 def _run_in_worker(trial: Trial) -> Run | None:
     if _interrupted and _interrupted.is_set():
         return None
-    return run_trial(trial, 1, _interrupted)
+    return attempt(trial, 1, _interrupted)

@@ -43,6 +43,8 @@ class Studied:
     study: Study
     claims: list[Claim]
     page: Path
+    errors: list[Record]
+    """The trials that a bug ended."""
 
 
 def study(
@@ -67,12 +69,14 @@ def study(
         yardstick = next(runs)
         if yardstick.record.status == "infeasible":
             raise NoScheduleError(yardstick.record)
+        records = [yardstick.record]
         verdict = _verdict(yardstick)
         default = yardstick.record if verdict and verdict.verified else None
         seeds = range(seed, seed + trials)
         found = Study(case, seeds, methods[0].population, methods[0].generations, default)
         for done, (variant, run) in enumerate(zip(plan, runs, strict=True), start=1):
             found.samples[variant].add(run, _verdict(run))
+            records.append(run.record)
             if progress:
                 progress(f"trial {done} of {len(plan)}: {variant}", done / len(plan))
     if yardstick.schedule is None and found.winner is None:
@@ -85,7 +89,8 @@ def study(
         FIGURES_FILE: documents.dump(document_of(found, claims, __version__)),
     }
     write_folder(path, files, drafts=folder / layout.DRAFTS)
-    return Studied(found, claims, path / PAGE_FILE)
+    errors = [record for record in records if record.status == "error"]
+    return Studied(found, claims, path / PAGE_FILE, errors)
 
 
 def _options(variant: Variant, generations: int | None) -> Options:
