@@ -1,5 +1,6 @@
 """Days that are solved one after another join into one schedule that keeps every rule."""
 
+import json
 from datetime import datetime
 from pathlib import Path
 
@@ -49,6 +50,8 @@ def test_transit_ramps_and_minimum_times_hold_across_each_midnight(tmp_path):
     assert (first.returncode, rest.returncode) == (0, 0), first.stderr + rest.stderr
     runs = [Path(line) for line in (first.stdout + rest.stdout).splitlines()]
     assert len(runs) == DAYS
+    followed = [json.loads((run / "run.json").read_text())["after_run_id"] for run in runs]
+    assert followed == [None, *(run.name for run in runs[:-1])]
 
     joined.mkdir()
     for name in ("hydro.csv", "thermal.csv", "system.csv"):

@@ -101,6 +101,8 @@ class Case:
     lines: pl.DataFrame
     bus_loads: pl.DataFrame
     past_volumes: pl.DataFrame
+    after_run_id: str | None = None
+    """The run whose state it starts from. Like the name, it is no part of the hash."""
 
     @property
     def day(self) -> date | None:
@@ -133,13 +135,15 @@ class Case:
     def json(self) -> str:
         """The case as it is stored and as it travels to a worker."""
         header = {"format_version": CASE_FORMAT, "case_name": self.name, "case_hash": self.hash}
-        return _compact(header | self._content)
+        origin = {"after_run_id": self.after_run_id} if self.after_run_id else {}
+        return _compact(header | origin | self._content)
 
     @classmethod
     def from_document(cls, document: dict[str, Any]) -> "Case":
         """The case whose `json`, once parsed, is this document."""
         tables = {name: _restored(name, document["tables"]) for name in COLUMNS}
-        return cls(document["case_name"], Settings(**document["settings"]), **tables)
+        settings, after = Settings(**document["settings"]), document.get("after_run_id")
+        return cls(document["case_name"], settings, **tables, after_run_id=after)
 
     @cached_property
     def _content(self) -> dict[str, Any]:

@@ -65,6 +65,7 @@ class Record:
     message: str | None
     penalty_cost: float | None = field(default=None, kw_only=True)
     diagnosis: dict[str, Any] | None = field(default=None, kw_only=True)
+    after_run_id: str | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

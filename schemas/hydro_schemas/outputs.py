@@ -195,6 +195,7 @@ RUN = Table(
             Field(
                 "diagnosis", "json", "Without a schedule: the limits in conflict, and the advice."
             ),
+            Field("after_run_id", "text", "The run whose state it starts from, by --after."),
         ),
     ),
 )

@@ -67,6 +67,8 @@ def summarise(run: "Solved", batch: Batch) -> bool:
         batch.fail(EXIT_CODES[run.status], f"{title}: {run.message}")
         return False
     figures = [f"cost {run.cost:,.2f}"]
+    if run.penalty_cost:
+        figures.append(f"penalties {run.penalty_cost:,.2f}")
     if run.objective != run.cost:
         figures.append(f"objective {run.objective:,.2f}")
     if run.gap is not None:

@@ -1,16 +1,13 @@
 """The first stage: users' files in, stored cases out."""
 
-import logging
-from collections.abc import Callable
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from hydro.case import Case
-from hydro.errors import InputError, UsageError
-from hydro.schedule import Run
-from hydro.store.folders import is_stored, output_folder, read_case, read_run, write_case
-
-log = logging.getLogger("hydro")
+from hydro.errors import UsageError
+from hydro.store.folders import is_stored, output_folder, read_case, write_case
+from hydro.store.lookup import Predecessor
 
 
 def ingest(
@@ -39,9 +36,10 @@ def ingest(
 
     from hydro.ingestion import read_cases
 
-    earlier = None if after is None else _earlier_run(after, folder)
+    earlier = None if after is None else Predecessor(after, folder)
     cases = read_cases(paths, day=day, days=days, hours=hours, after=earlier)
-    return [write_case(case, folder) for case in cases]
+    followed = earlier.run_id if earlier else None
+    return [write_case(replace(case, after_run_id=followed), folder) for case in cases]
 
 
 def open_case(path: Path) -> Case:
@@ -73,23 +71,3 @@ def _stored(paths: list[Path]) -> Path | None:
     if stored and len(paths) > 1:
         raise UsageError(f"{stored} is ingested already, and cannot be layered with other sources.")
     return stored
-
-
-def _earlier_run(after: str | Path, out: Path) -> Callable[[str, datetime | None], Run]:
-    from hydro.store.lookup import latest_run
-    from hydro.store.verdicts import read_verdict
-
-    def find(case_name: str, start: datetime | None) -> Run:
-        path = latest_run(out, case_name, start) if after == "latest" else Path(after)
-        run = read_run(path)
-        if run.schedule is None:
-            raise InputError(f"{path}: this run found no schedule, so no day can follow it")
-        verdict = read_verdict(path)
-        if verdict is None:
-            log.warning("%s is not verified as it stands; its state is taken on trust", path)
-        elif not verdict.verified:
-            rule = verdict.violations[0].rule
-            raise InputError(f"{path}: this run breaks the rule {rule}, so no day can follow it")
-        return run
-
-    return find

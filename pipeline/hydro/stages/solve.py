@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hydro.case import Case
@@ -117,7 +117,8 @@ def solving(
                 interrupts=interrupts,
                 progress=progress,
             ):
-                yield Solved(**vars(run.record), path=write_run(run, out))
+                record = replace(run.record, after_run_id=run.case.after_run_id)
+                yield Solved(**vars(record), path=write_run(replace(run, record=record), out))
                 if time.monotonic() - recorded > RECORD_EVERY_SECONDS:
                     history.record(out)
                     recorded = time.monotonic()

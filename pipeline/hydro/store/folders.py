@@ -107,6 +107,8 @@ def _folder_name(case: Case) -> str:
     parts = [name, str(case.day or ""), case.hash[:12]]
     if name != case.name:  # Two names that come to the same letters must not share a folder.
         parts.append(sha256(case.name.encode()).hexdigest()[:6])
+    if case.after_run_id:  # Nor must two runs that leave the same state.
+        parts.append(sha256(case.after_run_id.encode()).hexdigest()[:6])
     return "-".join(filter(None, parts))
 
 

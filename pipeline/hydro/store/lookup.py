@@ -1,17 +1,45 @@
 """Find the run that a new day follows. Only folders are read, so a held history is no obstacle."""
 
+import logging
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from hydro.case import Case
 from hydro.errors import InputError
-from hydro.schedule import Record
+from hydro.schedule import Record, Run
 from hydro.store import layout
-from hydro.store.folders import read_case
+from hydro.store.folders import read_case, read_run
 from hydro.store.records import read_record
 from hydro.store.verdicts import read_verdict
+
+log = logging.getLogger("hydro")
+
+
+@dataclass
+class Predecessor:
+    """What `--after` names. Which run "latest" is shows once the new horizon is known."""
+
+    after: str | Path
+    out: Path
+    run_id: str | None = None
+
+    def __call__(self, case_name: str, start: datetime | None) -> Run:
+        latest = self.after == "latest"
+        path = latest_run(self.out, case_name, start) if latest else Path(self.after)
+        run = read_run(path)
+        if run.schedule is None:
+            raise InputError(f"{path}: this run found no schedule, so no day can follow it")
+        verdict = read_verdict(path)
+        if verdict is None:
+            log.warning("%s is not verified as it stands; its state is taken on trust", path)
+        elif not verdict.verified:
+            rule = verdict.violations[0].rule
+            raise InputError(f"{path}: this run breaks the rule {rule}, so no day can follow it")
+        self.run_id = run.record.run_id
+        return run
 
 
 def latest_run(out: Path, case_name: str, start: datetime | None) -> Path:
