@@ -12,6 +12,7 @@ DTYPES: dict[Kind, pl.DataType] = {
     "flag": pl.Boolean(),
     "day": pl.Date(),
     "time": pl.String(),
+    "period or time": pl.Int64(),  # A case holds the period.
     "json": pl.String(),
 }
 

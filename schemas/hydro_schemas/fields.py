@@ -7,7 +7,7 @@ importing pandera.
 from dataclasses import dataclass, replace
 from typing import Literal
 
-Kind = Literal["text", "number", "whole", "flag", "day", "time", "json"]
+Kind = Literal["text", "number", "whole", "flag", "day", "time", "period or time", "json"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Field:
     choices: tuple[str, ...] = ()
     since: int = 1
     """The format version that brought it."""
+    usual: bool = False
+    """Required but for the cases that its meaning names, which only other cells can tell."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,21 @@ class Table:
     def columns(self) -> list[str]:
         return [field.name for field in self.fields]
 
+    @property
+    def is_series(self) -> bool:
+        return "period" in self.columns
+
     def __getitem__(self, name: str) -> Field:
         return {field.name: field for field in self.fields}[name]
 
 
 def since(version: int, *fields: Field) -> tuple[Field, ...]:
     return tuple(replace(field, since=version) for field in fields)
+
+
+def unless(exception: str, field: Field) -> Field:
+    meaning = f"{field.meaning} Required unless {exception}."
+    return replace(field, meaning=meaning, required=False, usual=True)
 
 
 def number(

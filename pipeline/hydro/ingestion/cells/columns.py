@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.cells.headings import FREE, SPREAD, WHEN, column_headed, our_words
+from hydro.ingestion.cells.headings import (
+    CHARTS,
+    FREE,
+    KEYS,
+    SPREAD,
+    WHEN,
+    column_headed,
+    our_words,
+)
 from hydro.ingestion.cells.sheet import Sheet, value_column
 from hydro.ingestion.files.grid import ROW, Grid, as_text
 from hydro.ingestion.findings import Findings, closest, quoted, suggestion
@@ -24,7 +32,8 @@ def name_columns(
     if mapping.layout:
         naming.take_slots()
     # A mapping that leaves out a required column only renames some, and the rest keep our names.
-    if not mapping.columns or naming.missing():
+    lacks_usual = any(f.usual and f.name not in naming.columns for f in table.fields)
+    if not mapping.columns or naming.missing() or lacks_usual:
         naming.take_by_heading(findings)
     naming.take_first_as_key()
     naming.report_rest(findings)
@@ -42,6 +51,15 @@ def name_columns(
     return Sheet(table, mapping, grid, cells, headings, spread)
 
 
+def _is_wide(table: Table, offered: set[str]) -> bool:
+    """Whether a file with these headings has a column for each plant, bus, head or the like."""
+    if table.name not in SPREAD:
+        return False
+    if table.name == "load":
+        return "bus" in table.columns and not offered & {"bus", "load_mw"}
+    return (SPREAD[table.name] if table.name in CHARTS else KEYS.get(table.name)) not in offered
+
+
 class _Naming:
     """Moves the grid's columns from `rest` to `columns`, by our name, and to `spread`."""
 
@@ -55,13 +73,13 @@ class _Naming:
         self.rest = dict(grid.headings)
         self.filters = {column_headed(grid, heading) for heading in mapping.where}
         offered = {keyword(word) for word in (*mapping.columns, *grid.headings.values())}
-        long = table.name == "inflows" and ("plant" in offered or mapping.layout)
-        self.is_wide = table.name in SPREAD and not long
+        self.is_wide = _is_wide(table, offered) and not mapping.layout
+        self.is_wide_series = self.is_wide and table.is_series
         # What the spread columns stand for cannot have a column as well.
         if mapping.layout:
             del self.words["period"], self.words[value_column(table)]
         elif self.is_wide:
-            self.words.pop("inflow", None)
+            self.words.pop(value_column(table), None)
 
     def take_mapped(self) -> None:
         for name, heading in self.mapping.columns.items():
@@ -91,7 +109,7 @@ class _Naming:
 
     def take_first_as_key(self) -> None:
         """The corner of a matrix and the index of a data frame often have no heading."""
-        key = "time" if "time" in self.words else self.table.columns[0]
+        key = "time" if self.table.is_series else self.table.columns[0]
         first = next((column for column in self.rest if column not in self.filters), None)
         lacking = not WHEN & {*self.columns} if key == "time" else key not in self.columns
         if first and lacking and (self.mapping.layout or not self.rest[first]):
@@ -100,14 +118,16 @@ class _Naming:
     def missing(self) -> list[str]:
         required = [field.name for field in self.table.fields if field.required]
         found = {*self.columns}
-        if self.table.name == "inflows" and self.is_wide:
-            required, found = list(self.names or ()), {*self.spread.values()}
-        elif self.mapping.layout:
+        if self.is_wide_series:
+            # A bus without a column has no load.
+            required = [] if self.table.name == "load" else list(self.names or ())
+            found = {*self.spread.values()}
+        elif self.mapping.layout or (self.table.name in CHARTS and self.spread):
             required.remove(value_column(self.table))
         lacking = [name for name in required if name not in found]
-        if self.table.name == "inflows" and self.is_wide and not (self.spread or lacking):
-            lacking.append("for any plant")
-        if "time" in self.words and not WHEN & {*self.columns}:
+        if self.is_wide_series and not (self.spread or lacking):
+            lacking.append(f"for any {KEYS[self.table.name]}")
+        if self.table.is_series and not WHEN & {*self.columns}:
             lacking.append("period or time")
         return lacking
 
@@ -153,21 +173,22 @@ class _Naming:
     def lacking_faults(self) -> list[str]:
         faults = []
         for name in self.missing():
-            kind = "for plant " if self.is_wide and name in (self.names or ()) else ""
+            is_name = self.is_wide_series and name in (self.names or ())
+            kind = f"for {KEYS[self.table.name]} " if is_name else ""
             near = closest(name, self.rest.values())
             hint = f" (found {quoted(near)}; is that it?)" if near else ""
             faults.append(f"{self.grid.origin}: no column {kind}{name}{hint}")
         return faults
 
     def has_keys(self) -> bool:
-        if self.table.name == "inflows" and self.is_wide:
+        if self.is_wide_series:
             return bool(self.spread and WHEN & {*self.columns})
         return self.table.name in ("plants", "thermal") and self.table.columns[0] in self.columns
 
     def _take(self, column: str, heading: str) -> bool:
         """Give the column the meaning of this heading, if it has one."""
         own = self.words.get(keyword(heading))
-        name = self._generator(heading) if own not in ("time", "period", "name") else None
+        name = self._spread_name(heading) if own not in ("time", "period", "name") else None
         if own is None and name is None:
             return False
         self.rest.pop(column, None)
@@ -179,9 +200,11 @@ class _Naming:
             self.columns[own] = column
         return True
 
-    def _generator(self, heading: str) -> str | None:
+    def _spread_name(self, heading: str) -> str | None:
         if not self.is_wide:
             return None
+        if self.table.name in CHARTS:
+            return heading if any(map(str.isdigit, heading)) else None
         if self.names is None:
             return heading if heading and keyword(heading) not in (*self.words, *FREE) else None
         if heading in self.names:

@@ -9,8 +9,26 @@ from hydro_schemas.fields import Table
 
 FREE = ("note", "notes", "comment", "comments", "remark", "remarks")
 WHEN = {"time", "period", "day"}
-# The tables that may have a column for each plant or generator.
-SPREAD = ("inflows", "losses")
+# The column that tells the series of one table apart.
+KEYS = {
+    "inflows": "plant",
+    "releases": "plant",
+    "fuels": "fuel",
+    "availability": "source",
+    "load": "bus",
+}
+# The tables that may have a column for each plant, bus, head or the like, and what those hold.
+SPREAD = {
+    "inflows": "inflow",
+    "fuels": "price",
+    "availability": "power_mw",
+    "load": "load_mw",
+    "losses": "coefficient",
+    "cuts": "coefficient",
+    "efficiencies": "efficiency",
+    "curves": "power_mw",
+}
+CHARTS = ("efficiencies", "curves")
 
 
 def our_words(table: Table) -> dict[str, str]:

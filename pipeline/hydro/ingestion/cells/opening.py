@@ -29,11 +29,11 @@ def open_sheet(
     findings: Findings,
 ) -> Sheet:
     """`names` are the plants or generators that the table may mention, if they are known."""
-    if "time" not in table.columns and (mapping.layout or mapping.time_marks):
+    if not table.is_series and (mapping.layout or mapping.time_marks):
         key = "layout" if mapping.layout else "time_marks"
         raise InputError(f"case.toml, [{table.name}] {key}: only a table with times can have this")
     header = _header(table, mapping, names or ())
-    grid = read_grid(location.path, location.sheet, header, mapping, findings)
+    grid = location.grid or read_grid(location.path, location.sheet, header, mapping, findings)
     return name_columns(table, _filtered(grid, mapping), mapping, names, findings)
 
 

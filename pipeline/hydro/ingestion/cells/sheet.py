@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import polars as pl
 
+from hydro.ingestion.cells.headings import KEYS, SPREAD
 from hydro.ingestion.files.grid import ROW, Grid, as_text, exact_text
 from hydro.ingestion.sources.mapping import Mapping
 from hydro_schemas.fields import Table
@@ -16,8 +17,9 @@ Row = dict[str, Any]
 
 
 def value_column(table: Table) -> str:
-    """The column that a series is about."""
-    return next(field.name for field in table.fields if field.required and field.kind == "number")
+    """The column that a series, or a table with spread columns, is about."""
+    required = (field.name for field in table.fields if field.required and field.kind == "number")
+    return SPREAD.get(table.name) or next(required)
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Sheet:
     headings: dict[str, str]
     """The file's heading of each of our columns."""
     spread: dict[str, str] = field(default_factory=dict)
-    """The columns that stand for a plant, a generator or a time of day, and for which."""
+    """The columns that stand for a plant, a bus, a time of day or the like, and for which."""
 
     @property
     def origin(self) -> str:
@@ -38,6 +40,12 @@ class Sheet:
     @property
     def value(self) -> str:
         return value_column(self.table)
+
+    @property
+    def key(self) -> str | None:
+        """The column that tells its series apart, if it has several. It may be spread."""
+        key = KEYS.get(self.table.name)
+        return key if key in self.table.columns else None
 
     def rows(self) -> list[Row]:
         return self.cells.to_dicts()
@@ -50,6 +58,8 @@ class Sheet:
         return replace(self, cells=self.cells.rename(names), headings=headings)
 
     def at(self, row: int, column: str) -> str:
+        if self.grid.keys:
+            return f"{self.origin}, {self.grid.keys[row].get(column, column)}"
         return f"{self.origin}, row {row}, {self.headings.get(column) or column}"
 
     def cell(self, index: int, column: str) -> tuple[str, str | None]:

@@ -1,7 +1,7 @@
 """The tables that hold for any day: plants, units, zones and losses."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hydro.errors import InputError
 from hydro.ingestion.cells.opening import open_sheet
@@ -58,7 +58,10 @@ def open_table(
             raise InputError()  # The catalog has reported the file as missing.
         return None
     mapping = catalog.mappings.get(name, Mapping(name))
-    sheet = open_sheet(INPUTS[name], catalog.locations[name], mapping, names, findings)
+    table = INPUTS[name]
+    if name == "load":
+        table = replace(table, fields=table.fields[:-1])
+    sheet = open_sheet(table, catalog.locations[name], mapping, names, findings)
     if sheet.cells.height:
         return sheet
     if name in ("load", "market"):

@@ -24,6 +24,8 @@ class Grid:
     cells: pl.DataFrame
     """The rows under the header. `ROW` counts as a spreadsheet does, from the top of the file."""
     separator: str | None = None
+    keys: Sequence[dict[str, str]] = ()
+    """In a file of keys rather than rows: for each `ROW`, the key that each column came from."""
 
 
 @dataclass(frozen=True)

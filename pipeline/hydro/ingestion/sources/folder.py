@@ -1,10 +1,11 @@
 """The files and sheets of one source, and which table each of them is."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydro.ingestion.files import workbook
+from hydro.ingestion.files.grid import Grid
 from hydro.ingestion.findings import Findings, closest
 from hydro.ingestion.sources.mapping import Mapping
 from hydro.ingestion.spelling import folded, keyword
@@ -21,6 +22,8 @@ SETTINGS_SHEETS = ("case", "settings", "case_toml")
 class Location:
     path: Path
     sheet: str | None = None
+    grid: Grid | None = field(default=None, compare=False)
+    """The table itself, where the file was converted as a whole."""
 
     def __str__(self) -> str:
         return f"{self.path}, sheet {self.sheet}" if self.sheet else str(self.path)

@@ -15,6 +15,8 @@ class Horizon:
     """The instant at which period 1 starts; None if the case has no day."""
     step: int
     periods: int
+    skipped: int = 0
+    """How many periods of the day `--from` leaves out. Tables by period still count them."""
 
     def __post_init__(self) -> None:
         if self.periods > limits.PERIODS:

@@ -34,7 +34,7 @@ def placed(timeline: Timeline, clock: Clock, first: int, last: int) -> Sheet:
         )
     clock = Clock(timeline.zone) if timeline.zone else clock
     parts = [cells.with_columns(instant=pl.lit(None, pl.Int64)).clear()]
-    for part in cells.partition_by("plant") if "plant" in cells else [cells]:
+    for part in cells.partition_by(sheet.key) if sheet.key and sheet.key in cells else [cells]:
         rows = [
             _Row(*row) for row in part.select("wall", "offset", "minute", "length", "filled").rows()
         ]

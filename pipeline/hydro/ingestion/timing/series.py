@@ -1,7 +1,7 @@
 """Cut horizons out of a series with times. Only the cells that a horizon uses are read."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +23,7 @@ MARGIN = 3 * DAY
 
 @dataclass(frozen=True)
 class Excerpt:
-    """The rows of a series around some time, by plant. A series without plants has the key None."""
+    """The rows of a series around some time, by `Sheet.key`, or under None if it has no key."""
 
     timeline: Timeline
     sheet: Sheet
@@ -32,37 +32,41 @@ class Excerpt:
     @classmethod
     def around(cls, timeline: Timeline, clock: Clock, start: int, end: int) -> "Excerpt":
         sheet = placed(timeline, clock, start - MARGIN, end + MARGIN)
-        sheet = sheet.stacked("plant") if sheet.spread else sheet
-        plants = as_text(sheet.cells["plant"]).fill_null("") if "plant" in sheet.cells else None
-        cells = sheet.cells.select("instant", "wall", pl.col("length").fill_null(0), plant=plants)
+        sheet = sheet.stacked(sheet.key) if sheet.key and sheet.spread else sheet
+        names = as_text(sheet.cells[sheet.key]).fill_null("") if sheet.key else None
+        cells = sheet.cells.select("instant", "wall", pl.col("length").fill_null(0), name=names)
         cells = cells.with_row_index().drop_nulls("instant").sort("instant", "index")
         marks = {}
-        for (plant,), part in cells.partition_by("plant", as_dict=True).items():
-            rows, instants, walls, lengths = part.drop("plant").cast(pl.Int64).to_numpy().T
-            marks[plant] = Marks(rows, instants, walls, lengths, timeline.marks_end)
+        for (name,), part in cells.partition_by("name", as_dict=True).items():
+            rows, instants, walls, lengths = part.drop("name").cast(pl.Int64).to_numpy().T
+            marks[name] = Marks(rows, instants, walls, lengths, timeline.marks_end)
         return cls(timeline, sheet, dict(sorted(marks.items())))
 
-    def spans(self, plant: str | None, start: int, end: int, fallback: int) -> Spans:
-        if plant not in self.marks:
+    def spans(self, name: str | None, start: int, end: int, fallback: int) -> Spans:
+        if name not in self.marks:
             return Spans(*np.zeros((3, 0), dtype=np.int64))
-        return self.marks[plant].spans(start, end, fallback)
+        return self.marks[name].spans(start, end, fallback)
 
 
 def cut(
     timeline: Timeline,
     horizons: Sequence[Horizon],
-    plants: Sequence[str] | None,
+    names: Sequence[str] | None,
     findings: Findings,
     *,
     allow_gaps: bool = False,
+    check: Callable[[Sheet], Sheet] = lambda values: values,
 ) -> list[pl.DataFrame]:
-    """For each horizon, a row per period, and per plant if the table has plants."""
+    """For each horizon, a row per period, and per name if the table has a key.
+
+    `check` sees the values that are used, before they are averaged.
+    """
     origin, last = timeline.sheet.origin, horizons[-1]
     start, end = horizons[0].dated(origin), last.dated(origin) + last.step * last.periods
     excerpt = Excerpt.around(timeline, last.clock, start, end)
     keys: list[str | None] = [None]
-    if "plant" in timeline.sheet.table.columns:
-        keys = list(excerpt.marks if plants is None else plants)
+    if column := timeline.sheet.key:
+        keys = list(excerpt.marks if names is None else names)
     picks = [{key: _picks(excerpt, key, h, findings) for key in keys} for h in horizons]
 
     gaps = [] if allow_gaps else list(_gaps(excerpt, horizons, picks))
@@ -74,19 +78,20 @@ def cut(
         rows = counted(len(timeline.unreadable), "such row")
         findings.warn(f"{timeline.unreadable[0]}; {rows} left out")
 
-    picked = [parts.ravel() for by_plant in picks for parts in by_plant.values()]
+    picked = [parts.ravel() for by_name in picks for parts in by_name.values()]
     used = np.setdiff1d(np.concatenate([[GAP], *picked]), GAP)
-    cells = excerpt.sheet.cells[used].drop("period", "plant", strict=False)
-    values = read_values(excerpt.sheet.having(cells), findings).cells
-    values = values.drop(ROW, "period", "plant", strict=False)
-    return [_resampled(values, used, by_plant) for by_plant in picks]
+    labels = ("period", column or "name")
+    cells = excerpt.sheet.cells[used].drop(labels, strict=False)
+    values = check(read_values(excerpt.sheet.having(cells), findings)).cells
+    values = values.drop(ROW, *labels, strict=False)
+    return [_resampled(values, used, by_name).rename({"name": labels[1]}) for by_name in picks]
 
 
-def _picks(excerpt: Excerpt, plant: str | None, horizon: Horizon, findings: Findings) -> Integers:
+def _picks(excerpt: Excerpt, name: str | None, horizon: Horizon, findings: Findings) -> Integers:
     sheet, step = excerpt.sheet, horizon.step
     start = horizon.dated(sheet.origin)
     end = start + step * horizon.periods
-    spans = excerpt.spans(plant, start, end, step)
+    spans = excerpt.spans(name, start, end, step)
     for row, earlier in spans.overlaps():
         place, text = sheet.cell(row, "time")
         findings.fault(
@@ -126,11 +131,11 @@ def _gaps(
     excerpt: Excerpt, horizons: Sequence[Horizon], picks: list[dict[str | None, Integers]]
 ) -> Iterator[str]:
     timeline, sheet = excerpt.timeline, excerpt.sheet
-    for horizon, by_plant in zip(horizons, picks, strict=True):
-        for plant, parts in by_plant.items():
+    for horizon, by_name in zip(horizons, picks, strict=True):
+        for name, parts in by_name.items():
             is_wide = HEADING in sheet.cells and not sheet.mapping.layout
-            whose = f" for plant {plant}" if plant and excerpt.marks and not is_wide else ""
-            if is_wide and excerpt.marks and plant not in excerpt.marks:
+            whose = f" for {sheet.key} {name}" if name and excerpt.marks and not is_wide else ""
+            if is_wide and excerpt.marks and name not in excerpt.marks:
                 continue
             for first, last in runs((np.flatnonzero((parts == GAP).any(axis=1)) + 1).tolist()):
                 hint = ""
@@ -146,13 +151,11 @@ def _resampled(
 ) -> pl.DataFrame:
     """`values` are those of the rows `used`. A period with a gap is left out."""
     numbers = values.to_numpy()
-    frames = [
-        values.clear().with_columns(period=pl.lit(0, pl.Int64), plant=pl.lit(None, pl.String))
-    ]
-    for plant, parts in picks.items():
+    frames = [values.clear().with_columns(period=pl.lit(0, pl.Int64), name=pl.lit(None, pl.String))]
+    for name, parts in picks.items():
         whole = np.flatnonzero((parts != GAP).all(axis=1))
         rows = np.searchsorted(used, parts[whole])
-        means = {name: averaged(numbers[rows, i]) for i, name in enumerate(values.columns)}
-        plants = pl.Series([plant] * len(whole), dtype=pl.String)
-        frames.append(pl.DataFrame({**means, "period": whole + 1, "plant": plants}))
+        means = {column: averaged(numbers[rows, i]) for i, column in enumerate(values.columns)}
+        names = pl.Series([name] * len(whole), dtype=pl.String)
+        frames.append(pl.DataFrame({**means, "period": whole + 1, "name": names}))
     return pl.concat(frames)

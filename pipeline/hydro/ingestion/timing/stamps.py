@@ -32,7 +32,7 @@ def read_stamps(
     """
     if isinstance(cells.dtype, pl.Datetime):
         return _stored(cells, has_zone=cells.dtype.time_zone is not None)
-    if "plant" in sheet.cells or sheet.mapping.layout:
+    if sheet.key in sheet.cells.columns or sheet.mapping.layout:
         # Each time comes many times over.
         distinct = cells.unique().to_frame()
         stamps = distinct.hstack(_written(distinct.to_series(), sheet, zone, findings))
@@ -120,7 +120,7 @@ def _order(distinct: list[str], sheet: Sheet, findings: Findings) -> str:
             place = f"case.toml, [{sheet.table.name}] date_format"
             raise InputError(f"{place}: {quoted(stated)} is not a format such as %d/%m/%Y")
     doubtful = [text for text in distinct if re.match(r"[0-9]{1,2}[-/.] ?[0-9]", text)]
-    order = dates.detected_order(doubtful, consecutive="time" in sheet.table.columns)
+    order = dates.detected_order(doubtful, consecutive=sheet.table.is_series)
     if order is None:
         text = next(t for t in doubtful if dates.read_date(t, "dmy") != dates.read_date(t, "mdy"))
         raise InputError(

@@ -13,9 +13,13 @@ ENDS = ("first", "last")
 
 
 def read_windows(sheet: Sheet, clock: Clock, findings: Findings) -> list[Row | None]:
-    """For each row `first`, `last` and whether it `is_timed`; None if they are at fault."""
+    """For each row `first`, `last` and whether it `is_timed`; None if they are at fault.
+
+    A blank end is None.
+    """
     height = sheet.cells.height
-    texts = pl.concat(as_text(sheet.cells[end]) for end in ENDS)
+    blank = pl.Series([None] * height, dtype=pl.String)
+    texts = pl.concat(as_text(sheet.cells.get_column(end, default=blank)) for end in ENDS)
     numbers = texts.str.normalize("NFKC").str.replace(",", ".").cast(pl.Float64, strict=False)
     # A larger number is a spreadsheet's count of days, or a date such as 20260301.
     is_period = (numbers % 1 == 0) & (numbers.abs() <= limits.PERIODS)
@@ -31,28 +35,30 @@ def read_windows(sheet: Sheet, clock: Clock, findings: Findings) -> list[Row | N
             period, stamp = periods[position], stamps[position]
             if period is not None and period < 1:
                 findings.fault(f"{sheet.at(row, end)}: {period} is below 1")
-            elif period is not None:
+            elif period is not None or texts[position] is None:
                 found[end] = period
             elif stamp["wall"] is None:
                 findings.fault(f"{not_a_time(sheet, index, end)}, or a period")
             elif not clock.is_aware and (zone or stamp["offset"] is not None):
                 findings.fault(f"{sheet.at(row, end)}: has an offset; set timezone in case.toml")
             else:
-                found[end] = _instant(stamp, Clock(zone) if zone else clock, is_last=end == "last")
-        is_timed = periods[index] is None
-        place, text = sheet.cell(index, "last")
-        if len(found) == 2 and is_timed != (periods[index + height] is None):
-            findings.fault(f'{place}: "{text}" and first are not both periods or both times')
-        elif len(found) == 2 and found["first"] > found["last"]:
-            findings.fault(f'{place}: "{text}" is before first ("{texts[index]}")')
+                found[end] = instant_of(
+                    stamp, Clock(zone) if zone else clock, is_last=end == "last"
+                )
+        are_times = {periods[at] is None for at in (index, index + height) if texts[at] is not None}
+        last = f'{sheet.at(row, "last")}: "{texts[index + height]}"'
+        if len(found) == 2 and len(are_times) == 2:
+            findings.fault(f"{last} and first are not both periods or both times")
+        elif len(found) == 2 and None not in found.values() and found["first"] > found["last"]:
+            findings.fault(f'{last} is before first ("{texts[index]}")')
         elif len(found) == 2:
-            ends.append(found | {"is_timed": is_timed})
+            ends.append(found | {"is_timed": True in are_times})
             continue
         ends.append(None)
     return ends
 
 
-def _instant(stamp: Row, clock: Clock, *, is_last: bool) -> int:
+def instant_of(stamp: Row, clock: Clock, *, is_last: bool = False) -> int:
     wall: int = stamp["wall"]
     # A last day, and a last time of 24:00, reach to the end of that day and no further.
     if is_last and (stamp["is_day"] or stamp["minute"] == DAY):
