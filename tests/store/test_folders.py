@@ -61,7 +61,8 @@ def test_any_edit_voids_the_verdict(tmp_path, name):
     run = store_verified(tmp_path)
     write_file(run / "report.html", "A report is no edit.")
     assert read_verdict(run).verified
-    (run / name).write_bytes((run / name).read_bytes() + b"\n")
+    with (run / name).open("ab") as file:
+        file.write(b"\n")
     assert read_verdict(run) is None
 
 

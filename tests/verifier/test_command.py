@@ -60,6 +60,8 @@ def test_json_tells_of_failing_runs_too(out):
         "cost": 2280,
         "objective": 2280,
         "violations": [violation],
+        "penalty_cost": 0,
+        "misses": [],
     }
 
 

@@ -30,7 +30,7 @@ def verify(
             "--case",
             metavar="CASE",
             help="Check against this case, and record nothing. A RUN is then any folder with "
-            "hydro.csv, thermal.csv and system.csv, of which only the decisions are required.",
+            "a run's CSV files, of which only the decisions are required.",
         ),
     ] = None,
     tolerance: Annotated[
@@ -45,6 +45,8 @@ def verify(
     quiet: Quiet = False,
 ) -> None:
     """Check every rule, record the verdict, and pass on only the runs that hold.
+
+    A limit that gave way at its price is a miss: the run holds, and a warning lists it.
 
     \b
     Example:
@@ -78,6 +80,8 @@ def announce(verdict: "Verdict", batch: Batch, as_json: bool) -> None:
             "cost": verdict.cost,
             "objective": verdict.objective,
             "violations": [asdict(violation) for violation in verdict.violations],
+            "penalty_cost": verdict.penalty_cost,
+            "misses": [asdict(miss) for miss in verdict.misses],
         }
         emit(verdict.path, details, as_json=as_json)
 

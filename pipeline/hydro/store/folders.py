@@ -15,7 +15,7 @@ from hydro.store import documents, layout
 from hydro.store.atomic import write_file, write_folder
 from hydro.store.layout import CASE_FILE, RECORD_FILE, output_folder
 from hydro.store.records import read_record
-from hydro.store.schedules import read_schedule
+from hydro.store.schedules import read_schedule, written
 from hydro.store.tables import as_frame, read_rows
 from hydro_schemas.outputs import GENERATIONS
 
@@ -84,7 +84,7 @@ def write_run(run: Run, out: Path) -> Path:
         "generations.csv": _csv(run.generations),
     }
     if run.schedule is not None:
-        files |= {f"{name}.csv": _csv(frame) for name, frame in vars(run.schedule).items()}
+        files |= {f"{name}.csv": _csv(frame) for name, frame in written(run.schedule).items()}
     path = out / layout.RUNS / run.record.run_id
     with layout.changing(out, path.name):
         write_folder(path, files, drafts=out / layout.DRAFTS)

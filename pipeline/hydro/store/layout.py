@@ -19,6 +19,7 @@ from secrets import token_hex
 
 from hydro.store import documents
 from hydro.store.atomic import write_file, writing
+from hydro_schemas.outputs import GENERATIONS, SCHEDULE
 
 STORE_FORMAT = 1
 
@@ -27,7 +28,7 @@ PENDING, DRAFTS, MARKER = ".pending", ".drafts", "store.json"
 
 CASE_FILE, RECORD_FILE, VERDICT_FILE = "case.json", "run.json", "verdict.json"
 # What a verdict vouches for.
-RUN_FILES = (RECORD_FILE, CASE_FILE, "hydro.csv", "thermal.csv", "system.csv", "generations.csv")
+RUN_FILES = (RECORD_FILE, CASE_FILE, *(f"{table.name}.csv" for table in (*SCHEDULE, GENERATIONS)))
 
 # No write takes this long, so its writer was killed.
 _ABANDONED_AFTER_S = 3600

@@ -1,4 +1,4 @@
-"""Read a schedule, and see that it has exactly one row for each period, plant and unit."""
+"""Read a schedule, and see that each file has exactly one row for each period and name."""
 
 from pathlib import Path
 
@@ -8,15 +8,19 @@ from hydro.case import Case
 from hydro.errors import InputError
 from hydro.schedule import Schedule
 from hydro.store.tables import Row, as_frame, read_rows
+from hydro_schemas import outputs
 from hydro_schemas.fields import Table
-from hydro_schemas.outputs import HYDRO, SYSTEM, THERMAL
 
+# Even a run with no rows for them has these files.
+_ALWAYS = ("hydro", "thermal", "system")
 # Even our own runs may leave these blank.
 _SPARSE = (
     "time",
     "marginal_cost",
     "marginal_water_value",
     "level",
+    "head",
+    "efficiency",
     "renewable_mw",
     "pump_mw",
     "unserved_mw",
@@ -24,38 +28,71 @@ _SPARSE = (
 _MOST_FAULTS = 20
 
 
+def written(schedule: Schedule) -> dict[str, pl.DataFrame]:
+    """The tables that a run's folder holds."""
+    return {name: rows for name, rows in vars(schedule).items() if rows.height or name in _ALWAYS}
+
+
 def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> Schedule:
     """With `decisions_only`, what follows from the decisions may be left out."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder")
-    frames: list[pl.DataFrame] = []
+    frames: dict[str, pl.DataFrame] = {}
     faults: list[str] = []
-    for table, key, names, decided in (
-        (HYDRO, "plant", case.plants["plant"].to_list(), case.plants.height),
-        (THERMAL, "unit", case.thermal["unit"].to_list(), case.thermal.height),
-        (SYSTEM, "", [None], case.market.height),
+    for table, key, names in (
+        (outputs.HYDRO, "plant", case.plants["plant"]),
+        (outputs.THERMAL, "unit", case.thermal["unit"]),
+        (outputs.SYSTEM, "", [None]),
+        (outputs.TURBINES, "turbine", case.turbines["turbine"]),
+        (outputs.PUMPS, "pump", case.pumps["pump"]),
+        (outputs.CANALS, "canal", case.canals["canal"]),
+        (outputs.RENEWABLES, "source", case.renewables["source"]),
+        (outputs.LINES, "line", case.lines["line"]),
+        (outputs.BUSES, "bus", case.buses),
     ):
         path = folder / f"{table.name}.csv"
         slots = [(period, name) for period in range(1, case.settings.periods + 1) for name in names]
+        if decisions_only:
+            decided = bool(case.market.height if table is outputs.SYSTEM else slots)
+            required = [f.name for f in table.fields if f.required] if decided else ["period"]
+            needed = decided and table is not outputs.BUSES
+        else:
+            required = [name for name in table.columns if name not in _SPARSE]
+            needed = bool(slots) or table.name in _ALWAYS
         try:
-            if decisions_only and not decided and not path.exists():
-                frames.append(as_frame([{"period": period} for period, _ in slots], table))
+            if not (needed or path.exists()):
+                rows = [{"period": period, key: name} for period, name in slots]
+                frames[table.name] = as_frame(rows, table)
+            elif decisions_only and table is outputs.HYDRO and case.turbines.height:
+                frames[table.name] = _fill(path, table, key, slots, _plant_rows(path, case))
             else:
-                required = _required(table, decisions_only, bool(decided))
-                frames.append(_fill(path, table, key, slots, read_rows(path, table, required)))
+                frames[table.name] = _fill(
+                    path, table, key, slots, read_rows(path, table, required)
+                )
         except InputError as error:
             faults += error.faults[:_MOST_FAULTS]
             if (more := len(error.faults) - _MOST_FAULTS) > 0:
                 faults.append(f"{path}: and {more} more faults")
     if faults:
         raise InputError(*faults)
-    return Schedule(*frames)
+    return Schedule(**frames)
 
 
-def _required(table: Table, decisions_only: bool, decided: bool) -> list[str]:
-    if not decisions_only:
-        return [name for name in table.columns if name not in _SPARSE]
-    return [field.name for field in table.fields if field.required] if decided else ["period"]
+def _plant_rows(path: Path, case: Case) -> dict[int, Row]:
+    """A discharge may be left out where turbines decide it, or where there can be none."""
+    rows = read_rows(path, outputs.HYDRO, ["period", "plant", "spill"])
+    plain = case.plants.join(case.turbines, on="plant", how="anti")
+    most = dict(plain.select("plant", "discharge_max").iter_rows())
+    faults = []
+    for number, row in rows.items():
+        if "discharge" not in row and row["plant"] in most:
+            row["discharge"] = 0.0
+            if most[row["plant"]]:
+                reason = f"none is given, and {row['plant']} has no turbines"
+                faults.append(f"{path}, row {number}, discharge: {reason}")
+    if faults:
+        raise InputError(*faults)
+    return rows
 
 
 def _fill(

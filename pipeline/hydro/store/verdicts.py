@@ -6,17 +6,17 @@ from dataclasses import asdict
 from pathlib import Path
 
 from hydro.errors import InputError
-from hydro.schedule import Verdict, Violation
+from hydro.schedule import Miss, Verdict, Violation
 from hydro.store import documents, layout
 from hydro.store.atomic import write_file
 
-VERDICT_FORMAT = 1
+VERDICT_FORMAT = 2
 
 
 def fingerprint(run: Path) -> str:
     digest = hashlib.sha256()
     for name in layout.RUN_FILES:
-        with suppress(InputError):  # A failed run has no schedule.
+        with suppress(InputError):  # A run has only the files that its case needs.
             content = documents.read_bytes(run / name)
             digest.update(f"{name} {len(content)}\n".encode() + content)
     return digest.hexdigest()
@@ -33,6 +33,7 @@ def write_verdict(verdict: Verdict, seen: str) -> None:
         "cost": verdict.cost,
         "objective": verdict.objective,
         "violations": [asdict(violation) for violation in verdict.violations],
+        "misses": [asdict(miss) for miss in verdict.misses],
     }
     store = layout.store_of(run)
     with layout.changing(store, run.resolve().name) if store else nullcontext():
@@ -48,7 +49,9 @@ def read_verdict(run: Path) -> Verdict | None:
             if document["fingerprint"] != fingerprint(run):
                 return None
             violations = tuple(Violation(**violation) for violation in document["violations"])
-            return Verdict(run, float(document["cost"]), float(document["objective"]), violations)
+            misses = tuple(Miss(**miss) for miss in document.get("misses", ()))
+            cost, objective = float(document["cost"]), float(document["objective"])
+            return Verdict(run, cost, objective, violations, misses)
     except documents.NewerFormatError:
         raise
     except InputError:

@@ -1,20 +1,23 @@
 """Check a schedule against every rule of the model, with none of the solver's arithmetic.
 
-`plants`, `units` and `system` work out what a schedule comes to in each period. `water`, `power`
-and `cost` then hold a function per rule, named and ordered as in docs/model.md.
+`replay` works out what a schedule comes to in each period. `rules` then holds a function per
+rule, named as in docs/model.md.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 from hydro.case import Case
-from hydro.schedule import Record, Schedule, Verdict, Violation
-from hydro.verifier import cost, power, water
-from hydro.verifier.system import replay
+from hydro.schedule import Miss, Record, Schedule, Verdict, Violation
+from hydro.verifier.replay.horizon import replay
+from hydro.verifier.rules import grid, machines, power, water
+from hydro.verifier.rules.cost import cost
 from hydro.verifier.tolerance import TOLERANCE
 
 __all__ = ["RULES", "TOLERANCE", "check"]
 
-RULES = (*water.RULES, *power.RULES, cost.cost)
+_OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES)
+RULES = (*_OF_THE_SCHEDULE, cost)
 
 
 def check(
@@ -25,7 +28,11 @@ def check(
     stated: Record | None = None,
     path: Path = Path(),
 ) -> Verdict:
-    """Every violation, rule by rule. `stated` holds the totals that the run claims for itself."""
+    """Every violation and miss, rule by rule. `stated` holds the totals that the run claims."""
     horizon = replay(case, schedule, tolerance, stated)
-    violations = [Violation(rule.__name__, *breach) for rule in RULES for breach in rule(horizon)]
-    return Verdict(path, horizon.cost, horizon.objective, tuple(violations))
+    found = [(rule.__name__, breach) for rule in _OF_THE_SCHEDULE for breach in rule(horizon)]
+    misses = tuple(Miss(rule, *b[:4], b.cost) for rule, b in found if b.cost is not None)
+    horizon = replace(horizon, penalty_cost=sum(miss.cost for miss in misses))
+    found += [(cost.__name__, breach) for breach in cost(horizon)]
+    violations = tuple(Violation(rule, *b[:4]) for rule, b in found if b.cost is None)
+    return Verdict(path, horizon.cost, horizon.objective, violations, misses)

@@ -1,6 +1,6 @@
 """The rule of the figures that a run states about itself."""
 
-from hydro.verifier.system import Horizon
+from hydro.verifier.replay.horizon import Horizon
 from hydro.verifier.tolerance import Breaches, at_most, equal, slack
 
 
@@ -8,11 +8,15 @@ def cost(horizon: Horizon) -> Breaches:
     """Stated costs are the recomputed ones, and a stated bound lies below the objective."""
     within = slack(horizon.tolerance, horizon.cost)
     for u in horizon.units:
-        yield from equal(u.place, u.stated_cost, u.cost, within)
+        yield from equal(u.state.place, u.stated_cost, u.cost, within)
+    for m in (*horizon.turbines, *horizon.pumps):
+        yield from equal(m.state.place, m.stated.cost, m.state.start_cost, within)
     if (stated := horizon.stated) is None:
         return
     yield from equal((None, None), stated.cost, horizon.cost, within)
-    # The worth of the water may dwarf the cost, or cancel it.
+    # Penalties and the worth of the water may dwarf the cost, or cancel it.
+    within = max(within, slack(horizon.tolerance, horizon.penalty_cost))
+    yield from equal(("penalty_cost", None), stated.penalty_cost, horizon.penalty_cost, within)
     within = max(within, slack(horizon.tolerance, horizon.objective))
     yield from equal(("objective", None), stated.objective, horizon.objective, within)
     if stated.lower_bound is not None and stated.objective is not None:

@@ -1,0 +1,1 @@
+"""What the decisions of a schedule come to, on the true tables of its case."""

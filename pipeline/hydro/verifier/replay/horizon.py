@@ -1,0 +1,116 @@
+"""The whole horizon, with its cost and its tolerances."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from hydro.case import Case, Settings
+from hydro.limits import canal_limits
+from hydro.schedule import Record, Schedule
+from hydro.verifier.replay.physics import metres_per_level
+from hydro.verifier.replay.plants import PlantPeriod, replay_plants
+from hydro.verifier.replay.pumps import replay_pumps
+from hydro.verifier.replay.river import River
+from hydro.verifier.replay.rows import Row, rows
+from hydro.verifier.replay.states import State
+from hydro.verifier.replay.system import Scheduled, SystemPeriod, replay_system, scheduled
+from hydro.verifier.replay.turbines import Hydraulic, TurbinePeriod, replay_turbines
+from hydro.verifier.replay.units import UnitPeriod, replay_units
+from hydro.verifier.replay.worth import water_worth
+from hydro.verifier.tolerance import (
+    IDLE_SCALE_MW,
+    LEVEL_SCALE_M,
+    Breaches,
+    Place,
+    at_least,
+    at_most,
+    priced,
+    slack,
+)
+
+
+@dataclass(slots=True)
+class Horizon:
+    """All that the rules look at."""
+
+    settings: Settings
+    step_h: float
+    river: River
+    plants: list[PlantPeriod]
+    turbines: list[TurbinePeriod]
+    pumps: list[Hydraulic]
+    canals: list[Scheduled]
+    units: list[UnitPeriod]
+    machines: list[State]
+    """Of all that has minimum times: units, plants without turbines, turbines and pumps."""
+    periods: list[SystemPeriod]
+    zones: list[Row]
+    changes: list[Row]
+    wishes: dict[tuple[Place, str], list[Row]]
+    cost: float
+    water_worth: float
+    stated: Record | None
+    tolerance: float
+    power_slack: float
+    level_slack: float
+    penalty_cost: float = 0.0
+    """Known once the rules have named the misses."""
+
+    @property
+    def objective(self) -> float:
+        return self.cost + self.penalty_cost - self.water_worth
+
+    def machine_slack(self, on: bool, rating_mw: float | None) -> float:
+        """A large system's tolerance must not let a machine that stands still give power."""
+        if on:
+            return self.power_slack
+        scale = min(IDLE_SCALE_MW, math.inf if rating_mw is None else rating_mw)
+        return min(self.power_slack, slack(self.tolerance, scale))
+
+    def wished(self, place: Place, field: str, value: float, within: float) -> Breaches:
+        """The misses of the wishes on one field."""
+        for wish in self.wishes.get((place, field), ()):
+            holds = at_least if "_min" in field else at_most
+            yield from priced(holds(place, value, wish.value, within), wish.penalty, self.step_h)
+
+
+def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | None) -> Horizon:
+    river = River(case, schedule, tolerance)
+    turbines, pumps = list(replay_turbines(case, river)), list(replay_pumps(case, river))
+    plants = list(replay_plants(case, river, turbines))
+    units = list(replay_units(case, schedule.thermal))
+    periods = list(replay_system(case, schedule, plants, pumps, units))
+    hydraulic = [p.state for p in plants if not p.turbines] + [m.state for m in (*turbines, *pumps)]
+
+    cost = sum(u.cost for u in units) + sum(state.start_cost for state in hydraulic)
+    cost += river.step_h * sum(s.hourly_cost for s in periods)
+    peak_mw = max(s.load.load_mw + s.pump_mw + max(0.0, -s.market_mw) for s in periods)
+    return Horizon(
+        settings=case.settings,
+        step_h=river.step_h,
+        river=river,
+        plants=plants,
+        turbines=turbines,
+        pumps=pumps,
+        canals=scheduled(case.canals, river.canals, canal_limits(case)),
+        units=units,
+        machines=[u.state for u in units] + hydraulic,
+        periods=periods,
+        zones=rows(case.zones),
+        changes=rows(case.changes),
+        wishes=_wishes(case),
+        cost=cost,
+        water_worth=water_worth(case, river.reservoirs),
+        stated=stated,
+        tolerance=tolerance,
+        power_slack=slack(tolerance, peak_mw),
+        level_slack=slack(tolerance, LEVEL_SCALE_M / metres_per_level(case.settings)),
+    )
+
+
+def _wishes(case: Case) -> dict[tuple[Place, str], list[Row]]:
+    wishes: dict[tuple[Place, str], list[Row]] = defaultdict(list)
+    for wish in rows(case.limits.drop_nulls("penalty")):
+        for period in range(wish.first, wish.last + 1):
+            wishes[(wish.name, period), wish.field].append(wish)
+    return wishes

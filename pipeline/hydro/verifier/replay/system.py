@@ -1,0 +1,133 @@
+"""The power system in each period: who gives and takes what, and where."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from hydro.case import Case
+from hydro.errors import InputError
+from hydro.limits import Limits, line_limits, source_limits
+from hydro.schedule import Schedule
+from hydro.verifier.replay.plants import PlantPeriod
+from hydro.verifier.replay.rows import Row, rows, series
+from hydro.verifier.replay.turbines import Hydraulic
+from hydro.verifier.replay.units import UnitPeriod
+
+_NO_MARKET = Row(price=0.0, sell_price=None, buy_max_mw=0.0, sell_max_mw=0.0)
+
+
+@dataclass(slots=True)
+class Scheduled:
+    """A canal, source or line in one period."""
+
+    place: tuple[str, int]
+    thing: Row
+    """Its row of the case."""
+    limits: Row
+    stated: Row
+
+
+@dataclass(slots=True)
+class BusPeriod:
+    """A case without lines is one bus, which has no name."""
+
+    name: str | None
+    load_mw: float
+    unserved_mw: float
+    stated_load_mw: float | None = None
+
+
+@dataclass(slots=True)
+class SystemPeriod:
+    period: int
+    load: Row
+    market: Row
+    plants: list[PlantPeriod]
+    pumps: list[Hydraulic]
+    units: list[UnitPeriod]
+    sources: list[Scheduled]
+    lines: list[Scheduled]
+    buses: list[BusPeriod]
+    market_mw: float
+    loss_mw: float
+    stated: Row
+    """Its row of `system.csv`."""
+
+    @property
+    def pump_mw(self) -> float:
+        return sum(pump.power_mw for pump in self.pumps)
+
+    @property
+    def hourly_cost(self) -> float:
+        """Of the market and the sources."""
+        selling = self.market_mw < 0 and self.market.sell_price is not None
+        traded = self.market_mw * (self.market.sell_price if selling else self.market.price)
+        return float(traded + sum(s.thing.cost_linear * s.stated.power_mw for s in self.sources))
+
+
+def scheduled(
+    things: pl.DataFrame, stated: dict[str, list[Row]], limits: Limits
+) -> list[Scheduled]:
+    """Thing after thing, each in the order of time."""
+    return [
+        Scheduled((name, now.period), thing, Row(**limits[now.period, name]), now)
+        for name, thing in zip(things[:, 0], rows(things), strict=True)
+        for now in stated[name]
+    ]
+
+
+def replay_system(
+    case: Case,
+    schedule: Schedule,
+    plants: list[PlantPeriod],
+    pumps: list[Hydraulic],
+    units: list[UnitPeriod],
+) -> Iterator[SystemPeriod]:
+    count, system, losses = case.settings.periods, rows(schedule.system), rows(case.losses)
+    if [row.period for row in system] != list(range(1, count + 1)):
+        raise InputError("The schedule does not hold exactly one row for each period.")
+    taken = series(schedule.renewables, "source", count, case.renewables["source"])
+    carried = series(schedule.lines, "line", count, case.lines["line"])
+    sources = scheduled(case.renewables, taken, source_limits(case))
+    lines = scheduled(case.lines, carried, line_limits(case))
+    buses = list(_buses(case, schedule.buses))
+    markets = rows(case.market) or [_NO_MARKET] * count
+
+    for t, (load, market, stated) in enumerate(zip(rows(case.load), markets, system, strict=True)):
+        power = {p.state.place[0]: p.power_mw for p in plants[t::count]}
+        power |= {u.state.place[0]: u.power_mw for u in units[t::count]}
+        power |= {s.place[0]: s.stated.power_mw for s in sources[t::count]}
+        yield SystemPeriod(
+            period=stated.period,
+            load=load,
+            market=market,
+            plants=plants[t::count],
+            pumps=pumps[t::count],
+            units=units[t::count],
+            sources=sources[t::count],
+            lines=lines[t::count],
+            buses=buses[t::count] or [BusPeriod(None, load.load_mw, stated.unserved_mw or 0.0)],
+            market_mw=stated.market_mw or 0.0,
+            loss_mw=_loss(losses, power) + case.settings.loss_constant_mw,
+            stated=stated,
+        )
+
+
+def _buses(case: Case, table: pl.DataFrame) -> Iterator[BusPeriod]:
+    """Bus after bus, each in the order of time. Without rows, all load is served."""
+    count = case.settings.periods
+    stated = series(table, "bus", count, case.buses) if table.height else {}
+    for load in rows(case.bus_loads.sort("bus", "period")):
+        now = stated[load.bus][load.period - 1] if stated else Row(unserved_mw=0.0, load_mw=None)
+        yield BusPeriod(load.bus, load.load_mw, now.unserved_mw or 0.0, now.load_mw)
+
+
+def _loss(losses: list[Row], power: dict[str, float]) -> float:
+    """Σ P[a] B[a, b] P[b] + Σ linear[a] P[a]."""
+    quadratic = sum(
+        power[a.name] * coefficient * power[b.name]
+        for a in losses
+        for b, coefficient in zip(losses, a.coefficients, strict=True)
+    )
+    return float(quadratic + sum(a.linear * power[a.name] for a in losses))

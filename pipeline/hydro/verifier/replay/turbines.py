@@ -1,0 +1,96 @@
+"""What each turbine's flow comes to, at the true net head."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hydro.case import Case
+from hydro.limits import Limits, turbine_limits
+from hydro.verifier.replay.physics import charts, read_chart, water_power_mw
+from hydro.verifier.replay.river import Reservoir, River
+from hydro.verifier.replay.rows import Row, stated_or
+from hydro.verifier.replay.states import State, states
+
+
+@dataclass(slots=True)
+class Hydraulic:
+    """A turbine or a pump in one period."""
+
+    state: State
+    stated: Row
+    """Its row of the schedule."""
+    flow_slack: float
+    true_mw: float
+    """What it gives, or takes, at its flow; 0 when stopped."""
+
+    @property
+    def power_mw(self) -> float:
+        return stated_or(self.stated.power_mw, self.true_mw)
+
+
+@dataclass(slots=True)
+class TurbinePeriod(Hydraulic):
+    head: float | None
+    efficiency: float | None
+    full_flow_mw: float
+    """What its `discharge_max` would give at this head; 0 when stopped."""
+
+
+def flowing(
+    river: River, name: str, machine: Row, stated: list[Row], in_force: Limits
+) -> Iterator[tuple[State, Row, float]]:
+    """Each period's state, row and tolerance. A machine runs when its flow is above that."""
+    flows = [now.discharge for now in stated]
+    within = river.flow_slack(machine.discharge_min, machine.discharge_max, flows)
+    running = [not flow <= within for flow in flows]
+    for state, now in zip(
+        states(name, machine, running, in_force, river.step_h), stated, strict=True
+    ):
+        yield state, now, within
+
+
+def replay_turbines(case: Case, river: River) -> Iterator[TurbinePeriod]:
+    """Turbine after turbine, each in the order of time."""
+    in_force = turbine_limits(case)
+    efficiencies = charts(case.efficiencies, "turbine", "head", "efficiency")
+    curves = charts(case.curves, "name", "volume", "power_mw")
+
+    def output(turbine: Row, t: int, head: float, flow: float) -> tuple[float, float | None]:
+        """Its power, and its efficiency unless the power is read from a curve."""
+        if curve := curves.get(turbine.turbine):
+            volume = river.head_volume(river.reservoirs[turbine.plant], t)
+            return read_chart(curve, volume, flow), None
+        chart = efficiencies.get(turbine.turbine)
+        efficiency = read_chart(chart, head, flow) if chart else turbine.efficiency
+        return efficiency * water_power_mw(case.settings, head, flow), efficiency
+
+    for reservoir in river.reservoirs.values():
+        heads = _net_heads(river, reservoir)
+        for turbine in reservoir.turbines:
+            name = turbine.turbine
+            for state, now, within in flowing(river, name, turbine, river.turbines[name], in_force):
+                t, head = now.period, heads.get(state.place)
+                power, efficiency, most = 0.0, None, 0.0
+                if state.on:
+                    power, efficiency = output(turbine, t, head or 0.0, now.discharge)
+                    most, _ = output(turbine, t, head or 0.0, state.limits.discharge_max)
+                yield TurbinePeriod(state, now, within, power, head, efficiency, most)
+
+
+def _net_heads(river: River, reservoir: Reservoir) -> dict[tuple[str, int], float]:
+    """By turbine and period. There are none without a level and a tailwater."""
+    plant, heads = reservoir.plant, {}
+    penstocks: dict[tuple[bool, str], list[Row]] = defaultdict(list)
+    for turbine in reservoir.turbines:
+        penstocks[turbine.penstock is None, turbine.penstock or turbine.turbine].append(turbine)
+    for t in range(1, river.settings.periods + 1):
+        discharge = reservoir.discharge[t]
+        outflow = discharge + (reservoir.spill[t] if plant.spill_raises_tailwater else 0.0)
+        level, tailwater = river.head_level(plant.plant, t), river.tailwater(reservoir, t, outflow)
+        if level is None or tailwater is None:
+            break
+        head = level - tailwater - plant.head_loss * discharge**2
+        for turbines in penstocks.values():
+            flow = sum(river.turbines[own.turbine][t - 1].discharge for own in turbines)
+            heads |= {(own.turbine, t): head - own.head_loss * flow**2 for own in turbines}
+    return heads
