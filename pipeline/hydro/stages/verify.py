@@ -16,6 +16,7 @@ from hydro.store.records import read_record
 from hydro.store.schedules import read_schedule
 from hydro.store.verdicts import fingerprint, write_verdict
 from hydro.verifier import TOLERANCE, check
+from hydro.verifier.wording import missed
 
 log = logging.getLogger("hydro")
 
@@ -43,11 +44,21 @@ def verify(
 
 
 def judge(path: Path, *, case: Case | None = None, tolerance: float = TOLERANCE) -> Verdict:
-    """Verify one run and keep the verdict in its folder, without touching the database."""
-    if case is not None:
-        schedule = read_schedule(path, case, decisions_only=True)
-        return check(case, schedule, tolerance=tolerance, stated=_claims(path, case), path=path)
+    """Verify one run, warn of its misses, and keep the verdict in its folder.
 
+    The database is not touched.
+    """
+    if case is None:
+        case, verdict = _judge_run(path, tolerance)
+    else:
+        schedule = read_schedule(path, case, decisions_only=True)
+        verdict = check(case, schedule, tolerance=tolerance, stated=_claims(path, case), path=path)
+    if verdict.misses:
+        log.warning("%s", missed(verdict, case))
+    return verdict
+
+
+def _judge_run(path: Path, tolerance: float) -> tuple[Case, Verdict]:
     if not (path / RECORD_FILE).exists() and any(path.glob("*.csv")):
         raise InputError(f"{path}: no {RECORD_FILE}. To check CSV files alone, give --case.")
     seen = fingerprint(path)
@@ -57,12 +68,12 @@ def judge(path: Path, *, case: Case | None = None, tolerance: float = TOLERANCE)
     standard = check(run.case, run.schedule, stated=run.record, path=path)
     write_verdict(standard, seen)
     if tolerance == TOLERANCE:
-        return standard
+        return run.case, standard
     verdict = check(run.case, run.schedule, tolerance=tolerance, stated=run.record, path=path)
     if verdict.verified != standard.verified:
         outcome = "holds" if standard.verified else "fails"
         log.warning("%s %s at the tolerance %g, and is recorded so", path, outcome, TOLERANCE)
-    return verdict
+    return run.case, verdict
 
 
 def check_tolerance(tolerance: float) -> None:
