@@ -79,7 +79,8 @@ def replay_turbines(case: Case, river: River) -> Iterator[TurbinePeriod]:
 
 def _net_heads(river: River, reservoir: Reservoir) -> dict[tuple[str, int], float]:
     """By turbine and period. There are none without a level and a tailwater."""
-    plant, heads = reservoir.plant, {}
+    plant = reservoir.plant
+    heads: dict[tuple[str, int], float] = {}
     penstocks: dict[tuple[bool, str], list[Row]] = defaultdict(list)
     for turbine in reservoir.turbines:
         penstocks[turbine.penstock is None, turbine.penstock or turbine.turbine].append(turbine)
