@@ -14,7 +14,7 @@ from hydro.verifier.rules import grid, machines, power, water
 from hydro.verifier.rules.cost import cost
 from hydro.verifier.tolerance import TOLERANCE
 
-__all__ = ["RULES", "TOLERANCE", "check"]
+__all__ = ["RULES", "TOLERANCE", "check", "reserve_held"]
 
 _OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES)
 RULES = (*_OF_THE_SCHEDULE, cost)
@@ -36,3 +36,9 @@ def check(
     found += [(cost.__name__, breach) for breach in cost(horizon)]
     violations = tuple(Violation(rule, *b[:4]) for rule, b in found if b.cost is None)
     return Verdict(path, horizon.cost, horizon.objective, violations, misses)
+
+
+def reserve_held(case: Case, schedule: Schedule) -> list[float]:
+    """The headroom that counts as reserve in each period, in MW."""
+    horizon = replay(case, schedule, TOLERANCE, None)
+    return [power.headroom(horizon, period) for period in horizon.periods]

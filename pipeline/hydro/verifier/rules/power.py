@@ -5,6 +5,7 @@ from collections import Counter
 from hydro.verifier.replay.horizon import Horizon
 from hydro.verifier.replay.plants import PlantPeriod
 from hydro.verifier.replay.rows import Row
+from hydro.verifier.replay.system import SystemPeriod
 from hydro.verifier.replay.units import UnitPeriod
 from hydro.verifier.tolerance import HOURS_SLACK, Breach, Breaches, at_least, at_most, priced
 
@@ -105,10 +106,14 @@ def crew(horizon: Horizon) -> Breaches:
 def reserve(horizon: Horizon) -> Breaches:
     """Units that are on and plants that run keep enough headroom."""
     for s in horizon.periods:
-        held = sum(_unit_headroom(horizon, u) for u in s.units if u.state.on)
-        held += sum(_plant_headroom(p) for p in s.plants if p.state.on)
+        held = headroom(horizon, s)
         short = at_least((None, s.period), held, s.load.reserve_mw, horizon.power_slack)
         yield from priced(short, horizon.settings.reserve_short_cost, horizon.step_h)
+
+
+def headroom(horizon: Horizon, s: SystemPeriod) -> float:
+    thermal = sum(_unit_headroom(horizon, u) for u in s.units if u.state.on)
+    return thermal + sum(_plant_headroom(p) for p in s.plants if p.state.on)
 
 
 def _unit_headroom(horizon: Horizon, u: UnitPeriod) -> float:
