@@ -10,7 +10,7 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}{'e' * noun.endswith('s')}s"
 
 
 def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:

@@ -30,7 +30,7 @@ def test_an_area_stands_on_its_base():
 def test_a_strip_tells_idle_from_off():
     strip = Strip("", [0.5, 0.0, None], [])
     assert strip.path() == "M0,100v-50H1V100"
-    assert strip.path(full=True) == "M0,100v-100H2V100"
+    assert strip.path(pale=True) == "M0,100v-100H2V100"
 
 
 def test_ticks_are_round():

@@ -6,11 +6,13 @@ import pytest
 
 from hydro.reporting.report.binding import binding_limits
 from hydro.reporting.report.clock import Clock
-from hydro.reporting.report.power import generation, unit_strips
+from hydro.reporting.report.power import generation
 from hydro.reporting.report.rivers import rivers_of
+from hydro.reporting.report.strips import unit_strips
 from hydro.reporting.report.timetable import timetables
 from hydro.reporting.report.view import View
 from hydro.reporting.report.water import water_values
+from hydro.verifier import reserve_held
 from tests.store.runs import day_case
 from tests.verifier.river import river, schedule
 
@@ -25,15 +27,18 @@ def view_of(changes=(), **decisions):
         "system_load_mw": case.load["load_mw"].to_list(),
         "system_loss_mw": [0] * 3,
     }
-    return View(case, schedule(case, **stated | decisions), ())
+    made = schedule(case, **stated | decisions)
+    return View(case, made, (), reserve_held(case, made))
 
 
 def plants(**downstream):
     """Each gives 1 MWh."""
-    return [
-        SimpleNamespace(name=name, data={"downstream": below}, energy=1.0)
+    return {
+        name: SimpleNamespace(
+            kind="plant", name=name, data={"downstream": below, "spill_to": None}, energy=1.0
+        )
         for name, below in downstream.items()
-    ]
+    }
 
 
 @pytest.mark.parametrize(
@@ -83,7 +88,7 @@ def test_the_limits_that_bind(changes, decisions, expected):
 def test_the_stack_reaches_the_load_and_the_sales():
     market = [{"price": 1, "buy_max_mw": 9, "sell_max_mw": 9}] * 3
     view = view_of({"market": market}, market=[4, 0, -3])
-    series = {one.label: one for one in generation(view, rivers_of(view.plants)).series}
+    series = {one.label: one for one in generation(view, rivers_of(view.assets)).series}
     assert series["Base"].top == [81, 85, 88]
     assert series["Bought"].top == series["Load with sales"].values == [100, 100, 103]
 
@@ -104,16 +109,19 @@ def test_the_dearest_water_comes_first():
 
 def test_only_a_plant_that_spills_has_a_column_for_it():
     view = view_of(Lower_spill=[0, 1, 0])
-    [sheet] = timetables(view, rivers_of(view.plants))["River to Lower"]
+    [sheet] = timetables(view, rivers_of(view.assets))["River to Lower"]
     assert {name: [column.title for column in columns] for name, columns in sheet} == {
-        "Upper": ["Discharge", "Volume", "Output"],
-        "Lower": ["Discharge", "Spill", "Volume", "Output"],
+        "Upper": ["Inflow", "Discharge", "Volume", "Output"],
+        "Lower": ["Inflow", "Discharge", "Spill", "Volume", "Output"],
     }
 
 
 def test_the_longer_branch_is_the_main_stem():
     main, alone = rivers_of(plants(side="mouth", top="mid", mid="mouth", mouth=None, lone=None))
-    assert [(s.plant.name, s.lane, s.joining, s.passing) for s in main.stops] == [
+    assert [
+        (s.asset.name, s.lane, [t.lane for t in s.joining], [t.lane for t in s.passing])
+        for s in main.stops
+    ] == [
         ("top", 0, [], []),
         ("mid", 0, [0], []),
         ("side", 1, [], [0]),

@@ -36,7 +36,7 @@ def test_a_verified_run_gives_its_cost_and_gap(tmp_path):
 
 def test_the_table_has_a_row_for_each_period(tmp_path):
     text = read(store_verified(tmp_path))
-    assert "1 00:00 5.00 50.00 10.0 2 12:00 5.00 50.00 10.0" in text
+    assert "Start 50.00 1 00:00 5.00 5.00 50.00 10.0 2 12:00 5.00 5.00 50.00 10.0" in text
     assert "1 00:00 20.0 0.0 10.0 20.0 30.0" in text
 
 

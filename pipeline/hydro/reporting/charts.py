@@ -1,23 +1,30 @@
-"""The three kinds of chart. The macros of the same names in `templates/charts.html` draw them.
+"""The kinds of chart. The macros of the same names in `templates/charts.html` draw them.
 
 A colour is the name of a variable in `templates/page.css`.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from hydro.reporting.numbers import Values, numbers
+from hydro.reporting.numbers import Values, known, number, numbers
 from hydro.reporting.scale import Scale
 
 COLOURS = ("blue", "orange", "green", "purple", "sky", "grey")
 """For series that are merely different; from Okabe and Ito's set for colour-blind readers."""
 
-Marks = Mapping[int, str]
-"""What is wrong, by slot."""
+
+class Mark(NamedTuple):
+    """What is wrong in a slot: a broken rule, or else a limit that gave way at its price."""
+
+    text: str
+    broken: bool
+
+
+Marks = Mapping[int, Mark]
 
 SIDE = 1000
 """Plots are drawn on a square of this side, which the page stretches to fit."""
@@ -32,6 +39,8 @@ class Axis:
     ticks: Mapping[float, str]
     """By their share of the axis."""
     stretches: bool = True
+    finer: Mapping[float, str] = field(default_factory=dict)
+    """Ticks that are added where there is room."""
 
     @classmethod
     def of(cls, title: str, slots: Sequence[str]) -> "Axis":
@@ -74,7 +83,7 @@ class Series:
         texts = numbers(self.values)
         if self.kind == "band":
             texts = [f"{a} to {b}" for a, b in zip(numbers(self.base), texts, strict=True)]
-        return texts[:1] if len(set(texts)) == 1 else texts
+        return texts
 
 
 @dataclass(frozen=True)
@@ -91,10 +100,22 @@ class Chart:
     """Ranges of values to hatch."""
     scale: Scale | None = None
     """By default, one that holds everything."""
+    name_cut: bool = False
+    """Whether to name, at the edges, the series that the scale leaves out."""
 
     @cached_property
     def vertical(self) -> Scale:
         return self.scale or Scale.around(v for s in self.series for v in (*s.top, *s.floor))
+
+    def beyond(self, side: Literal[1, -1]) -> str:
+        """The nearest value of each series above the scale, or below it."""
+        edge = self.vertical.high if side > 0 else self.vertical.low
+        notes = []
+        for series in self.series if self.name_cut else ():
+            if cut := [v for v in known((*series.values, *series.base)) if side * (v - edge) > 0]:
+                nearest = min(cut) if side > 0 else max(cut)
+                notes.append(f"{series.label.lower().removesuffix('s')} {number(nearest)}")
+        return ", ".join(notes)
 
     def path(self, series: Series) -> str:
         if series.kind == "dots":
@@ -123,7 +144,45 @@ class Chart:
             yield line
 
     def _point(self, x: float, value: float) -> str:
-        return f"{SIDE * x:.0f},{SIDE * (1 - self.vertical.share(value)):.0f}"
+        return _point(x, self.vertical.share(value))
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Points of x and y."""
+
+    label: str
+    points: Sequence[tuple[float, float]]
+    colour: str
+    kind: Literal["line", "dashed", "dots"]
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Traces of one quantity over another, which is named `across`."""
+
+    title: str
+    unit: str
+    across: str
+    series: Sequence[Trace]
+    zones: Sequence[tuple[float, float]] = ()
+    """Ranges of x to hatch."""
+
+    @cached_property
+    def horizontal(self) -> Scale:
+        return Scale.around(x for trace in self.series for x, _ in trace.points)
+
+    @cached_property
+    def vertical(self) -> Scale:
+        return Scale.around(y for trace in self.series for _, y in trace.points)
+
+    def path(self, trace: Trace) -> str:
+        points = dict.fromkeys(
+            _point(self.horizontal.share(x), self.vertical.share(y)) for x, y in trace.points
+        )
+        if trace.kind == "dots":
+            return "".join(f"M{point}h0" for point in points)
+        return f"M{' '.join(points)}"
 
 
 @dataclass(frozen=True)
@@ -136,13 +195,16 @@ class Strip:
     note: str = ""
     colour: str = "blue"
     marks: Marks = field(default_factory=dict)
+    hatched: Collection[int] = ()
+    tint: Values = ()
+    """Shares for a paler fill behind. By default it covers every slot that is not empty."""
 
-    def path(self, *, full: bool = False) -> str:
-        """In slots across and hundredths down. `full` covers every slot that is not empty."""
-        heights = [
-            None if share is None else 100 if full else round(100 * min(1, max(0, share)))
-            for share in self.shares
-        ]
+    def path(self, *, pale: bool = False) -> str:
+        """In slots across and hundredths down."""
+        shares = self.shares
+        if pale:
+            shares = self.tint or [None if share is None else 1.0 for share in shares]
+        heights = [share and round(100 * min(1, max(0, share))) for share in shares]
         return "".join(
             f"M{first},100v-{height}H{last + 1}V100"
             for height, first, last in runs(heights)
@@ -160,6 +222,11 @@ class Range:
     high: float
     note: str = ""
     colour: str = "blue"
+
+
+def _point(x: float, y: float) -> str:
+    """From shares of the plot. What lies far outside it is drawn just out of sight."""
+    return f"{SIDE * x:.0f},{SIDE * (1 - min(9, max(-8, y))):.0f}"
 
 
 def runs(values: Values) -> Iterator[tuple[float | None, int, int]]:

@@ -33,7 +33,10 @@ def known(values: Iterable[float | None]) -> list[float]:
 
 
 def decimals_for(values: Values) -> int:
-    peak = max(map(abs, known(values)), default=0.0)
+    """Enough for the size of the values, and up to three to show how they differ."""
+    points = known(values) or [0.0]
+    peak, spread = max(map(abs, points)), max(points) - min(points)
     if 1e-6 < peak < 1:
         return 2 - math.floor(math.log10(peak))
-    return 1 if peak >= 1000 else 2
+    moving = min(3, 1 - math.floor(math.log10(spread))) if spread > 1e-3 else 0
+    return max(moving, 1 if peak >= 1000 else 2)

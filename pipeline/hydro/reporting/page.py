@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hydro.prose import counted
+from hydro.prose import counted, runs
 from hydro.reporting.charts import SIDE, Axis, Range
 from hydro.reporting.numbers import number, percent
 from hydro.reporting.scale import Scale
@@ -27,8 +28,10 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        extensions=["jinja2.ext.do"],
     )
-    environment.filters |= {"number": number, "percent": percent, "counted": counted, "css": _css}
+    environment.filters |= {"number": number, "percent": percent, "counted": counted}
+    environment.filters |= {"css": _css, "runs": runs, "changes": _changes}
     environment.globals |= {"side": SIDE, "scale_of": _scale_of}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment
@@ -36,6 +39,14 @@ def _environment() -> Environment:
 
 def _css(share: float) -> str:
     return f"{100 * share:.4g}%"
+
+
+def _changes(readings: Sequence[str]) -> list[str | int]:
+    """A reading that repeats the one before is 0, or is left out at the end."""
+    changes = [0 if now == before else now for before, now in pairwise(["", *readings])]
+    while changes and changes[-1] == 0:
+        changes.pop()
+    return changes
 
 
 def _scale_of(ranges: Sequence[Range], reference: float | None) -> Scale:

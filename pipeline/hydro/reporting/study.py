@@ -102,7 +102,7 @@ def _close_up(study: Study, variant: Variant) -> Iterator[Chart]:
     ]
     yield Chart("Feasible", f"of {study.population}", axis, series)
 
-    view = View(study.case, sample.best.schedule, ())
+    view = View(study.case, sample.best.schedule)
     if view.plants:
         largest = sorted(view.plants, key=lambda plant: -plant.energy)[:_MOST_PLANTS]
         series = [
@@ -111,7 +111,7 @@ def _close_up(study: Study, variant: Variant) -> Iterator[Chart]:
         ]
         which = f", {counted(len(largest), 'largest plant')}" * (len(largest) < len(view.plants))
         yield Chart("Best schedule: discharge", view.flow_unit + which, view.clock.periods, series)
-    stack = generation(view, rivers_of(view.plants))
+    stack = generation(view, rivers_of(view.assets))
     yield Chart("Best schedule: generation", stack.unit, stack.axis, stack.series)
 
 

@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from hydro.reporting.report import report_page
+from hydro.schedule import Run
 from hydro.store.folders import read_run, write_file
 from hydro.store.verdicts import read_verdict
+from hydro.verifier import reserve_held
 
 REPORT_FILE = "report.html"
 
@@ -18,6 +20,12 @@ def report(*runs: str | Path) -> list[Path]:
     pages = []
     for path in map(Path, runs):
         # The verdict is read last, so that an edit meanwhile voids it.
-        write_file(path / REPORT_FILE, report_page(read_run(path), read_verdict(path)))
+        run, verdict = read_run(path), read_verdict(path)
+        write_file(path / REPORT_FILE, report_page(run, verdict, _reserve(run)))
         pages.append(path / REPORT_FILE)
     return pages
+
+
+def _reserve(run: Run) -> list[float]:
+    needed = any(run.case.load["reserve_mw"])
+    return reserve_held(run.case, run.schedule) if run.schedule and needed else []

@@ -1,26 +1,35 @@
 """The report of a run: can I use it, what does it cost, what does each plant do, and why?"""
 
+from collections.abc import Sequence
 from functools import partial
 
 from hydro.reporting.charts import Chart, Series
 from hydro.reporting.numbers import known
 from hydro.reporting.page import render
-from hydro.reporting.report import power, rules, water
+from hydro.reporting.report import attention, grid, power, rules, strips, water
+from hydro.reporting.report.assets import assets_of
 from hydro.reporting.report.binding import binding_limits
-from hydro.reporting.report.rivers import rivers_of
+from hydro.reporting.report.clock import Clock
+from hydro.reporting.report.rivers import drawn_from, rivers_of
 from hydro.reporting.report.timetable import timetables
+from hydro.reporting.report.turbines import operating_charts
 from hydro.reporting.report.view import View
 from hydro.reporting.search import sampled, settled_scale
 from hydro.schedule import Run, Verdict
 
 
-def report_page(run: Run, verdict: Verdict | None) -> str:
-    """`verdict` is None for a run that was never verified, or was edited since."""
+def report_page(run: Run, verdict: Verdict | None, reserve: Sequence[float] = ()) -> str:
+    """`verdict` is None for a run that was never verified, or was edited since.
+
+    `reserve` is what the schedule holds in each period, if the case asks for any.
+    """
     common = {"record": run.record, "case": run.case, "convergence": convergence(run)}
     if run.schedule is None:
-        return render("failure.html", **common)
-    view = View(run.case, run.schedule, verdict.violations if verdict else ())
-    rivers = rivers_of(view.plants)
+        outages = attention.outages(assets_of(run.case), Clock(run.case))
+        return render("failure.html", **common, notices={"outage": outages} if outages else {})
+    violations, misses = (verdict.violations, verdict.misses) if verdict else ((), ())
+    view = View(run.case, run.schedule, (*violations, *misses), reserve)
+    rivers = rivers_of(view.assets)
     return render(
         "schedule.html",
         **common,
@@ -30,8 +39,17 @@ def report_page(run: Run, verdict: Verdict | None) -> str:
         rivers=rivers,
         generation=power.generation(view, rivers),
         marginal_cost=power.marginal_cost(view),
-        units=power.unit_strips(view),
-        panels_of=partial(water.panels_of, view),
+        market_cost=power.market_cost(view),
+        notices=attention.notices(view, misses),
+        units=strips.unit_strips(view),
+        strip_of=partial(strips.strip_of, view),
+        drawn_from=partial(drawn_from, assets=view.assets),
+        charts_of=partial(water.charts_of, view),
+        operating_charts=operating_charts(view),
+        renewables=grid.renewables(view),
+        sources=grid.source_strips(view),
+        lines=grid.line_strips(view),
+        bus_prices=grid.bus_prices(view),
         water_values=water.water_values(view),
         binding=binding_limits(view),
         timetables=timetables(view, rivers),

@@ -6,8 +6,8 @@ from itertools import pairwise
 from hydro.prose import counted
 from hydro.reporting.charts import Strip
 from hydro.reporting.numbers import Values, number
-from hydro.reporting.report.view import Generator, View
-from hydro.reporting.report.water import running
+from hydro.reporting.report.assets import Asset
+from hydro.reporting.report.view import View
 
 # An interior-point method ends just short of a limit: within this share of its size.
 _NEAR = 1e-5
@@ -21,12 +21,15 @@ def binding_limits(view: View) -> list[Strip]:
     owners = [
         ("System", "purple", _of_system(view)),
         *((plant.name, "blue", _of_plant(view, plant)) for plant in view.plants),
+        *((one.name, "blue", _of_machine(one)) for one in view.all("turbine")),
+        *((one.name, "purple", _of_machine(one)) for one in view.all("pump")),
+        *((one.name, "green", _of_canal(one)) for one in view.all("canal")),
         *((unit.name, "fuel-0", _of_unit(view, unit)) for unit in view.units),
     ]
     strips = []
     for owner, colour, limits in owners:
         for name, values, bounds in limits:
-            met = [b if _meets(v, b) else None for v, b in zip(values, bounds, strict=True)]
+            met = [b if meets(v, b) else None for v, b in zip(values, bounds, strict=True)]
             if count := len(met) - met.count(None):
                 shares = [None if bound is None else 1.0 for bound in met]
                 readings = ["free" if bound is None else f"at {number(bound)}" for bound in met]
@@ -35,14 +38,14 @@ def binding_limits(view: View) -> list[Strip]:
     return sorted(strips, key=lambda strip: strip.shares.count(None))
 
 
-def _meets(value: float | None, bound: float | None) -> bool:
+def meets(value: float | None, bound: float | None) -> bool:
     if value is None or bound is None:
         return False
     return abs(value - bound) <= _NEAR * max(1.0, abs(bound))
 
 
-def _of_plant(view: View, plant: Generator) -> Iterator[Limit]:
-    schedule, limits, data, on = plant.schedule, plant.limits, plant.data, running(plant)
+def _of_plant(view: View, plant: Asset) -> Iterator[Limit]:
+    schedule, limits, data, on = plant.schedule, plant.limits, plant.data, plant.on
     volume, discharge, spill = schedule["volume"], schedule["discharge"], schedule["spill"]
     periods = len(volume)
     # A plant with no storage is always both full and empty, which explains nothing.
@@ -57,17 +60,62 @@ def _of_plant(view: View, plant: Generator) -> Iterator[Limit]:
     yield "minimum output", schedule["power_mw"], least
     outflow = [q + s for q, s in zip(discharge, spill, strict=True)]
     yield "minimum outflow", outflow, [limit or None for limit in limits["outflow_min"]]
+    yield "maximum outflow", outflow, [limit or None for limit in limits["outflow_max"]]
     yield "maximum spill", spill, [data["spill_max"] or None] * periods
-    if edges := [edge for zone in view.zones[plant.name] for edge in zone]:
-        nearest = [min((abs(edge - q), edge) for edge in edges)[1] for q in discharge]
-        yield "edge of a prohibited zone", discharge, _while(on, nearest)
+    yield from _of_zones(plant)
     if ramp := data["discharge_ramp"]:
         before = view.case.releases.filter(plant=plant.name)["discharge"].to_list() or [None]
         changes = [rise and abs(rise) for rise in _rises([before[-1], *discharge])]
         yield "discharge ramp", changes, [ramp * view.step_h] * periods
+    yield from _of_changes(view, plant, outflow)
 
 
-def _of_unit(view: View, unit: Generator) -> Iterator[Limit]:
+def _of_changes(view: View, plant: Asset, outflow: Sequence[float]) -> Iterator[Limit]:
+    """Against the periods of the horizon, and the state in which it starts."""
+    for change in view.case.changes.filter(plant=plant.name).iter_rows(named=True):
+        field, volumes = change["field"], [plant.data["volume_initial"], *plant.schedule["volume"]]
+        values = [plant.level_at(volume) for volume in volumes] if field == "level" else volumes
+        if field == "outflow":
+            before = view.case.releases.filter(plant=plant.name, period=0)
+            values = [next(iter(before["discharge"] + before["spill"]), outflow[0]), *outflow]
+        back = int(change["hours"] / view.step_h + 1e-9)
+        windows = [values[max(0, t - back) : t + 1] for t in range(1, len(values))]
+        for way, furthest in (("rise", min), ("fall", max)):
+            moved = [abs(window[-1] - furthest(window)) for window in windows]
+            name = f"{way} of {field} in {change['hours']:g} h"
+            yield name, moved, [change[f"{way}_max"]] * len(moved)
+
+
+def _of_machine(machine: Asset) -> Iterator[Limit]:
+    """A machine with a single flow is always at both its limits, which explains nothing."""
+    schedule, limits, on = machine.schedule, machine.limits, machine.on
+    for end, word in (("max", "maximum"), ("min", "minimum")):
+        if limits["discharge_min"] != limits["discharge_max"]:
+            yield f"{word} discharge", schedule["discharge"], _while(on, limits[f"discharge_{end}"])
+        if machine.kind == "turbine":
+            yield f"{word} output", schedule["power_mw"], _while(on, limits[f"power_{end}_mw"])
+            yield (
+                f"{word} head",
+                schedule["head"],
+                _while(on, [machine.data[f"head_{end}"]] * len(on)),
+            )
+    yield from _of_zones(machine)
+
+
+def _of_zones(asset: Asset) -> Iterator[Limit]:
+    if edges := [edge for zone in asset.zones for edge in zone]:
+        discharge = asset.schedule["discharge"]
+        nearest = [min((abs(edge - q), edge) for edge in edges)[1] for q in discharge]
+        yield "edge of a prohibited zone", discharge, _while(asset.on, nearest)
+
+
+def _of_canal(canal: Asset) -> Iterator[Limit]:
+    if canal.limits["flow_min"] != canal.limits["flow_max"]:
+        for name, field in (("maximum flow", "flow_max"), ("minimum flow", "flow_min")):
+            yield name, canal.schedule["flow"], _while(canal.on, canal.limits[field])
+
+
+def _of_unit(view: View, unit: Asset) -> Iterator[Limit]:
     on = unit.schedule["on"]
     yield "maximum output", unit.schedule["power_mw"], _while(on, unit.limits["power_max_mw"])
     yield "minimum output", unit.schedule["power_mw"], _while(on, unit.limits["power_min_mw"])
@@ -83,18 +131,8 @@ def _of_system(view: View) -> Iterator[Limit]:
     if market.height:
         yield "maximum purchases", traded, [mw or None for mw in market["buy_max_mw"]]
         yield "maximum sales", traded, [-mw or None for mw in market["sell_max_mw"]]
-    if any(reserve := view.case.load["reserve_mw"].to_list()):
-        spare = [
-            *(_headroom(u, u.schedule["on"], float("inf")) for u in view.units),
-            *(_headroom(p, running(p), p.data["reserve_max_mw"]) for p in view.plants),
-        ]
-        held = [sum(mw[t] for mw in spare) for t in range(len(reserve))]
-        yield "spinning reserve", held, [mw or None for mw in reserve]
-
-
-def _headroom(generator: Generator, on: Sequence[bool], most: float) -> list[float]:
-    periods = zip(generator.limits["power_max_mw"], generator.schedule["power_mw"], on, strict=True)
-    return [min(most, max(0.0, limit - mw)) * runs for limit, mw, runs in periods]
+    if view.reserve:
+        yield "spinning reserve", view.reserve, [mw or None for mw in view.case.load["reserve_mw"]]
 
 
 def _while(on: Sequence[bool], limits: Values) -> Values:

@@ -1,36 +1,89 @@
-"""The horizon as an axis: in local time if the case has a day, and in periods if not."""
+"""The horizon as an axis and in words: in local time if the case has a day, else in periods."""
 
-from datetime import datetime
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 from hydro.case import Case
+from hydro.prose import listing, named_periods, runs
 from hydro.reporting.charts import Axis
 
 _MOST_TICKS = 4
-_TICK_HOURS = (1, 2, 3, 6, 12, 24, 48, 168, 336, 720, 2400)
+# Hours between ticks, and between the finer ones that a wide chart has room for.
+_TICK_HOURS = {1: 1, 2: 1, 3: 1, 6: 3, 12: 6, 24: 12, 48: 24, 168: 168, 336: 168, 720: 360}
+_LONGEST = 2400
 
 
 class Clock:
     def __init__(self, case: Case) -> None:
         count, minutes = case.settings.periods, case.settings.step_minutes
         periods = [f"Period {t}" for t in range(1, count + 1)]
-        hours = next((h for h in _TICK_HOURS if count * minutes <= 60 * h * _MOST_TICKS), 2400)
-        stride = max(1, 60 * hours // minutes)
-        self.times: list[str] = []
+        fitting = (h for h in _TICK_HOURS if count * minutes <= 60 * h * _MOST_TICKS)
+        hours = next(fitting, _LONGEST)
+        self._count, self._edges = count, _edges(case)
+        starts = self._edges[:-1]
+        self._dated = bool(starts) and starts[0].date() != starts[-1].date()
+        self.times = [self._at(start) for start in starts]
         """The start of each period, if known."""
 
-        if case.settings.start is None:
-            title, named = "period", sorted({1, *range(stride, count + 1, stride)})
-            ticks = {(t - 0.5) / count: str(t) for t in named}
-            end_ticks = {t / count: str(t) for t in range(0, count + 1, stride)}
-        else:
-            starts = [datetime.fromisoformat(str(time)) for time in case.times]
-            form = "%H:%M" if starts[0].date() == starts[-1].date() else "%d %b %H:%M"
-            self.times = [f"{start:{form}}" for start in starts]
-            title, form = "", "%d %b" if hours >= 24 else "%H:%M"
-            ticks = end_ticks = {t / count: f"{starts[t]:{form}}" for t in range(0, count, stride)}
+        if starts:
+            title, finer = "", self._ticks(starts, _TICK_HOURS.get(hours, hours))
+            ticks = end_ticks = self._ticks(starts, hours)
             periods = [f"{p}, from {time}" for p, time in zip(periods, self.times, strict=True)]
+        else:
+            stride = max(1, 60 * hours // minutes)
+            title, finer = "period", {}
+            ticks = {(t - 0.5) / count: str(t) for t in {1, *range(stride, count + 1, stride)}}
+            ticks = dict(sorted(ticks.items()))
+            end_ticks = {t / count: str(t) for t in range(0, count + 1, stride)}
 
-        self.periods = Axis(title, periods, ticks)
-        ends = ["Start", *(f"End of {period.lower().split(',')[0]}" for period in periods)]
-        self.ends = Axis(title, ends, end_ticks, stretches=False)
+        self.periods = Axis(title, periods, ticks, finer=finer)
+        ends = ["Start", *(f"End of period {t}" for t in range(1, count + 1))]
+        if starts:
+            ends = [f"{end}, {self._at(edge)}" for end, edge in zip(ends, self._edges, strict=True)]
+        self.ends = Axis(title, ends, end_ticks, stretches=False, finer=finer)
         """For volumes, which belong to instants."""
+
+    def when(self, slots: Collection[int]) -> str:
+        if len(slots) == self._count > 1:
+            return "throughout"
+        if not self._edges:
+            return named_periods(slot + 1 for slot in slots)
+        return listing(self._span(self._edges[a], self._edges[b + 1]) for a, b in runs(slots))
+
+    def _at(self, moment: datetime) -> str:
+        return f"{moment:%d %b %H:%M}" if self._dated else f"{moment:%H:%M}"
+
+    def _span(self, start: datetime, end: datetime) -> str:
+        if (end - timedelta(minutes=1)).date() != start.date():
+            return f"{self._at(start)} – {self._at(end)}"
+        return f"{self._at(start)}–{end:%H:%M}".replace("–00:00", "–24:00")
+
+    def _ticks(self, starts: Sequence[datetime], hours: int) -> dict[float, str]:
+        """On round local times. The first of each day bears its date, if there are several."""
+        midnight = starts[0].replace(hour=0, minute=0, second=0, tzinfo=None)
+        clock = [
+            (start.replace(tzinfo=None) - midnight) / timedelta(hours=hours) for start in starts
+        ]
+        slots = [
+            t for t, (a, b) in enumerate(pairwise([clock[0] - 1e-9, *clock])) if a // 1 < b // 1
+        ]
+        ticks, day = {}, None
+        for slot in slots or [0]:
+            start = starts[slot]
+            label = f"{start:%H:%M}"
+            if self._dated and start.date() != day:
+                label = f"{start:%d %b} {label}".removesuffix(" 00:00")
+            ticks[slot / self._count], day = label, start.date()
+        return ticks
+
+
+def _edges(case: Case) -> list[datetime]:
+    """The start of each period, and the end of the last. None at all if the case has no day."""
+    settings = case.settings
+    if settings.start is None:
+        return []
+    starts = [datetime.fromisoformat(str(time)) for time in case.times]
+    end = starts[-1] + timedelta(minutes=settings.step_minutes)
+    return [*starts, end.astimezone(ZoneInfo(settings.timezone)) if settings.timezone else end]

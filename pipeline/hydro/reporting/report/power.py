@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 from hydro.prose import counted
-from hydro.reporting.charts import Chart, Marks, Series, Strip
-from hydro.reporting.numbers import known, number
+from hydro.reporting.charts import Chart, Series
+from hydro.reporting.numbers import known
+from hydro.reporting.report.assets import Asset
 from hydro.reporting.report.rivers import River
-from hydro.reporting.report.view import Generator, View
+from hydro.reporting.report.view import TRACE_MW, View
 
 # As many as the page has shades for.
 _WATER_LAYERS, _FUEL_LAYERS = 5, 4
-_TRACE_MW = 1e-3
 
-Groups = list[tuple[str, list[Generator]]]
+Groups = list[tuple[str, list[Asset]]]
 
 
 def generation(view: View, rivers: Sequence[River]) -> Chart:
@@ -22,82 +22,84 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
         plants = [(river.name, river.plants) for river in rivers]
     if len(units) > 3 * _FUEL_LAYERS:  # The largest few would be mere slivers.
         units = [(counted(len(units), "thermal unit"), view.units)]
-    market, load = view.system["market_mw"], view.system["load_mw"]
+    system = view.system
+    market, load = system["market_mw"], system["load_mw"]
+    others = [
+        ("Renewables", system["renewable_mw"], "green"),
+        ("Bought", [max(0.0, mw) for mw in market], "purple"),
+        ("Unserved", system["unserved_mw"], "red"),
+    ]
     layers = [
         *_layers(units, _FUEL_LAYERS, "fuel", "other unit"),
         *_layers(plants, _WATER_LAYERS, "water", "other plant"),
+        *(layer for layer in others if max(layer[1]) > TRACE_MW),
     ]
-    if max(market) > _TRACE_MW:
-        layers.append(("Bought", [max(0.0, mw) for mw in market], "purple"))
 
-    series = list(_stacked(layers, len(load)))
-    extras = {"losses": view.system["loss_mw"], "sales": [max(0.0, -mw) for mw in market]}
-    if extras := {name: mw for name, mw in extras.items() if max(mw) > _TRACE_MW}:
+    series, loaded = list(stacked(layers)), max(load) > 0
+    sales = [max(0.0, -mw) for mw in market]
+    extras = {"losses": system["loss_mw"], "pumping": system["pump_mw"], "sales": sales}
+    if extras := {name: mw for name, mw in extras.items() if max(mw) > TRACE_MW}:
         demand = [sum(parts) for parts in zip(load, *extras.values(), strict=True)]
-        series.append(Series(f"Load with {' and '.join(extras)}", demand, "ink", "dashed"))
-    if max(load) > 0:
+        label = " and ".join(extras)
+        label = f"Load with {label}" if loaded else label.capitalize()
+        series.append(Series(label, demand, "ink", "dashed"))
+    if loaded:
         series.append(Series("Load", load, "ink"))
-    marks = view.marks("system")
-    return Chart("Generation against load", "MW", view.clock.periods, series, "large", marks)
+    title = "Generation against load" if loaded else "Generation"
+    return Chart(title, "MW", view.clock.periods, series, "large", view.marks("system"))
 
 
 def marginal_cost(view: View) -> Chart | None:
-    costs = view.system["marginal_cost"]
-    series = [Series("Marginal cost", costs, "ink")] if known(costs) else []
-    if view.case.market.height:
-        series.append(
-            Series("Market price", view.case.market["price"].to_list(), "purple", "dashed")
-        )
+    costs, market = view.system["marginal_cost"], view.case.market
+    series = []
+    prices = [bus["marginal_cost"] for bus in view.buses.values()]
+    if prices and not any(None in price for price in prices):
+        low, high = ([end(period) for period in zip(*prices, strict=True)] for end in (min, max))
+        series.append(Series("Cheapest to dearest bus", high, "blue", "band", low))
+    if known(costs):
+        series.append(Series("Marginal cost", costs, "ink"))
+    title = "Marginal cost" if series else "Market price"
+    if market.height:
+        series.append(Series("Market price", market["price"].to_list(), "purple", "dashed"))
+    if market["sell_price"].count():
+        earned = market["sell_price"].fill_null(market["price"]).to_list()
+        series.append(Series("Price of a sale", earned, "grey", "dashed"))
     if not series:
         return None
-    return Chart(series[0].label, f"{view.currency} per MWh", view.clock.periods, series, "small")
+    return Chart(title, f"{view.currency} per MWh", view.clock.periods, series, "small")
 
 
-def unit_strips(view: View) -> list[Strip]:
-    """The units that give the most come first."""
-    strips = []
-    for unit in sorted(view.units, key=lambda unit: -unit.energy):
-        on = unit.schedule["on"]
-        was_on = [(unit.data["initial_hours"] or 0) >= 0, *on]
-        starts = sum(now and not before for now, before in zip(on, was_on, strict=False))
-        note = counted(starts, "start") if starts else ""
-        capacity, marks = max(unit.limits["power_max_mw"]), view.marks("unit", unit.name)
-        strips.append(output_strip(unit, on, capacity, note, "fuel-0", marks))
-    return strips
+def market_cost(view: View) -> float:
+    """Purchases less sales."""
+    prices = view.case.market.select("price", "sell_price").iter_rows()
+    return view.step_h * sum(
+        mw * (price if mw > 0 or earned is None else earned)
+        for mw, (price, earned) in zip(view.system["market_mw"], prices, strict=False)
+    )
 
 
-def output_strip(
-    generator: Generator, on: Sequence[bool], full_mw: float, note: str, colour: str, marks: Marks
-) -> Strip:
-    power, most = generator.schedule["power_mw"], generator.limits["power_max_mw"]
-    full_mw = max(full_mw, _TRACE_MW)
-    shares = [mw / full_mw if running else None for mw, running in zip(power, on, strict=True)]
-    readings = [
-        f"{number(mw, 1)} of {number(limit, 0)} MW" if running else "off" if limit else "outage"
-        for mw, limit, running in zip(power, most, on, strict=True)
-    ]
-    note = " · ".join(filter(None, (note, f"{number(generator.energy, 0)} MWh")))
-    return Strip(generator.name, shares, readings, note, colour, marks)
+def total(assets: Sequence[Asset], column: str) -> list[float]:
+    return [sum(period) for period in zip(*(one.schedule[column] for one in assets), strict=True)]
 
 
-def _singly(generators: Sequence[Generator]) -> Groups:
-    return [(one.name, [one]) for one in sorted(generators, key=lambda one: -one.energy)]
+def stacked(layers: Sequence[tuple[str, list[float], str]]) -> Iterator[Series]:
+    """A negative output takes its place off the layers below, so the top still meets the load."""
+    base: list[float] = []
+    for label, values, colour in layers:
+        base = base or [0.0] * len(values)
+        yield Series(label, values, colour, "area", base)
+        base = [below + value for below, value in zip(base, values, strict=True)]
+
+
+def _singly(assets: Sequence[Asset]) -> Groups:
+    return [(one.name, [one]) for one in sorted(assets, key=lambda one: -one.energy)]
 
 
 def _layers(
     groups: Groups, most: int, palette: str, noun: str
 ) -> Iterator[tuple[str, list[float], str]]:
     if len(groups) > most:
-        rest = [generator for _, group in groups[most - 1 :] for generator in group]
+        rest = [asset for _, group in groups[most - 1 :] for asset in group]
         groups = [*groups[: most - 1], (counted(len(rest), noun), rest)]
     for shade, (label, group) in enumerate(groups):
-        outputs = zip(*(generator.schedule["power_mw"] for generator in group), strict=True)
-        yield label, [sum(period) for period in outputs], f"{palette}-{shade}"
-
-
-def _stacked(layers: Sequence[tuple[str, list[float], str]], periods: int) -> Iterator[Series]:
-    """A negative output takes its place off the layers below, so the top still meets the load."""
-    base = [0.0] * periods
-    for label, values, colour in layers:
-        yield Series(label, values, colour, "area", base)
-        base = [below + value for below, value in zip(base, values, strict=True)]
+        yield label, total(group, "power_mw"), f"{palette}-{shade}"

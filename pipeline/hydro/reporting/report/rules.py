@@ -2,48 +2,75 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from hydro.reporting.numbers import number
 from hydro.schedule import Violation
 
-Place = Literal["volume", "discharge", "output", "unit", "system"]
+Place = Literal["volume", "discharge", "output", "row", "system"]
+"""One of a plant's charts, the only row of any other asset, or the chart of the load."""
 
-RULES: dict[str, tuple[Place, str]] = {
-    "water_balance": ("volume", "Volume does not follow from the flows"),
-    "volume_min": ("volume", "Volume below its minimum"),
-    "volume_max": ("volume", "Volume above its maximum"),
-    "volume_final": ("volume", "Final volume missed"),
-    "discharge_min": ("discharge", "Discharge below its minimum"),
-    "discharge_max": ("discharge", "Discharge above its maximum"),
-    "prohibited_zone": ("discharge", "Discharge in a prohibited zone"),
-    "discharge_ramp": ("discharge", "Discharge changes too fast"),
-    "outflow_min": ("discharge", "Outflow below its minimum"),
-    "spill": ("discharge", "Spill that is not allowed"),
-    "hydro_output": ("output", "Output is not that of the curve"),
-    "hydro_power_min": ("output", "Output below its minimum"),
-    "hydro_power_max": ("output", "Output above its maximum"),
-    "power_balance": ("system", "Supply and load do not balance"),
-    "thermal_power_min": ("unit", "Output below its minimum"),
-    "thermal_power_max": ("unit", "Output above its maximum"),
-    "must_run": ("unit", "Off, though it must run"),
-    "ramp_up": ("unit", "Output rises too fast"),
-    "ramp_down": ("unit", "Output falls too fast"),
-    "min_up": ("unit", "Stops after too few hours on"),
-    "min_down": ("unit", "Starts after too few hours off"),
-    "crew": ("system", "Too many starts at one station"),
-    "reserve": ("system", "Too little reserve"),
-    "market_limit": ("system", "Trade beyond its limit"),
-    "cost": ("unit", "A stated figure is not the recomputed one"),
+
+class Rule(NamedTuple):
+    place: Place
+    meaning: str
+    quantity: str = ""
+    """Of its value and limit: volume, flow, level, or a unit."""
+
+
+RULES = {
+    "water_balance": Rule("volume", "Volume does not follow from the flows"),
+    "volume_min": Rule("volume", "Volume below its minimum", "volume"),
+    "volume_max": Rule("volume", "Volume above its maximum", "volume"),
+    "volume_final": Rule("volume", "Final volume missed", "volume"),
+    "discharge_min": Rule("discharge", "Discharge below its minimum", "flow"),
+    "discharge_max": Rule("discharge", "Discharge above its maximum", "flow"),
+    "prohibited_zone": Rule("discharge", "Discharge in a prohibited zone", "flow"),
+    "discharge_ramp": Rule("discharge", "Discharge changes too fast", "flow"),
+    "outflow_min": Rule("discharge", "Outflow below its minimum", "flow"),
+    "outflow_max": Rule("discharge", "Outflow above its maximum", "flow"),
+    "spill": Rule("discharge", "Spill that is not allowed", "flow"),
+    "canal_flow": Rule("row", "Flow outside its limits", "flow"),
+    "change": Rule("volume", "Level, volume or outflow changes too fast"),
+    "hydro_output": Rule("output", "Output is not that of the curve", "MW"),
+    "hydro_power_min": Rule("output", "Output below its minimum", "MW"),
+    "hydro_power_max": Rule("output", "Output above its maximum", "MW"),
+    "turbine_sum": Rule("output", "Discharge or output is not the sum of its turbines'"),
+    "turbine_discharge": Rule("row", "Flow outside its limits", "flow"),
+    "turbine_power": Rule("row", "Output outside its limits", "MW"),
+    "turbine_head": Rule("row", "Head outside its limits, or not the true one", "level"),
+    "turbine_output": Rule("row", "Output or efficiency is not that of its flow and head"),
+    "pump_discharge": Rule("row", "Flow outside its limits", "flow"),
+    "pump_power": Rule("row", "Power taken is not that of its flow and lift", "MW"),
+    "pump_or_generate": Rule("discharge", "Generates while it pumps", "flow"),
+    "thermal_power_min": Rule("row", "Output below its minimum", "MW"),
+    "thermal_power_max": Rule("row", "Output above its maximum", "MW"),
+    "must_run": Rule("row", "Off, though it must run"),
+    "ramp_up": Rule("row", "Output rises too fast", "MW"),
+    "ramp_down": Rule("row", "Output falls too fast", "MW"),
+    "min_up": Rule("row", "Stops after too few hours on", "h"),
+    "min_down": Rule("row", "Starts after too few hours off", "h"),
+    "crew": Rule("system", "Too many starts at one station"),
+    "reserve": Rule("system", "Too little reserve", "MW"),
+    "power_balance": Rule("system", "Supply and load do not balance", "MW"),
+    "renewable_power": Rule("row", "Output outside what is available or must be taken", "MW"),
+    "market_limit": Rule("system", "Trade beyond its limit", "MW"),
+    "line_limit": Rule("row", "Flow above its limit", "MW"),
+    "line_flow": Rule("row", "Flow does not follow from the reactances", "MW"),
+    "cost": Rule("row", "A stated figure is not the recomputed one"),
 }
+CHANGES = {
+    "level": Rule("volume", "Level changes too fast", "level"),
+    "volume": Rule("volume", "Volume changes too fast", "volume"),
+    "outflow": Rule("discharge", "Outflow changes too fast", "flow"),
+}
+SHORTFALLS = {"power_balance": "Load not served", "reserve": "Reserve not held"}
+"""Misses that are told by what is lacking."""
 
 
-def place_of(rule: str) -> Place | None:
-    return RULES.get(rule, (None, rule))[0]
-
-
-def meaning_of(rule: str) -> str:
-    return RULES.get(rule, (None, rule))[1]
+def rule_of(name: str) -> Rule:
+    """A later release's verdict may name a rule that this one does not know."""
+    return RULES.get(name, Rule("system", name))
 
 
 def by_rule(violations: Sequence[Violation]) -> dict[str, list[Violation]]:
@@ -58,7 +85,3 @@ def figures_of(violation: Violation) -> tuple[str, str]:
         if value != limit:
             break
     return value, limit
-
-
-def describe(violation: Violation) -> str:
-    return "{}: {} against {}".format(meaning_of(violation.rule), *figures_of(violation))

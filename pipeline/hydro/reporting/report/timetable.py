@@ -1,16 +1,17 @@
 """The schedule as tables for the control room, each narrow enough for a sheet of paper."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hydro.reporting.charts import Marks
-from hydro.reporting.numbers import number, numbers
+from hydro.reporting.numbers import Values, known, number, numbers
+from hydro.reporting.report.assets import Asset
 from hydro.reporting.report.rivers import River
-from hydro.reporting.report.view import Generator, View
-from hydro.reporting.report.water import spills
+from hydro.reporting.report.strips import idle
+from hydro.reporting.report.view import TRACE_MW, View
 
-# In characters: what a portrait page holds, and the space between two columns.
-_PAGE_WIDTH, _GAP = 118, 2
+# In characters: what a portrait page holds beside the period, and the space between two columns.
+_PAGE_WIDTH, _GAP = 124, 2
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,9 @@ class Column:
     title: str
     unit: str
     cells: Sequence[str]
-    marks: Marks
+    marks: Marks = field(default_factory=dict)
+    start: str = ""
+    """The value before the first period."""
 
 
 Group = tuple[str, list[Column]]
@@ -26,62 +29,114 @@ Group = tuple[str, list[Column]]
 
 
 def timetables(view: View, rivers: Sequence[River]) -> dict[str, list[list[Group]]]:
-    """The sheets of each river, and then those of the units and the system."""
-    tables = {
-        river.name: list(_sheets(_of_plant(view, plant) for plant in river.plants))
-        for river in rivers
-    }
-    groups = [*(_of_unit(view, unit) for unit in view.units), _of_system(view)]
-    return tables | {"Units and system" if view.units else "System": list(_sheets(groups))}
+    """The sheets of each river and its turbines, and then those of the system and the grid."""
+    tables: dict[str, list[Group]] = {}
+    for river in rivers:
+        tables[river.name] = [_of_asset(view, stop.asset) for stop in river.stops]
+        tables[f"{river.name}: turbines"] = [_of_asset(view, one) for one in river.turbines]
+    units = [_of_asset(view, unit) for unit in view.units]
+    tables["Units and system" if units else "System"] = [*units, *_of_system(view)]
+    tables["Renewables"] = [_of_asset(view, source) for source in view.all("source")]
+    tables["Lines"] = [_of_asset(view, line) for line in view.all("line")]
+    tables["Buses"] = [_of_bus(view, bus) for bus in view.buses]
+    width = _PAGE_WIDTH - max(map(len, view.clock.times), default=0)
+    return {title: list(_sheets(groups, width)) for title, groups in tables.items() if groups}
 
 
-def _of_plant(view: View, plant: Generator) -> Group:
+def _of_asset(view: View, asset: Asset) -> Group:
+    schedule, marks = asset.schedule, view.marks("row", asset.name)
+    match asset.kind:
+        case "plant":
+            columns = list(_of_plant(view, asset))
+        case "canal":
+            columns = [Column("Flow", view.flow_unit, numbers(schedule["flow"]), marks)]
+        case "line":
+            columns = [Column("Flow", "MW", _megawatts(schedule["flow_mw"]), marks)]
+        case "source":
+            output = Column("Output", "MW", _megawatts(schedule["power_mw"]), marks)
+            columns = [output, *_if_any("Curtailed", schedule["curtailed_mw"])]
+        case _:
+            power = enumerate(_megawatts(schedule["power_mw"]))
+            cells = [mw if asset.on[t] else idle(asset, t) for t, mw in power]
+            columns = [Column("Takes" if asset.kind == "pump" else "Output", "MW", cells, marks)]
+            if asset.kind != "unit":
+                flows = zip(numbers(schedule["discharge"]), asset.on, strict=True)
+                columns.append(Column("Flow", view.flow_unit, [q * on for q, on in flows]))
+    return asset.name, columns
+
+
+def _of_plant(view: View, plant: Asset) -> Iterator[Column]:
     schedule, name = plant.schedule, plant.name
+    yield Column("Inflow", view.flow_unit, numbers(view.inflows[name]["inflow"]))
     flow_marks = view.marks("discharge", name)
-    columns = [Column("Discharge", view.flow_unit, numbers(schedule["discharge"]), flow_marks)]
-    if spills(plant):
-        columns.append(Column("Spill", view.flow_unit, numbers(schedule["spill"]), {}))
-    return name, [
-        *columns,
-        Column("Volume", view.volume_unit, numbers(schedule["volume"]), view.marks("volume", name)),
-        Column("Output", "MW", _megawatts(schedule["power_mw"]), view.marks("output", name)),
-    ]
+    yield Column("Discharge", view.flow_unit, numbers(schedule["discharge"]), flow_marks)
+    if plant.spilling:
+        yield Column("Spill", view.flow_unit, numbers(schedule["spill"]))
+    volumes = [plant.data["volume_initial"], *schedule["volume"]]
+    start, *cells = numbers(volumes)
+    yield Column("Volume", view.volume_unit, cells, view.marks("volume", name), start)
+    if plant.levels:
+        start, *cells = (number(plant.level_at(volume), 2) for volume in volumes)
+        yield Column("Level", view.level_unit, cells, start=start)
+    power = enumerate(_megawatts(schedule["power_mw"]))
+    cells = ["outage" if t in plant.out and not plant.on[t] else mw for t, mw in power]
+    yield Column("Output", "MW", cells, view.marks("output", name))
 
 
-def _of_unit(view: View, unit: Generator) -> Group:
-    states = zip(_megawatts(unit.schedule["power_mw"]), unit.schedule["on"], strict=True)
-    cells = [mw if on else "off" for mw, on in states]
-    return unit.name, [Column("Output", "MW", cells, view.marks("unit", unit.name))]
-
-
-def _of_system(view: View) -> Group:
-    system = view.system
+def _of_system(view: View) -> Iterator[Group]:
+    system, case, price = view.system, view.case, f"{view.currency}/MWh"
     titles = {
         "Hydro": "hydro_mw",
         "Thermal": "thermal_mw",
+        "Renewables": "renewable_mw",
         "Bought": "market_mw",
+        "Unserved": "unserved_mw",
+        "Pumping": "pump_mw",
         "Loss": "loss_mw",
     }
-    columns = [
-        Column(title, "MW", _megawatts(system[key]), {})
-        for title, key in titles.items()
-        if any(system[key])
-    ]
+    columns = [column for title, key in titles.items() for column in _if_any(title, system[key])]
     load = Column("Load", "MW", _megawatts(system["load_mw"]), view.marks("system"))
-    return "System", [*columns, load]
+    yield "System", [*columns, load]
+    if needed := _if_any("Needed", case.load["reserve_mw"].to_list()):
+        yield "Reserve", [*needed, *_if_any("Held", view.reserve)]
+    prices = {
+        "Market": case.market["price"].to_list(),
+        "Sale": case.market["sell_price"].to_list(),
+        "Marginal": system["marginal_cost"],
+    }
+    if columns := [Column(title, price, _money(v)) for title, v in prices.items() if known(v)]:
+        yield "Price", columns
 
 
-def _megawatts(values: Sequence[float]) -> list[str]:
+def _of_bus(view: View, name: str) -> Group:
+    bus = view.buses[name]
+    price = Column("Price", f"{view.currency}/MWh", _money(bus["marginal_cost"]))
+    return name, [*_if_any("Load", bus["load_mw"]), *_if_any("Unserved", bus["unserved_mw"]), price]
+
+
+def _if_any(title: str, megawatts: Values) -> list[Column]:
+    used = any(abs(mw) > TRACE_MW for mw in known(megawatts))
+    return [Column(title, "MW", _megawatts(megawatts))] if used else []
+
+
+def _megawatts(values: Values) -> list[str]:
     return [number(value, 1) for value in values]
 
 
-def _sheets(groups: Iterable[Group]) -> Iterator[list[Group]]:
+def _money(values: Values) -> list[str]:
+    return [number(value, 2) for value in values]
+
+
+def _sheets(groups: Iterable[Group], width: int) -> Iterator[list[Group]]:
     sheet: list[Group] = []
+    used = 0
     for group in groups:
-        if sheet and sum(map(_width, (*sheet, group))) > _PAGE_WIDTH:
+        needed = _width(group)
+        if sheet and used + needed > width:
             yield sheet
-            sheet = []
+            sheet, used = [], 0
         sheet.append(group)
+        used += needed
     yield sheet
 
 

@@ -1,71 +1,104 @@
-"""A run as the report reads it: a series per plant, unit and column, and what is wrong where."""
+"""A run as the report reads it: its assets, its clock and units, and what is wrong where."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from hydro.case import Case
-from hydro.limits import Limits, plant_limits, unit_limits
+from hydro.reporting.charts import Mark
+from hydro.reporting.numbers import number
+from hydro.reporting.report.assets import Asset, assets_of, by_name
 from hydro.reporting.report.clock import Clock
-from hydro.reporting.report.rules import Place, describe, place_of
-from hydro.schedule import Schedule, Violation
+from hydro.reporting.report.rules import CHANGES, SHORTFALLS, Place, Rule, figures_of, rule_of
+from hydro.schedule import Miss, Schedule, Violation
+from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
 
 _SPELLINGS = {"1e4m3": "10⁴ m³", "m3": "m³", "hm3": "hm³"}
 
-
-@dataclass(frozen=True)
-class Generator:
-    """A plant or a unit."""
-
-    name: str
-    data: Mapping[str, Any]
-    """Its row of the case."""
-    schedule: Mapping[str, list[Any]]
-    limits: Mapping[str, list[Any]]
-    energy: float
-    """MWh over the horizon."""
+TRACE_MW = 1e-3
 
 
 class View:
-    def __init__(self, case: Case, schedule: Schedule, violations: Sequence[Violation]) -> None:
+    def __init__(
+        self,
+        case: Case,
+        schedule: Schedule,
+        findings: Sequence[Violation] = (),
+        reserve: Sequence[float] = (),
+    ) -> None:
+        """`findings` are violations and misses, and `reserve` is what is held in each period."""
         settings = case.settings
         self.case, self.clock, self.step_h = case, Clock(case), settings.step_minutes / 60
         self.volume_unit, self.flow_unit = _spelt(settings.volume_unit), _spelt(settings.flow_unit)
-        self.currency = settings.currency or "cost"
-        self.system = schedule.system.to_dict(as_series=False)
-        plants = case.plants.join(case.reservoirs, on="plant", maintain_order="left")
-        self.plants = self._generators(plants, schedule.hydro, "plant", plant_limits(case))
-        self.units = self._generators(case.thermal, schedule.thermal, "unit", unit_limits(case))
-        self.zones: dict[str, list[tuple[float, float]]] = defaultdict(list)
-        for plant, low, high, _ in case.zones.iter_rows():
-            self.zones[plant].append((low, high))
+        self.level_unit, self.currency = settings.level_unit or "", settings.currency or "cost"
+        self._units = {"volume": self.volume_unit, "flow": self.flow_unit, "level": self.level_unit}
+        self.reserve = reserve
+        # Format 1 has no such columns.
+        later = pl.col("renewable_mw", "pump_mw", "unserved_mw").fill_null(0.0)
+        self.system = schedule.system.with_columns(later).to_dict(as_series=False)
+        self.buses = by_name(schedule.buses, "bus")
+        self.inflows = by_name(case.inflows, "plant")
+        self.assets = assets_of(case, schedule)
+        self.plants, self.units = self.all("plant"), self.all("unit")
 
-        self._marks: dict[tuple[Place, str | None], dict[int, str]] = defaultdict(dict)
-        for violation in violations:
-            if violation.period and (place := place_of(violation.rule)):
-                marks = self._marks[place, None if place == "system" else violation.name]
-                slot = violation.period - 1
-                marks[slot] = "; ".join(filter(None, (marks.get(slot), describe(violation))))
+        self._marks: dict[tuple[Place, str | None], dict[int, Mark]] = defaultdict(dict)
+        self._broken = {finding.name for finding in findings if not isinstance(finding, Miss)}
+        for finding in findings:
+            self._mark(finding)
 
-    def marks(self, place: Place, name: str | None = None) -> dict[int, str]:
+    def all(self, kind: str) -> list[Asset]:
+        return [asset for asset in self.assets.values() if asset.kind == kind]
+
+    def marks(self, place: Place, name: str | None = None) -> dict[int, Mark]:
         return self._marks.get((place, name), {})
 
-    def _generators(
-        self, table: pl.DataFrame, schedule: pl.DataFrame, key: str, limits: Limits
-    ) -> list[Generator]:
-        parts = schedule.partition_by(key, as_dict=True)
-        generators = []
-        for row in table.iter_rows(named=True):
-            name = row[key]
-            series = parts[name,].to_dict(as_series=False)
-            in_force = [limits[period, name] for period in series["period"]]
-            by_field = {field: [now[field] for now in in_force] for field in in_force[0]}
-            energy = self.step_h * sum(series["power_mw"])
-            generators.append(Generator(name, row, series, by_field, energy))
-        return generators
+    def broken(self, assets: Iterable[Asset]) -> bool:
+        return any(asset.name in self._broken for asset in assets)
+
+    def volume_of(self, flows: Sequence[float]) -> float:
+        """What these flows, of a period each, add up to."""
+        settings = self.case.settings
+        an_hour = CUBIC_METRES_AN_HOUR[str(settings.flow_unit)]
+        return sum(flows) * self.step_h * an_hour / CUBIC_METRES[str(settings.volume_unit)]
+
+    def told(self, finding: Violation) -> tuple[str, str]:
+        """What is wrong, and by how much. Volumes are told as levels where the plant has them."""
+        rule, plant = self._rule(finding), self.assets.get(finding.name or "")
+        what, unit = rule.meaning, self._units.get(rule.quantity, rule.quantity)
+        if isinstance(finding, Miss) and finding.rule in SHORTFALLS:
+            short = number(finding.limit - finding.value)
+            return SHORTFALLS[finding.rule], f"{short} of {number(finding.limit)} MW"
+        if finding.rule.startswith("volume") and plant and len(plant.levels) > 1:
+            what, unit = what.replace("Volume", "Level").replace("volume", "level"), self.level_unit
+            value, limit = plant.level_at(finding.value), plant.level_at(finding.limit)
+            finding = replace(finding, value=value, limit=limit)
+        return what, "{} against {} {}".format(*figures_of(finding), unit).strip()
+
+    def _rule(self, finding: Violation) -> Rule:
+        if finding.rule == "change":
+            # Its limit tells which of the plant's rows it comes from.
+            for row in self.case.changes.filter(plant=finding.name).iter_rows(named=True):
+                if abs(finding.limit) in (row["rise_max"], row["fall_max"]):
+                    return CHANGES[row["field"]]
+        return rule_of(finding.rule)
+
+    def _mark(self, finding: Violation) -> None:
+        if not finding.period:
+            return
+        asset = self.assets.get(finding.name or "")
+        place = self._rule(finding).place
+        if place != "system" and asset and asset.kind != "plant":
+            place = "row"
+        elif place == "row":
+            place = "output"
+        name = asset.name if asset and place != "system" else None
+        marks, slot = self._marks[place if name else "system", name], finding.period - 1
+        text, broken = ": ".join(self.told(finding)), not isinstance(finding, Miss)
+        if other := marks.get(slot):
+            text, broken = f"{other.text}; {text}", broken or other.broken
+        marks[slot] = Mark(text, broken)
 
 
 def _spelt(unit: str | None) -> str:

@@ -7,15 +7,17 @@ function element(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
+// A value of 0, or none, repeats the one before.
 function readings(plot, slot) {
   const lines = JSON.parse(plot.dataset.series).reverse().map(([label, colour, values]) => {
     const line = element("p", ""), key = element("i", "", "key area");
     key.style.color = `var(--${colour})`;
-    line.append(key, element("span", label), element("b", values[slot] ?? values[0]));
+    line.append(key, element("span", label), element("b", values.slice(0, slot + 1).findLast(Boolean)));
     return line;
   });
-  const broken = JSON.parse(plot.dataset.marks)[slot];
-  return broken ? [...lines, element("p", `✕ ${broken}`, "wrong")] : lines;
+  const [text, broken] = JSON.parse(plot.dataset.marks ?? "{}")[slot] ?? [];
+  if (text) lines.push(broken ? element("p", `✕ ${text}`, "wrong") : element("p", `! ${text}`, "missed"));
+  return lines;
 }
 
 function hide() {
@@ -24,7 +26,7 @@ function hide() {
 }
 
 function show({ target, clientX, clientY }) {
-  const plot = target.closest?.(".plot");
+  const plot = target.closest?.(".plot[data-axis]");
   if (!plot) return hide();
   const slots = axes[plot.dataset.axis], box = plot.getBoundingClientRect();
   const points = "points" in plot.dataset;
@@ -46,9 +48,9 @@ addEventListener("pointermove", show);
 addEventListener("pointerdown", show);
 addEventListener("scroll", hide);
 
-// Paper cannot be unfolded.
+// Paper cannot be unfolded. Only the tail of a ranking stays folded.
 addEventListener("beforeprint", () => {
-  const folded = document.querySelectorAll("details:not([open])");
+  const folded = document.querySelectorAll("details:not([open], .tail)");
   folded.forEach((fold) => (fold.open = true));
   addEventListener("afterprint", () => folded.forEach((fold) => (fold.open = false)), { once: true });
 });
