@@ -17,7 +17,7 @@ from hydro.schedule import RUN_FORMAT, Record, Run, Schedule
 from hydro.stages.verify import judge
 from hydro.store.folders import write_run
 from hydro.store.tables import as_frame
-from hydro_schemas.outputs import GENERATIONS, HYDRO, SYSTEM, THERMAL
+from hydro_schemas.outputs import GENERATIONS, HYDRO, SCHEDULE, SYSTEM, THERMAL
 from tests.support import make_case
 
 _serial = count()
@@ -87,6 +87,69 @@ def make_run(case=None, *, dear_mw=0.0, **record):
     )
     generation = {"generation": 0, "best_cost": cost, "mean_cost": cost, "feasible_count": 30}
     return Run(replace(defaults, **record), case, schedule, as_frame([generation], GENERATIONS))
+
+
+def grid_run(day="2026-03-01"):
+    """One of everything. Bus A sends B 10 MW of water and 6 of wind, less 3 for its pump.
+
+    B has a load of 30 MW and a unit of 15, so 2 go unserved. A period of 12 hours costs
+    12 × (15 × 10 + 6 × 1) = 1,872, and its miss 12 × 2 × 100 = 2,400. The turbine's start costs 7.
+    """
+    flows, both = {"discharge_min": 1, "discharge_max": 10}, (1, 2)
+    case = make_case(
+        "grid",
+        start=f"{day}T00:00:00",
+        step_minutes=720,
+        unserved_cost=100,
+        level_unit="m",
+        plants=[{"plant": "H", "volume_min": 0, "volume_max": 100, "bus": "A", **flows}],
+        levels=[{"plant": "H", "volume": volume, "level": 200 + volume} for volume in (0, 100)],
+        reservoirs=[{"plant": "H", "volume_initial": 50}],
+        inflows={"H": [5, 5]},
+        turbines=[{"turbine": "G", "plant": "H", "start_cost": 7, "initial_hours": -1, **flows}],
+        curves=[{"name": "G", "discharge": flow, "power_mw": 2 * flow} for flow in (0, 10)],
+        pumps=[{"pump": "P", "plant": "H", "mw_per_flow": 3, "reversible": False, **flows}],
+        canals=[{"canal": "C", "plant": "H", "flow_max": 2}],
+        thermal=[
+            {"unit": "T", "power_min_mw": 0, "power_max_mw": 15, "cost_linear": 10, "bus": "B"}
+        ],
+        renewables=[{"source": "W", "cost_linear": 1, "bus": "A"}],
+        availability=[{"period": t, "source": "W", "power_mw": 7 + t} for t in both],
+        lines=[{"line": "L", "from_bus": "A", "to_bus": "B", "limit_mw": 20}],
+        limits=[{"name": "L", "field": "limit_mw", "first": 2, "last": 2, "value": 13}],
+        load=[30, 30],
+        bus_loads=[
+            {"period": t, "bus": bus, "load_mw": mw}
+            for t in both
+            for bus, mw in (("A", 0), ("B", 30))
+        ],
+    )
+    water, on = {"discharge": 5, "power_mw": 10}, {"on": True}
+    totals = {"load_mw": 30, "hydro_mw": 10, "thermal_mw": 15, "market_mw": 0, "loss_mw": 0}
+
+    def period(t):
+        return {
+            "hydro": [{"plant": "H", "spill": 0, "volume": 50, "level": 250, **water}],
+            "thermal": [{"unit": "T", "power_mw": 15, "cost": 1800, **on}],
+            "system": [{"renewable_mw": 6, "pump_mw": 3, "unserved_mw": 2, **totals}],
+            "turbines": [{"turbine": "G", "cost": 7 * (t == 1), **water, **on}],
+            "pumps": [{"pump": "P", "discharge": 1, "power_mw": 3, "cost": 0, **on}],
+            "canals": [{"canal": "C", "flow": 1}],
+            "renewables": [{"source": "W", "power_mw": 6, "curtailed_mw": 1 + t}],
+            "lines": [{"line": "L", "flow_mw": 13}],
+            "buses": [
+                {"bus": "A", "load_mw": 0, "unserved_mw": 0},
+                {"bus": "B", "load_mw": 30, "unserved_mw": 2},
+            ],
+        }
+
+    frames = [
+        as_frame([{"period": t, **row} for t in both for row in period(t)[table.name]], table)
+        for table in SCHEDULE
+    ]
+    totals = {"cost": 3751, "penalty_cost": 4800, "objective": 8551}
+    run = make_run(case, lower_bound=None, gap=None, **totals)
+    return replace(run, schedule=Schedule(*frames))
 
 
 def failed_run(case=None, **record):

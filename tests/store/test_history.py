@@ -11,6 +11,7 @@ import duckdb
 import pytest
 
 from hydro import InputError
+from hydro.stages.verify import judge
 from hydro.store import history, layout, stamps
 from hydro.store.folders import write_case, write_run
 from tests.command import command
@@ -20,6 +21,7 @@ from tests.store.runs import (
     day_case,
     edit,
     failed_run,
+    grid_run,
     make_run,
     store_verified,
     stored,
@@ -60,6 +62,35 @@ def test_inputs_stand_beside_the_schedule(tmp_path):
         (1, "dear")
     ]
     assert asked(tmp_path, "SELECT load_mw, price FROM system_schedule") == [(30, 3), (30, 4)]
+
+
+def test_every_file_of_a_run_has_its_table(tmp_path):
+    assert judge(write_run(grid_run(), tmp_path)).violations == ()
+    write_run(failed_run(diagnosis={"advice": ["rain"]}), tmp_path)
+    history.record(tmp_path)
+    expected = {
+        "turbine, plant, cost, discharge_max FROM turbine_schedule": ("G", "H", 0, 10),
+        "pump, plant, power_mw, discharge_min FROM pump_schedule": ("P", "H", 3, 1),
+        "canal, flow, flow_max FROM canal_schedule": ("C", 1, 2),
+        "source, curtailed_mw, available_mw FROM renewable_schedule": ("W", 3, 9),
+        "line, from_bus, flow_mw, limit_mw FROM line_schedule": ("L", "A", 13, 13),
+        "max(time), sum(unserved_mw) FROM bus_schedule": (datetime(2026, 3, 1, 12), 2),
+        "level FROM hydro_schedule": (250,),
+        "pump_mw, period_cost FROM system_schedule": (3, 1872),
+        "cost FROM misses": (2400,),
+        "list(kind ORDER BY power_mw), sum(power_mw) FROM best_schedule": (
+            ["pump", "source", "plant", "unit"],
+            28,
+        ),
+    }
+    for query, row in expected.items():
+        assert stored(tmp_path, f"SELECT {query} WHERE period = 2") == [row]
+    assert stored(
+        tmp_path, "SELECT penalty_cost, diagnosis ->> '$.advice[0]' FROM runs ORDER BY 1"
+    ) == [
+        (4800, None),
+        (None, "rain"),
+    ]
 
 
 def test_everything_has_a_comment(run, tmp_path):
@@ -190,7 +221,7 @@ def test_a_history_held_by_the_caller_itself_is_a_warning_too(run, tmp_path, cap
 
 
 def test_a_newer_store_is_refused_untouched(run, tmp_path):
-    edit(tmp_path / "store.json", "1", "2")
+    edit(tmp_path / "store.json", "2", "3")
     (run / "verdict.json").unlink()
     before = contents(tmp_path)
     for arguments in (["sql", "FROM runs"], ["compare"], ["verify", run]):
@@ -198,7 +229,7 @@ def test_a_newer_store_is_refused_untouched(run, tmp_path):
         assert (result.returncode, result.stdout) == (3, "")
         assert "upgrade hydro" in result.stderr
     for write, value in ((write_run, make_run()), (write_case, day_case())):
-        with pytest.raises(InputError, match="format 2"):
+        with pytest.raises(InputError, match="format 3"):
             write(value, tmp_path)
     assert contents(tmp_path) == before
 
@@ -206,12 +237,12 @@ def test_a_newer_store_is_refused_untouched(run, tmp_path):
 def test_a_newer_database_is_not_mistaken_for_a_damaged_one(run, tmp_path):
     with duckdb.connect(tmp_path / "history.duckdb") as connection:
         connection.execute(
-            "UPDATE bookkeeping.format SET format_version = 2; DROP TABLE violations"
+            "UPDATE bookkeeping.format SET format_version = 3; DROP TABLE violations"
         )
     store_verified(tmp_path)
     before = contents(tmp_path)
     history.record(tmp_path)
-    with pytest.raises(InputError, match="format 2"):
+    with pytest.raises(InputError, match="format 3"):
         asked(tmp_path)
     assert contents(tmp_path) == before
 

@@ -1,16 +1,19 @@
 """Kills, full disks and closed pipes leave the store whole."""
 
 import errno
+import fcntl
 import os
 import resource
 import shutil
 import subprocess
+import sys
 from itertools import count
 
 import pytest
 
 from hydro import UnreachableError
 from hydro.store import history, layout
+from hydro.store.atomic import write_file
 from hydro.store.folders import read_run, write_run
 from hydro.store.verdicts import read_verdict
 from tests.store.runs import make_run, store_verified, stored
@@ -72,6 +75,23 @@ def test_a_disk_that_fills_midway(out, monkeypatch, writes):
             store_verified(out)
     assert not [*out.glob(".drafts/*"), *out.rglob("*.draft")]
     assert_whole(out)
+
+
+@pytest.mark.parametrize("refusal", [None, errno.ENOTSUP])
+def test_macos_is_asked_to_empty_the_drives_cache_too(tmp_path, monkeypatch, refusal):
+    asked = []
+
+    def control(_, request):
+        asked.append(request)
+        if refusal:
+            raise OSError(refusal, os.strerror(refusal))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "darwin")
+        patch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+        patch.setattr(fcntl, "fcntl", control)
+        write_file(tmp_path / "file", "text")
+    assert (asked, (tmp_path / "file").read_text()) == ([51, 51], "text")  # The file, its folder.
 
 
 def room_for(size):

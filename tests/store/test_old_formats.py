@@ -3,14 +3,16 @@
 import tarfile
 from datetime import datetime
 
+import duckdb
 import pytest
 
 import hydro
 from hydro.store import history
 from hydro.store.folders import read_case, read_run
 from hydro.store.lookup import latest_run
-from tests.store.runs import store_verified
-from tests.support import ROOT
+from tests.command import command
+from tests.store.runs import analyst, store_verified, stored
+from tests.support import EXAMPLES, ROOT
 
 OUTCOMES = "SELECT case_name, status, verified, count(*) FROM runs GROUP BY ALL ORDER BY ALL"
 STORED = [
@@ -33,6 +35,37 @@ def test_its_history_opens_and_grows(out, caplog):
     store_verified(out)
     assert history.query(out, OUTCOMES).rows == [*STORED, ("river", "solved", True, 1)]
     assert not caplog.text
+
+
+def test_the_migration_only_adds(out, caplog):
+    with duckdb.connect(out / "history.duckdb") as connection:
+        connection.execute("CREATE TABLE mine AS SELECT 7 AS kept")
+    names = [name for (name,) in stored(out, "SHOW TABLES")]
+
+    def read(name):
+        return stored(out, f"DESCRIBE {name}"), stored(out, f"FROM {name} ORDER BY ALL")
+
+    before = {name: read(name) for name in names}
+    # The migration reads the runs again, so what is new is filled in for them too.
+    unexplained = """
+        SELECT abs(sum(period_cost) - cost) + penalty_cost
+        FROM best_runs JOIN system_schedule USING (run_id) GROUP BY run_id, cost, penalty_cost"""
+    assert history.query(out, unexplained).rows == [(pytest.approx(0, abs=1e-6),)] * 3
+    for name, (columns, rows) in before.items():
+        new_columns, new_rows = read(name)
+        assert new_columns[: len(columns)] == columns
+        assert [row[: len(columns)] for row in new_rows] == rows
+    assert not [*out.glob("*.damaged-*"), *caplog.records]
+
+
+def test_it_answers_while_someone_holds_it(out):
+    with analyst(out):
+        assert history.query(out, "SELECT count(*) FROM misses").rows == [(0,)]
+
+
+def test_its_runs_pair_with_new_ones(out):
+    assert command("run", EXAMPLES / "month", "--generations", 1, "--out", out).returncode == 0
+    assert "memetic beat static on 1 of 1 day" in command("compare", "--out", out).stdout
 
 
 def test_its_history_can_be_rebuilt(out):

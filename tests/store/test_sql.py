@@ -1,15 +1,18 @@
 """`hydro sql`, and the queries of the manual."""
 
 import json
+import os
 import re
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from hydro.store import history
 from hydro.store.folders import write_run
 from tests.command import command
-from tests.store.runs import day_case, failed_run, store_verified
-from tests.support import ROOT
+from tests.store.runs import contents, day_case, failed_run, store_verified
+from tests.support import ROOT, hydro
 
 NAME = "소양강'; DROP TABLE runs; [red]\x1b[0m"
 QUERY = "SELECT case_name, day, cost / 7 AS share, verified, message FROM runs"
@@ -77,6 +80,49 @@ def test_a_bad_query_is_wrong_usage_and_harms_nothing(out, query, message):
     assert (result.returncode, result.stdout) == (2, "")
     assert message in result.stderr
     assert (out / "history.duckdb").stat().st_mtime_ns == before
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "COPY (SELECT 'é' AS to_) TO '{run}/hydro.csv'",
+        "SELECT 1; copy runs(cost) /* to 'x' */ to '{out}/cases/../store.json' (FORMAT csv)",
+        "EXPLAIN ANALYZE COPY runs TO ('{out}' || '/new.csv') -- why not",
+        "PREPARE p AS COPY runs TO 'file://{run}/run.json'; EXECUTE p",
+        "COPY runs TO 'link/store.json'",
+        "COPY runs TO '{out}/..' (PARTITION_BY day, OVERWRITE)",
+        "EXPORT DATABASE '{out}/runs'",
+        "ATTACH IF NOT EXISTS '{out}/other.duckdb' AS other (READ_WRITE)",
+        "SET log_query_path = '{out}/store.json'; SELECT 1",
+    ],
+)
+def test_no_query_changes_the_store(out, tmp_path, monkeypatch, query):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "link").symlink_to(out)
+    before = contents(out)
+    result = command("sql", query.format(out=out, run=next(out.glob("runs/*"))), "--out", out)
+    assert result.returncode == 2
+    assert "could change the store" in result.stderr
+    assert contents(out) == before
+
+
+@pytest.mark.parametrize("target", ["'a.csv'", "a.csv", '"a.csv"', "('a' || '.csv') (HEADER)"])
+def test_a_query_reads_the_store_and_writes_elsewhere(out, tmp_path, monkeypatch, target):
+    monkeypatch.chdir(tmp_path)
+    rows = f"SELECT max(volume) AS copy, ';' AS attach FROM '{out}/runs/*/hydro.csv'"
+    assert command("sql", f"COPY ({rows}) TO {target};", "--out", out).returncode == 0
+    assert (tmp_path / "a.csv").read_text() == "copy,attach\n50.0,;\n"
+
+
+@pytest.mark.parametrize("zone", ["Pacific/Kiritimati", "Pacific/Pago_Pago"])
+def test_a_fresh_run_is_fresh_in_any_zone_and_today_stays_local(tmp_path, zone):
+    store_verified(tmp_path, created_at=datetime.now(UTC).isoformat())
+    query = (
+        "SELECT current_date FROM runs WHERE created_at BETWEEN now() - INTERVAL 1 HOUR AND now()"
+    )
+    days = {str(datetime.now(ZoneInfo(zone)).date())}
+    result = hydro("sql", query, "--out", tmp_path, env=os.environ | {"TZ": zone})
+    assert result.stdout.split()[-1] in days | {str(datetime.now(ZoneInfo(zone)).date())}
 
 
 def test_a_mistyped_folder_is_not_taken_for_an_empty_history(tmp_path):

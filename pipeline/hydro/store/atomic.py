@@ -1,7 +1,9 @@
 """Files and folders that appear whole or not at all, even if the power fails."""
 
+import errno
 import os
 import shutil
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,13 +11,16 @@ from secrets import token_hex
 
 from hydro.errors import UnreachableError
 
+# How a file system that has no F_FULLFSYNC, such as a network share, says so.
+_NO_FULL_SYNC = (errno.ENOTSUP, errno.EINVAL, errno.ENOTTY)
 
-def write_file(path: Path, text: str) -> None:
+
+def write_file(path: Path, content: str | bytes) -> None:
     """Write or replace one file."""
     draft = path.with_name(f".{token_hex(8)}.draft")
     with writing(path):
         try:
-            _write(draft, text)
+            _write(draft, content)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -47,17 +52,29 @@ def writing(path: Path) -> Iterator[None]:
         raise UnreachableError(f"{path} cannot be written: {error.strerror or error}") from error
 
 
-def _write(path: Path, text: str) -> None:
+def _write(path: Path, content: str | bytes) -> None:
     with path.open("wb") as file:
-        file.write(text.encode())
+        file.write(content.encode() if isinstance(content, str) else content)
         file.flush()
-        os.fsync(file.fileno())
+        _sync(file.fileno())
 
 
 def _flush(folder: Path) -> None:
     if os.name == "posix":  # Windows cannot open a folder.
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            _sync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def _sync(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":  # There fsync stops at the drive's own cache.
+        import fcntl
+
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+        except OSError as error:
+            if error.errno not in _NO_FULL_SYNC:
+                raise

@@ -1,17 +1,17 @@
-"""The tables and views of `history.duckdb`, and how to open it."""
+"""Make, open and migrate `history.duckdb`."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
 import duckdb
 
+from hydro.store.definitions import ALL_TABLES, FOLDERS, FORMAT, POWER, RUN_TABLES, SLOTS, SPANS
 from hydro.store.documents import NewerFormatError, check_format
-from hydro_schemas import inputs, outputs
 from hydro_schemas.fields import Field, Kind, Table
 
-HISTORY_FORMAT = 1
+HISTORY_FORMAT = 2
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -42,74 +42,34 @@ _SIGNS_OF_DAMAGE = (
     "Failed to deserialize",
 )
 
-_RUN_ID = replace(outputs.RUN["run_id"], meaning="The run; see the table runs.")
-_VERIFIED = Field(
-    "verified", "flag", "Whether every rule holds. Null until checked, and again after an edit."
-)
-
-
-def _of_runs(name: str, table: Table, *beside: Field) -> Table:
-    return Table(name, f"run and {table.row}", (_RUN_ID, *table.fields, *beside))
-
-
-TABLES = {
-    table.name: table
-    for table in (
-        Table("runs", "run, failed ones included", (*outputs.RUN.fields, _VERIFIED)),
-        _of_runs(
-            "hydro_schedule",
-            outputs.HYDRO,
-            inputs.INFLOWS["inflow"],
-            *(inputs.PLANTS[name] for name in inputs.PLANT_LIMITS),
-        ),
-        _of_runs(
-            "thermal_schedule",
-            outputs.THERMAL,
-            *(inputs.THERMAL[name] for name in inputs.UNIT_LIMITS),
-        ),
-        _of_runs(
-            "system_schedule",
-            outputs.SYSTEM,
-            inputs.LOAD["reserve_mw"],
-            *(inputs.MARKET[name] for name in ("price", "buy_max_mw", "sell_max_mw")),
-        ),
-        _of_runs("generations", outputs.GENERATIONS),
-        _of_runs("violations", outputs.VIOLATIONS),
-    )
-}
-
-FOLDERS = Table(
-    "bookkeeping.folders",
-    "run folder that has been read",
-    (
-        _RUN_ID,
-        Field("stamp", "text", "Digest of its files' sizes and times when they were read."),
-        Field("fingerprint", "text", "Digest of its files' content, the verdict aside."),
-    ),
-)
-_FORMAT = Table(
-    "bookkeeping.format",
-    "database",
-    (Field("format_version", "whole", "Version of these tables and views."),),
-)
-_ALL_TABLES = (*TABLES.values(), FOLDERS, _FORMAT)
-
 
 class DamagedError(Exception):
     """The file is not a history that can be used."""
 
 
+class OutdatedError(Exception):
+    """The history is of an earlier format, and has to be migrated before it is read."""
+
+
 def create(path: Path) -> None:
     with duckdb.connect(path, config=_CONFIG) as connection:
-        views = files(__package__).joinpath("views.sql").read_text(encoding="utf-8")
-        tables = (statement for table in _ALL_TABLES for statement in _definition(table))
         connection.begin()
-        connection.execute(";".join(("CREATE SCHEMA bookkeeping", *tables, views)))
-        _describe_views(connection)
-        connection.execute(f"INSERT INTO {_FORMAT.name} VALUES ({HISTORY_FORMAT})")
+        _complete(connection)
         connection.commit()
         # Closing would do so too, but would hide a failure.
         connection.execute("CHECKPOINT")
+
+
+def migrate(connection: Connection) -> bool:
+    """Bring a history of an earlier format to ours, and return whether it was one."""
+    if _version(connection) == HISTORY_FORMAT:
+        return False
+    connection.begin()
+    # Every run counts as changed, and is read again for the sake of the new columns.
+    connection.execute(f"UPDATE {FOLDERS.name} SET stamp = '', fingerprint = ''")
+    _complete(connection)
+    connection.commit()
+    return True
 
 
 def connect(path: Path, *, read_only: bool) -> Connection:
@@ -124,7 +84,7 @@ def connect(path: Path, *, read_only: bool) -> Connection:
             raise NewerFormatError(f"{path} is left as it is: upgrade duckdb. {error}") from None
         raise
     try:
-        _check(connection, path)
+        _check(connection, path, read_only=read_only)
     except BaseException:
         connection.close()
         raise
@@ -137,39 +97,73 @@ def is_damage(error: Exception) -> bool:
 
 def scan(connection: Connection) -> None:
     """Read every value, so that any damage raises its error."""
-    for table in _ALL_TABLES:
+    for table in ALL_TABLES:
         connection.execute(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {table.name}").fetchall()
 
 
-def _check(connection: Connection, path: Path) -> None:
+def _check(connection: Connection, path: Path, *, read_only: bool) -> None:
     try:
-        for (version,) in connection.execute(f"FROM {_FORMAT.name}").fetchall():
-            check_format(path, version, HISTORY_FORMAT)
-        for table in _ALL_TABLES:
-            connection.execute(f"SELECT {column_list(table)} FROM {table.name} LIMIT 0")
+        version = _version(connection)
+        check_format(path, version, HISTORY_FORMAT)
+        if read_only and version < HISTORY_FORMAT:
+            raise OutdatedError
+        for table in ALL_TABLES:
+            if columns := column_list(table, version):
+                connection.execute(f"SELECT {columns} FROM {table.name} LIMIT 0")
     except (duckdb.CatalogException, duckdb.BinderException):
         raise DamagedError("a table or column is missing") from None
 
 
-def column_list(table: Table) -> str:
-    return ", ".join(f'"{name}"' for name in table.columns)
+def _version(connection: Connection) -> int:
+    [(version,)] = connection.execute(f"SELECT max(format_version) FROM {FORMAT.name}").fetchall()
+    if version is None:
+        raise DamagedError("it does not say its format")
+    return int(version)
 
 
-def _definition(table: Table) -> Iterator[str]:
-    columns = ", ".join(f'"{field.name}" {_TYPES[field.kind]}' for field in table.fields)
-    yield f"CREATE TABLE {table.name} ({columns})"
+def column_list(table: Table, version: int = HISTORY_FORMAT) -> str:
+    return ", ".join(f'"{field.name}"' for field in table.fields if field.since <= version)
+
+
+def _complete(connection: Connection) -> None:
+    """Add whatever of this format the database lacks. Formats only ever add."""
+    present = "SELECT replace(schema_name || '.', 'main.', '') || table_name, list(column_name)"
+    columns = dict(connection.execute(f"{present} FROM duckdb_columns() GROUP BY ALL").fetchall())
+    statements = [
+        "CREATE SCHEMA IF NOT EXISTS bookkeeping",
+        *(line for table in ALL_TABLES for line in _definition(table, columns.get(table.name))),
+        f"DELETE FROM {FORMAT.name}",
+        f"INSERT INTO {FORMAT.name} VALUES ({HISTORY_FORMAT})",
+        views := files(__package__).joinpath("views.sql").read_text(encoding="utf-8"),
+    ]
+    connection.execute(";".join(statements))
+    _describe_views(connection, re.findall(r"VIEW (\w+) AS", views))
+
+
+def _definition(table: Table, present: list[str] | None) -> Iterator[str]:
+    typed = {field.name: f'"{field.name}" {_TYPES[field.kind]}' for field in table.fields}
+    if present is None:
+        yield f"CREATE TABLE {table.name} ({', '.join(typed.values())})"
+    else:
+        missing = (column for name, column in typed.items() if name not in present)
+        yield from (f"ALTER TABLE {table.name} ADD COLUMN {column}" for column in missing)
     yield _comment(f"TABLE {table.name}", f"One row per {table.row}.")
     for field in table.fields:
         yield _comment(f'COLUMN {table.name}."{field.name}"', _meaning(field))
 
 
-def _describe_views(connection: Connection) -> None:
+def _describe_views(connection: Connection, views: list[str]) -> None:
     """A view's column means what its namesake in a table does, unless views.sql says otherwise."""
-    sources = (TABLES["runs"], TABLES["system_schedule"], TABLES["hydro_schedule"])
-    fields = {field.name: field for table in reversed(sources) for field in table.fields}
-    undescribed = "FROM duckdb_columns() SELECT table_name, column_name WHERE NOT internal"
-    for view, column in connection.execute(f"{undescribed} AND comment IS NULL").fetchall():
-        connection.execute(_comment(f'COLUMN {view}."{column}"', _meaning(fields[column])))
+    of_runs = [RUN_TABLES[name] for name in ("runs", "system_schedule", "hydro_schedule")]
+    undescribed = "FROM duckdb_columns() SELECT table_name, column_name WHERE comment IS NULL"
+    comments = []
+    for view, column in connection.execute(undescribed).fetchall():
+        if view in views:
+            of_plan = [SLOTS, SPANS] if view.startswith(("published", "stale")) else []
+            tables = (POWER, *of_plan, *of_runs)
+            field = next(table[column] for table in tables if column in table.columns)
+            comments.append(_comment(f'COLUMN {view}."{column}"', _meaning(field)))
+    connection.execute(";".join(comments))
 
 
 def _meaning(field: Field) -> str:

@@ -1,4 +1,4 @@
-"""Keep `history.duckdb` in step with the run folders, and answer queries from it.
+"""Keep `history.duckdb` in step with the runs and publications, and answer queries from it.
 
 Recording looks only at the runs that left a note, so its cost is blind to the store's size. A query
 first looks over every folder, so that its answer also reflects what was done to them by hand.
@@ -12,14 +12,14 @@ from datetime import UTC, datetime
 from pathlib import Path
 from secrets import token_hex
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
 
 import duckdb
 from filelock import FileLock, Timeout
 
-from hydro.errors import HydroError, UnreachableError, UsageError
+from hydro.errors import HydroError, UnreachableError
 from hydro.store import database, layout, stamps
-from hydro.store.database import Connection, DamagedError
+from hydro.store.database import DamagedError, OutdatedError
+from hydro.store.queries import Answer, ask
 
 log = logging.getLogger("hydro")
 
@@ -27,11 +27,6 @@ log = logging.getLogger("hydro")
 _TURN_TIMEOUT_S = 30
 
 _FAILURES = (duckdb.Error, DamagedError, OSError)
-
-
-class Answer(NamedTuple):
-    columns: list[str]
-    rows: list[tuple[Any, ...]]
 
 
 def record(out: Path) -> None:
@@ -55,7 +50,7 @@ def record(out: Path) -> None:
 
 
 def query(out: Path, sql: str) -> Answer:
-    """Answer from the history as the run folders have it now. A query cannot change it."""
+    """Answer from the history as the run folders have it now. A query cannot change the store."""
     if not ((out / layout.RUNS).is_dir() or (out / layout.MARKER).exists()):
         raise UnreachableError(f"{out} holds no history. Solve a case first, or give --out.")
     layout.check_store(out)
@@ -79,29 +74,19 @@ def query(out: Path, sql: str) -> Answer:
 def _fresh_answer(out: Path, path: Path, sql: str) -> Answer:
     try:
         if path.exists():
-            with database.connect(path, read_only=True) as connection:
-                if not stamps.changes(connection, out, None):
-                    return _ask(connection, sql)
+            with suppress(OutdatedError), database.connect(path, read_only=True) as connection:
+                if not (
+                    stamps.changes(connection, out, None) or stamps.plan_changed(connection, out)
+                ):
+                    return ask(connection, sql, out)
         _update(out, path, only=None)
         with database.connect(path, read_only=True) as connection:
-            return _ask(connection, sql)
+            return ask(connection, sql, out)
     except _FAILURES as error:
         # Damage to a table's data shows only when the table is read.
         _rebuild_if_damaged(out, path, error)
     with database.connect(path, read_only=True) as connection:
-        return _ask(connection, sql)
-
-
-def _ask(connection: Connection, sql: str) -> Answer:
-    try:
-        if len(connection.extract_statements(sql)) == 0:
-            raise UsageError("The query is empty.")
-        rows = connection.execute(sql).fetchall()
-    except duckdb.Error as error:
-        if database.is_damage(error):  # It may be that of another file, which the query reads.
-            database.scan(connection)
-        raise UsageError(str(error)) from None
-    return Answer([column[0] for column in connection.description], rows)
+        return ask(connection, sql, out)
 
 
 def _update(out: Path, path: Path, *, only: Collection[str] | None) -> None:
@@ -115,11 +100,16 @@ def _update(out: Path, path: Path, *, only: Collection[str] | None) -> None:
 
 def _catch_up(out: Path, path: Path, only: Collection[str] | None) -> None:
     with database.connect(path, read_only=False) as connection:
-        if changes := stamps.changes(connection, out, only):
+        migrated = database.migrate(connection)
+        if changes := stamps.changes(connection, out, None if migrated else only):
             from hydro.store.indexing import index  # Mere queries are spared polars.
 
             index(connection, out, changes)
-            connection.execute("CHECKPOINT")
+        if stamps.plan_changed(connection, out):
+            from hydro.store.plan_indexing import index_plans
+
+            index_plans(connection, out)
+        connection.execute("CHECKPOINT")
 
 
 def _rebuild_if_damaged(out: Path, path: Path, error: Exception) -> None:

@@ -9,12 +9,14 @@ from pathlib import Path
 
 import polars as pl
 
+from hydro import limits
 from hydro.case import Case
 from hydro.errors import HydroError, InputError
-from hydro.limits import Limits, plant_limits, unit_limits
+from hydro.plans.figures import costs
 from hydro.schedule import Run
 from hydro.store import layout
-from hydro.store.database import FOLDERS, TABLES, Connection, column_list
+from hydro.store.database import Connection, column_list
+from hydro.store.definitions import FOLDERS, RUN_TABLES, SCHEDULES
 from hydro.store.documents import NewerFormatError
 from hydro.store.folders import read_run
 from hydro.store.records import read_record
@@ -28,6 +30,7 @@ log = logging.getLogger("hydro")
 
 # A transaction ends after so many cells, which bounds the memory that a rebuild takes.
 _CELLS_AT_ONCE = 5_000_000
+_OF_A_VERDICT = ("runs", "violations", "misses")
 
 
 def index(connection: Connection, out: Path, changes: list[Change]) -> None:
@@ -53,7 +56,7 @@ class _Batch:
         content = "" if change.stamp is None else self._read(path, change.fingerprint)
         if change.fingerprint is not None:
             only_verdict = content and content == change.fingerprint
-            for table in (FOLDERS.name, *(("runs", "violations") if only_verdict else TABLES)):
+            for table in (FOLDERS.name, *(_OF_A_VERDICT if only_verdict else RUN_TABLES)):
                 self.outdated[table].append(path.name)
         if change.stamp is not None:
             self.rows[FOLDERS.name].append(change._replace(fingerprint=content)._asdict())
@@ -76,9 +79,8 @@ class _Batch:
             return ""
         if verdict is not None:
             row["verified"] = verdict.verified
-            self.rows["violations"] += [
-                {"run_id": path.name, **vars(v)} for v in verdict.violations
-            ]
+            for table, found in (("violations", verdict.violations), ("misses", verdict.misses)):
+                self.rows[table] += [{"run_id": path.name, **vars(each)} for each in found]
         return content
 
     def _add_frames(self, run: Run) -> None:
@@ -86,7 +88,9 @@ class _Batch:
         if run.schedule is not None:
             for name, inputs in _inputs(run.case).items():
                 frame: pl.DataFrame = getattr(run.schedule, name)
-                frames[f"{name}_schedule"] = frame.drop("time").hstack(inputs)
+                frames[SCHEDULES[name]] = frame.drop("time").hstack(inputs)
+            cost = pl.Series("period_cost", costs(run.case, run.schedule), pl.Float64)
+            frames["system_schedule"] = frames["system_schedule"].with_columns(cost)
         for table, frame in frames.items():
             ids = pl.Series("run_id", [run.record.run_id] * frame.height, pl.String)
             self.frames[table].append(frame.hstack([ids]))
@@ -94,17 +98,17 @@ class _Batch:
 
     def commit(self, connection: Connection) -> None:
         connection.begin()
-        for table in (*TABLES.values(), FOLDERS):
+        for table in (*RUN_TABLES.values(), FOLDERS):
             if run_ids := self.outdated[table.name]:
                 connection.execute(f"DELETE FROM {table.name} WHERE {AMONG}", [run_ids])
             if frames := self.frames[table.name]:
-                _insert(connection, table, pl.concat(frames, rechunk=True))
+                insert(connection, table, pl.concat(frames, rechunk=True))
             if rows := self.rows[table.name]:
-                _insert(connection, table, as_frame(rows, table))
+                insert(connection, table, as_frame(rows, table))
         connection.commit()
 
 
-def _insert(connection: Connection, table: Table, frame: pl.DataFrame) -> None:
+def insert(connection: Connection, table: Table, frame: pl.DataFrame) -> None:
     columns = column_list(table)
     connection.register("incoming", frame.to_arrow())
     connection.execute(f"INSERT INTO {table.name} ({columns}) SELECT {columns} FROM incoming")
@@ -120,6 +124,8 @@ def _run_row(path: Path) -> Row:
     return vars(record) | {
         "day": record.day and datetime.fromisoformat(record.day).date(),
         "settings": json.dumps(record.settings, sort_keys=True, ensure_ascii=False),
+        "diagnosis": json.dumps(record.diagnosis, ensure_ascii=False) if record.diagnosis else None,
+        "penalty_cost": (record.penalty_cost or 0.0) if record.status == "solved" else None,
         "created_at": created.replace(tzinfo=None).isoformat(),
     }
 
@@ -130,19 +136,33 @@ def _inputs(case: Case) -> dict[str, pl.DataFrame]:
     # Without the offset: the period tells apart the hour that the clocks repeat.
     times = [time and time[: len("2026-03-01T00:00:00")] for time in case.times]
 
-    def beside(table: str, rows: list[Row]) -> pl.DataFrame:
-        own = set(OUTPUTS[table].columns) - {"time"} | {"run_id"}
-        return as_frame(rows, TABLES[f"{table}_schedule"]).drop(own)
-
-    def timed(limits: Limits) -> list[Row]:
-        return [{"time": times[period - 1], **row} for (period, _), row in limits.items()]
+    def timed(in_force: limits.Limits, things: pl.DataFrame | None = None) -> list[Row]:
+        standing = {} if things is None else dict(zip(things[:, 0], things.to_dicts(), strict=True))
+        return [
+            {"time": times[period - 1], **standing.get(name, {}), **row}
+            for (period, name), row in in_force.items()
+        ]
 
     market = case.market.to_dicts() or [{}] * len(times)
     system = zip(times, case.load.to_dicts(), market, strict=True)
-    return {
-        "hydro": beside("hydro", timed(plant_limits(case))).with_columns(case.inflows["inflow"]),
-        "thermal": beside("thermal", timed(unit_limits(case))),
-        "system": beside(
-            "system", [{"time": time, **load, **trade} for time, load, trade in system]
-        ),
+    rows = {
+        "hydro": timed(limits.plant_limits(case)),
+        "thermal": timed(limits.unit_limits(case)),
+        "system": [{"time": time, **load, **trade} for time, load, trade in system],
+        "turbines": timed(limits.turbine_limits(case), case.turbines),
+        "pumps": timed(limits.pump_limits(case), case.pumps),
+        "canals": timed(limits.canal_limits(case), case.canals),
+        "renewables": timed(limits.source_limits(case)),
+        "lines": timed(limits.line_limits(case), case.lines),
+        "buses": [{"time": time} for time in times for _ in case.buses],
     }
+    series = {
+        "hydro": case.inflows["inflow"],
+        "renewables": case.availability["power_mw"].alias("available_mw"),
+    }
+    frames = {}
+    for name in filter(rows.get, rows):
+        own = set(OUTPUTS[name].columns) - {"time"} | {"run_id"}
+        frame = as_frame(rows[name], RUN_TABLES[SCHEDULES[name]]).drop(own)
+        frames[name] = frame.with_columns(series[name]) if name in series else frame
+    return frames

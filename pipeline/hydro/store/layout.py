@@ -3,13 +3,15 @@
 store.json       the format of the whole
 cases/NAME/      case.json
 runs/RUN_ID/     run.json, case.json, the CSV files; later verdict.json and report.html
+published/       NUMBER-RUN_ID.json, for each time that a run was put in force
 studies/ID/      study.html, study.json
-history.duckdb   the index of runs/
+history.duckdb   the index of runs/ and published/
 .pending/        a note for each change that the history has yet to see
 .drafts/         folders still being written
 """
 
 import os
+import re
 import shutil
 import time
 from collections.abc import Iterator
@@ -21,9 +23,9 @@ from hydro.store import documents
 from hydro.store.atomic import write_file, writing
 from hydro_schemas.outputs import GENERATIONS, SCHEDULE
 
-STORE_FORMAT = 1
+STORE_FORMAT = 2
 
-CASES, RUNS, HISTORY = "cases", "runs", "history.duckdb"
+CASES, RUNS, PUBLISHED, HISTORY = "cases", "runs", "published", "history.duckdb"
 PENDING, DRAFTS, MARKER = ".pending", ".drafts", "store.json"
 
 CASE_FILE, RECORD_FILE, VERDICT_FILE = "case.json", "run.json", "verdict.json"
@@ -38,15 +40,15 @@ def output_folder(out: str | Path | None) -> Path:
     return Path(out or os.environ.get("HYDRO_OUT") or "outputs")
 
 
-def check_store(out: Path) -> None:
-    """Refuse a store of a later release."""
-    if (out / MARKER).exists():
-        documents.load(out / MARKER, STORE_FORMAT)
+def check_store(out: Path) -> int | None:
+    """Refuse a store of a later release, and return the format of any other."""
+    if not (out / MARKER).exists():
+        return None
+    return int(documents.load(out / MARKER, STORE_FORMAT)["format_version"])
 
 
 def prepare_store(out: Path) -> None:
-    check_store(out)
-    if not (out / MARKER).exists():
+    if check_store(out) != STORE_FORMAT:
         with writing(out):
             out.mkdir(parents=True, exist_ok=True)
         write_file(out / MARKER, documents.dump({"format_version": STORE_FORMAT}))
@@ -63,6 +65,15 @@ def run_ids(out: Path) -> list[str]:
         return []
     with os.scandir(out / RUNS) as entries:
         return [entry.name for entry in entries if entry.is_dir() and entry.name[0] != "."]
+
+
+def publication_files(out: Path) -> dict[str, int]:
+    """The name of each, and the number that it begins with."""
+    if not (out / PUBLISHED).is_dir():
+        return {}
+    with os.scandir(out / PUBLISHED) as entries:
+        named = (re.fullmatch(r"([0-9]+)-.*\.json", entry.name) for entry in entries)
+        return {match[0]: int(match[1]) for match in named if match}
 
 
 @contextmanager

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hydro.store import layout
-from hydro.store.database import FOLDERS, Connection
+from hydro.store.database import Connection
+from hydro.store.definitions import FOLDERS, PUBLICATION_FILES
 
 AMONG = "run_id IN (SELECT unnest(?::VARCHAR[]))"
 
@@ -36,6 +37,14 @@ def changes(connection: Connection, out: Path, only: Collection[str] | None) -> 
         if stamp != stamp_before:
             found.append(Change(run_id, stamp, fingerprint))
     return found
+
+
+def plan_changed(connection: Connection, out: Path) -> bool:
+    return publications_read(connection) != set(layout.publication_files(out))
+
+
+def publications_read(connection: Connection) -> set[str]:
+    return {file for (file,) in connection.execute(f"FROM {PUBLICATION_FILES.name}").fetchall()}
 
 
 def _stamp(run: str) -> str:

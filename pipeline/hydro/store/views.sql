@@ -1,4 +1,4 @@
-CREATE VIEW daily_comparison AS
+CREATE OR REPLACE VIEW daily_comparison AS
 SELECT
     case_name,
     day,
@@ -23,7 +23,7 @@ COMMENT ON COLUMN daily_comparison.variants IS
     'Above 1, the row pools runs of different inputs or settings; hydro compare keeps them apart.';
 
 -- Objectives of different inputs do not compare, so the latest inputs of a day are chosen first.
-CREATE VIEW best_runs AS
+CREATE OR REPLACE VIEW best_runs AS
 SELECT * EXCLUDE (revised_at)
 FROM (
     SELECT *, max(created_at) OVER (PARTITION BY case_name, case_hash) AS revised_at
@@ -37,19 +37,94 @@ QUALIFY row_number() OVER (
 COMMENT ON VIEW best_runs IS
     'One row per case and day: the verified run of the lowest objective on the latest inputs.';
 
-CREATE VIEW best_schedule AS
-SELECT
-    case_name, day, run_id, period, time,
-    'plant' AS kind, plant AS name, power_mw, discharge, spill, volume
-FROM best_runs JOIN hydro_schedule USING (run_id)
+CREATE OR REPLACE VIEW power_schedule AS
+SELECT run_id, period, time, 'plant' AS kind, plant AS name, power_mw, discharge, spill, volume
+FROM hydro_schedule
 UNION ALL BY NAME
-SELECT case_name, day, run_id, period, time, 'unit' AS kind, unit AS name, power_mw
-FROM best_runs JOIN thermal_schedule USING (run_id)
+SELECT run_id, period, time, 'unit' AS kind, unit AS name, power_mw
+FROM thermal_schedule
 UNION ALL BY NAME
-SELECT case_name, day, run_id, period, time, 'market' AS kind, market_mw AS power_mw
-FROM best_runs JOIN system_schedule USING (run_id)
+SELECT run_id, period, time, 'source' AS kind, source AS name, power_mw
+FROM renewable_schedule
+UNION ALL BY NAME
+SELECT run_id, period, time, 'pump' AS kind, pump AS name, 0 - power_mw AS power_mw, discharge
+FROM pump_schedule
+UNION ALL BY NAME
+SELECT run_id, period, time, 'market' AS kind, market_mw AS power_mw
+FROM system_schedule
 WHERE price IS NOT NULL;
 
+COMMENT ON VIEW power_schedule IS
+    'One row per run, period and source of power. A period adds up to the load served and the loss.';
+
+CREATE OR REPLACE VIEW best_schedule AS
+SELECT case_name, day, run_id, period, time, kind, name, power_mw, discharge, spill, volume
+FROM best_runs JOIN power_schedule USING (run_id);
+
 COMMENT ON VIEW best_schedule IS 'One row per period and source of power, for each of best_runs.';
-COMMENT ON COLUMN best_schedule.kind IS 'plant, unit or market.';
-COMMENT ON COLUMN best_schedule.name IS 'Name of the plant or unit.';
+
+-- A run that was edited or deleted is no longer what was published, and leaves a gap.
+CREATE OR REPLACE VIEW published_periods AS
+SELECT * EXCLUDE (fingerprint)
+FROM bookkeeping.slots SEMI JOIN bookkeeping.folders USING (run_id, fingerprint);
+
+COMMENT ON VIEW published_periods IS
+    'One row per period of the plan in force. Join any table of runs on run_id and run_period.';
+
+CREATE OR REPLACE VIEW published_schedule AS
+SELECT
+    case_name, day, plan.run_id, plan.period, plan.time,
+    kind, name, power_mw, discharge, spill, volume
+FROM published_periods AS plan
+JOIN power_schedule AS run ON run.run_id = plan.run_id AND run.period = plan.run_period;
+
+COMMENT ON VIEW published_schedule IS
+    'One row per period and source of power, from the run published last that covers the period.';
+
+-- The miss of a final volume has no period, and falls in the last of its run.
+CREATE OR REPLACE VIEW published_days AS
+SELECT
+    case_name,
+    day,
+    sum(hours) AS hours,
+    count(DISTINCT plan.run_id) AS runs,
+    sum(hours * load_mw) AS load_mwh,
+    sum(hours * hydro_mw) AS hydro_mwh,
+    sum(hours * thermal_mw) AS thermal_mwh,
+    sum(hours * coalesce(renewable_mw, 0)) AS renewable_mwh,
+    sum(hours * market_mw) AS market_mwh,
+    sum(hours * coalesce(pump_mw, 0)) AS pump_mwh,
+    sum(hours * loss_mw) AS loss_mwh,
+    sum(hours * coalesce(unserved_mw, 0)) AS unserved_mwh,
+    sum(share * period_cost) AS cost,
+    sum(share * coalesce(missed.penalty_cost, 0) + coalesce(at_end.penalty_cost, 0)) AS penalty_cost,
+    sum(coalesce(missed.misses, 0) + coalesce(at_end.misses, 0))::BIGINT AS misses
+FROM published_periods AS plan
+JOIN system_schedule AS run ON run.run_id = plan.run_id AND run.period = run_period
+LEFT JOIN (
+    SELECT run_id, period, sum(cost) AS penalty_cost, count(*) AS misses FROM misses GROUP BY ALL
+) AS missed ON missed.run_id = plan.run_id AND missed.period = run_period
+LEFT JOIN (
+    SELECT run_id, sum(cost) AS penalty_cost, count(*) AS misses
+    FROM misses WHERE period IS NULL GROUP BY ALL
+) AS at_end ON at_end.run_id = plan.run_id AND ends_run
+GROUP BY case_name, day;
+
+COMMENT ON VIEW published_days IS 'One row per case and day, over the periods in force on it.';
+COMMENT ON COLUMN published_days.hours IS 'How much of the day has a plan. [h]';
+COMMENT ON COLUMN published_days.runs IS 'Number of runs in force during the day.';
+COMMENT ON COLUMN published_days.load_mwh IS 'Load. [MWh]';
+COMMENT ON COLUMN published_days.hydro_mwh IS 'Output of all plants. [MWh]';
+COMMENT ON COLUMN published_days.thermal_mwh IS 'Output of all units. [MWh]';
+COMMENT ON COLUMN published_days.renewable_mwh IS 'Output of all sources. [MWh]';
+COMMENT ON COLUMN published_days.market_mwh IS 'Bought less sold. [MWh]';
+COMMENT ON COLUMN published_days.pump_mwh IS 'Taken by all pumps. [MWh]';
+COMMENT ON COLUMN published_days.loss_mwh IS 'Transmission loss. [MWh]';
+COMMENT ON COLUMN published_days.unserved_mwh IS 'Load that is not served. [MWh]';
+COMMENT ON COLUMN published_days.misses IS 'Number of limits that give way, period by period.';
+
+CREATE OR REPLACE VIEW stale_plans AS
+SELECT * EXCLUDE (stale) FROM published_spans WHERE stale;
+
+COMMENT ON VIEW stale_plans IS
+    'One row per stretch of the plan in force that starts from a state that the plan no longer leads to.';

@@ -1,0 +1,1 @@
+"""Runs along the clock: which one is in force when, and how two of them differ."""

@@ -1,0 +1,149 @@
+"""The tables of `history.duckdb`. Its views are in `views.sql`."""
+
+from dataclasses import replace
+from operator import attrgetter
+
+from hydro_schemas import grids, inputs, outputs, rivers
+from hydro_schemas.fields import Field, Table, number, since
+
+_RUN_ID = replace(outputs.RUN["run_id"], meaning="The run; see the table runs.")
+_CASE_NAME = outputs.RUN["case_name"]
+_VERIFIED = Field(
+    "verified", "flag", "Whether every rule holds. Null until checked, and again after an edit."
+)
+
+# The history's name for each table of a schedule.
+SCHEDULES = {
+    "hydro": "hydro_schedule",
+    "thermal": "thermal_schedule",
+    "system": "system_schedule",
+    "turbines": "turbine_schedule",
+    "pumps": "pump_schedule",
+    "canals": "canal_schedule",
+    "renewables": "renewable_schedule",
+    "lines": "line_schedule",
+    "buses": "bus_schedule",
+}
+
+
+def _table(name: str, row: str, *fields: Field) -> Table:
+    """What a later format brought comes last, so that no column ever moves."""
+    return Table(name, row, tuple(sorted(fields, key=attrgetter("since"))))
+
+
+def _of_runs(table: Table, *beside: Field) -> Table:
+    name = SCHEDULES.get(table.name, table.name)
+    key = since(table.fields[0].since, _RUN_ID)
+    return _table(name, f"run and {table.row}", *key, *table.fields, *beside)
+
+
+def _of_plan(name: str, row: str, *fields: Field) -> Table:
+    return Table(name, row, since(2, *fields))
+
+
+def _from(table: Table, *names: str) -> list[Field]:
+    return [table[name] for name in names]
+
+
+RUN_TABLES = {
+    table.name: table
+    for table in (
+        _table("runs", "run, failed ones included", *outputs.RUN.fields, _VERIFIED),
+        _of_runs(
+            outputs.HYDRO, inputs.INFLOWS["inflow"], *_from(inputs.PLANTS, *inputs.PLANT_LIMITS)
+        ),
+        _of_runs(outputs.THERMAL, *_from(inputs.THERMAL, *inputs.UNIT_LIMITS)),
+        _of_runs(
+            outputs.SYSTEM,
+            inputs.LOAD["reserve_mw"],
+            *_from(inputs.MARKET, "price", "buy_max_mw", "sell_max_mw", "sell_price"),
+            *since(2, number("period_cost", "currency", "The period's part of the run's cost.")),
+        ),
+        _of_runs(outputs.TURBINES, *_from(rivers.TURBINES, "plant", *inputs.TURBINE_LIMITS)),
+        _of_runs(outputs.PUMPS, *_from(rivers.PUMPS, "plant", *inputs.PUMP_LIMITS)),
+        _of_runs(outputs.CANALS, *_from(rivers.CANALS, "plant", *inputs.CANAL_LIMITS)),
+        _of_runs(
+            outputs.RENEWABLES,
+            *since(
+                2,
+                replace(grids.AVAILABILITY["power_mw"], name="available_mw"),
+                number("power_min_mw", "MW", "What has to be taken."),
+                number("power_max_mw", "MW", "What may be taken."),
+            ),
+        ),
+        _of_runs(outputs.LINES, *_from(grids.LINES, "from_bus", "to_bus", *inputs.LINE_LIMITS)),
+        _of_runs(outputs.BUSES),
+        _of_runs(outputs.GENERATIONS),
+        _of_runs(outputs.VIOLATIONS),
+        _of_runs(outputs.MISSES),
+    )
+}
+
+# What the views of power have of their own.
+POWER = _table(
+    "power_schedule",
+    "run, period and source of power",
+    Field("kind", "text", "plant, unit, source, pump or market."),
+    Field("name", "text", "Its name. Null for the market."),
+    number("power_mw", "MW", "Output. Negative for a pump and for a sale."),
+)
+
+_PUBLICATION = Field("publication", "whole", "Number of the publication, counted from 1.")
+_STRETCH = (
+    Field("starts", "time", "Local time at which it begins."),
+    Field("ends", "time", "Local time at which it ends."),
+)
+_FINGERPRINT = Field("fingerprint", "text", "Digest of its files' content, the verdict aside.")
+
+PUBLICATIONS = _of_plan(
+    "publications",
+    "time that a run was published",
+    _PUBLICATION,
+    Field("published_at", "time", "When it was published, in UTC."),
+    _CASE_NAME,
+    _RUN_ID,
+    *_STRETCH,
+)
+SPANS = _of_plan(
+    "published_spans",
+    "stretch of time over which one run is in force",
+    _CASE_NAME,
+    *_STRETCH,
+    _RUN_ID,
+    _PUBLICATION,
+    Field("before_run_id", "text", "The run in force just before it."),
+    Field("stale", "flag", "Whether it starts from a state that the plan does not lead to."),
+)
+SLOTS = _of_plan(
+    "bookkeeping.slots",
+    "period in force",
+    _CASE_NAME,
+    Field("day", "day", "The period's own day."),
+    Field("period", "whole", "Period, counted from 1 within that day."),
+    outputs.TIME,
+    number("hours", "h", "How long it is in force."),
+    _RUN_ID,
+    Field("run_period", "whole", "Its number in that run, and in the run's tables."),
+    number("share", "share", "Below 1 where a run with other periods took over part of it."),
+    Field("ends_run", "flag", "Whether the run's horizon ends with it."),
+    _FINGERPRINT,
+)
+PUBLICATION_FILES = _of_plan(
+    "bookkeeping.publication_files",
+    "publication that has been read",
+    Field("file", "text", "Name of its file."),
+)
+FOLDERS = _table(
+    "bookkeeping.folders",
+    "run folder that has been read",
+    _RUN_ID,
+    Field("stamp", "text", "Digest of its files' sizes and times when they were read."),
+    _FINGERPRINT,
+)
+FORMAT = _table(
+    "bookkeeping.format",
+    "database",
+    Field("format_version", "whole", "Version of these tables and views."),
+)
+
+ALL_TABLES = (*RUN_TABLES.values(), PUBLICATIONS, SPANS, SLOTS, PUBLICATION_FILES, FOLDERS, FORMAT)
