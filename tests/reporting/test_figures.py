@@ -1,11 +1,8 @@
 """What the report works out, on the three hours of `tests.verifier.river`."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from hydro.reporting.report.binding import binding_limits
-from hydro.reporting.report.clock import Clock
 from hydro.reporting.report.power import generation
 from hydro.reporting.report.rivers import rivers_of
 from hydro.reporting.report.strips import unit_strips
@@ -13,7 +10,6 @@ from hydro.reporting.report.timetable import timetables
 from hydro.reporting.report.view import View
 from hydro.reporting.report.water import water_values
 from hydro.verifier import reserve_held
-from tests.store.runs import day_case
 from tests.verifier.river import river, schedule
 
 
@@ -29,16 +25,6 @@ def view_of(changes=(), **decisions):
     }
     made = schedule(case, **stated | decisions)
     return View(case, made, (), reserve_held(case, made))
-
-
-def plants(**downstream):
-    """Each gives 1 MWh."""
-    return {
-        name: SimpleNamespace(
-            kind="plant", name=name, data={"downstream": below, "spill_to": None}, energy=1.0
-        )
-        for name, below in downstream.items()
-    }
 
 
 @pytest.mark.parametrize(
@@ -114,29 +100,3 @@ def test_only_a_plant_that_spills_has_a_column_for_it():
         "Upper": ["Inflow", "Discharge", "Volume", "Output"],
         "Lower": ["Inflow", "Discharge", "Spill", "Volume", "Output"],
     }
-
-
-def test_the_longer_branch_is_the_main_stem():
-    main, alone = rivers_of(plants(side="mouth", top="mid", mid="mouth", mouth=None, lone=None))
-    assert [
-        (s.asset.name, s.lane, [t.lane for t in s.joining], [t.lane for t in s.passing])
-        for s in main.stops
-    ] == [
-        ("top", 0, [], []),
-        ("mid", 0, [0], []),
-        ("side", 1, [], [0]),
-        ("mouth", 0, [0, 1], []),
-    ]
-    assert (alone.name, alone.energy) == ("Plants on their own", 1.0)
-
-
-def test_the_longest_river_allowed_can_be_laid_out():
-    [chain] = rivers_of(plants(**{f"P{n}": f"P{n + 1}" for n in range(999)}, P999=None))
-    assert [plant.name for plant in chain.plants] == [f"P{n}" for n in range(1000)]
-
-
-def test_the_clock_follows_a_change_to_summer_time():
-    start = "2026-03-29T00:00:00+01:00"
-    clock = Clock(day_case(start=start, timezone="Europe/Oslo", step_minutes=60, periods=23))
-    assert clock.times[:3] == ["00:00", "01:00", "03:00"]
-    assert clock.periods.slots[2] == "Period 3, from 03:00"

@@ -1,8 +1,6 @@
 """What the report says at the top, and the command that writes it."""
 
-import html
 import json
-import re
 from dataclasses import replace
 
 import pytest
@@ -14,13 +12,8 @@ from hydro.schedule import Verdict, Violation
 from hydro.store.folders import write_run
 from hydro.verifier import RULES as VERIFIED_RULES
 from tests.command import command
+from tests.reporting.valley import words
 from tests.store.runs import day_case, edit, failed_run, make_run, store_verified
-
-
-def words(page):
-    """What a reader sees."""
-    body = page.partition("<main>")[2].partition("</main>")[0]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 
 def read(run):
