@@ -19,6 +19,8 @@ CASE_FORMAT = 2
 COLUMNS: dict[str, dict[str, pl.DataType]] = {
     name: dtypes(table, without=("time", "day")) for name, table in inputs.INPUTS.items()
 }
+# Measurements pass into volume_initial, initial_hours and initial_mw.
+del COLUMNS["measurements"]
 # A generator's row of the B matrix, in the order of the table's rows.
 COLUMNS["losses"]["coefficients"] = pl.List(pl.Float64)
 # A row per cut and plant.

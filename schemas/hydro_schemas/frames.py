@@ -15,7 +15,10 @@ from hydro_schemas.fields import Field, Table
 
 BLANK = "is blank, and a value is required"
 # Text that users choose and that is written out again, to CSV files among others.
-NAMES = ("plant", "unit", "name", "station", "currency")
+NAMES = (
+    *("plant", "turbine", "pump", "canal", "unit", "source", "line", "name"),
+    *("station", "currency", "fuel", "cut", "from_bus", "to_bus"),
+)
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,9 @@ from hydro_schemas.common import (
     UNIT,
     VOLUME,
     delay,
+    named,
 )
-from hydro_schemas.fields import Field, Table, amount, number, since
+from hydro_schemas.fields import Field, Table, amount, number, since, unless
 
 PLANT_LIMITS = (
     "volume_min",
@@ -42,11 +43,19 @@ PLANTS = Table(
     "hydro plant",
     (
         PLANT,
-        amount("volume_min", VOLUME, "Lowest volume at the end of a period.", required=True),
-        amount("volume_max", VOLUME, "Highest volume at the end of a period.", required=True),
-        amount("discharge_min", FLOW, "Lowest turbine flow while running.", required=True),
-        amount("discharge_max", FLOW, "Highest turbine flow.", required=True),
-        amount("power_max_mw", "MW", "Highest output.", required=True),
+        unless(
+            "level_min is given",
+            amount("volume_min", VOLUME, "Lowest volume at the end of a period."),
+        ),
+        unless(
+            "level_max is given",
+            amount("volume_max", VOLUME, "Highest volume at the end of a period."),
+        ),
+        unless(
+            "it has turbines", amount("discharge_min", FLOW, "Lowest turbine flow while running.")
+        ),
+        unless("it has turbines", amount("discharge_max", FLOW, "Highest turbine flow.")),
+        unless("it has turbines", amount("power_max_mw", "MW", "Highest output.")),
         amount("power_min_mw", "MW", "Lowest output while running.", default=0),
         number("c1", "MW/volume_unit²", "Output curve: coefficient of V².", default=0),
         number("c2", "MW/flow_unit²", "Output curve: coefficient of Q².", default=0),
@@ -108,7 +117,10 @@ RESERVOIRS = Table(
     "plant, or plant and day",
     (
         PLANT,
-        amount("volume_initial", VOLUME, "Volume when the horizon starts.", required=True),
+        unless(
+            "it is known from level_initial, another row, measurements or --after",
+            amount("volume_initial", VOLUME, "Volume when the horizon starts."),
+        ),
         amount("volume_final", VOLUME, "Volume at which the horizon must end."),
         number("water_value", f"currency/{VOLUME}", "Worth of water kept past the horizon."),
         Field("day", "day", "The day that the row is for. Blank: any day."),
@@ -137,7 +149,7 @@ INFLOWS = Table(
 
 LOAD = Table(
     "load",
-    "period",
+    "period; with lines, period and bus, or period with a column per bus in place of load_mw",
     (
         PERIOD,
         TIME,
@@ -154,7 +166,9 @@ THERMAL = Table(
         UNIT,
         amount("power_min_mw", "MW", "Lowest output while on.", required=True),
         amount("power_max_mw", "MW", "Highest output.", required=True),
-        number("cost_linear", "currency/MWh", "Cost per MW and hour.", required=True),
+        unless(
+            "it has cost_curves", number("cost_linear", "currency/MWh", "Cost per MW and hour.")
+        ),
         number("cost_fixed", "currency/h", "Cost of an hour on, at any output.", default=0),
         number("cost_quadratic", "currency/(MW² h)", "Cost per MW² and hour.", default=0),
         amount("valve_amplitude", "currency/h", "Height of the valve-point ripple.", default=0),
@@ -184,7 +198,7 @@ ZONES = Table(
     "zones",
     "prohibited zone",
     (
-        PLANT,
+        unless("turbine is given", PLANT),
         amount("discharge_low", FLOW, "Lower edge, itself allowed.", required=True),
         amount("discharge_high", FLOW, "Upper edge, itself allowed.", required=True),
         *since(2, Field("turbine", "text", "A turbine, in place of plant.")),
@@ -193,9 +207,9 @@ ZONES = Table(
 
 RELEASES = Table(
     "releases",
-    "plant and period before the horizon",
+    "plant or canal, and period before the horizon",
     (
-        PLANT,
+        named("plant", "plant or canal"),
         Field(
             "period",
             "whole",
@@ -203,7 +217,7 @@ RELEASES = Table(
             maximum=0,
         ),
         TIME,
-        amount("discharge", FLOW, "Turbine flow in that period.", required=True),
+        amount("discharge", FLOW, "Flow through the turbines, or the canal.", required=True),
         amount("spill", FLOW, "Spill in that period.", default=0),
     ),
 )
@@ -222,9 +236,16 @@ LIMITS = Table(
             required=True,
             choices=(*PLANT_LIMITS, *LEVEL_LIMITS, *CANAL_LIMITS, *LINE_LIMITS),
         ),
-        Field("first", "whole", "First period, or a time, in which it applies.", required=True),
-        Field("last", "whole", "Last period, or a time, in which it applies.", required=True),
-        amount("value", "that of the field", "The limit meanwhile.", required=True),
+        Field("first", "period or time", "When it begins. Blank: from the start.", usual=True),
+        Field(
+            "last", "period or time", "The last in which it applies. Blank: to the end.", usual=True
+        ),
+        number(
+            "value",
+            "that of the field",
+            "The limit meanwhile. Only a level may be negative.",
+            required=True,
+        ),
         *since(
             2,
             amount(
@@ -252,9 +273,23 @@ MARKET = Table(
         PERIOD,
         TIME,
         number("price", "currency/MWh", "Price of purchases and sales.", required=True),
-        amount("buy_max_mw", "MW", "Largest purchase.", default=0),
-        amount("sell_max_mw", "MW", "Largest sale.", default=0),
+        amount("buy_max_mw", "MW", "Largest purchase. Blank: as in case.toml.", default=0),
+        amount("sell_max_mw", "MW", "Largest sale. Blank: as in case.toml.", default=0),
         *since(2, number("sell_price", "currency/MWh", "What a sale earns. Blank: price.")),
+    ),
+)
+
+MEASUREMENTS = Table(
+    "measurements",
+    "reservoir or machine, and time. Those nearest the horizon's start win over any other state",
+    since(
+        2,
+        Field("name", "text", "A plant, turbine, pump or unit.", required=True),
+        Field("time", "time", "When it was measured: within a period of the start.", required=True),
+        amount("volume", VOLUME, "Volume of the plant's reservoir."),
+        number("level", LEVEL, "In place of volume."),
+        amount("power_mw", "MW", "Output of the machine, or what a pump takes. 0: it is off."),
+        number("hours", "h", "How long it has been on (positive) or off (negative)."),
     ),
 )
 
@@ -284,5 +319,11 @@ INPUTS = {
         MARKET,
         *rivers.TABLES,
         *grids.TABLES,
+        MEASUREMENTS,
     )
 }
+# The tables that hold for any day, and pass into a case row by row.
+STANDING = (
+    *("plants", "thermal", "zones"),
+    *(table.name for table in (*rivers.TABLES, *grids.TABLES) if not table.is_series),
+)

@@ -1,5 +1,7 @@
 """The tables that describe a real plant, its waterways and the worth of its water."""
 
+from dataclasses import replace
+
 from hydro_schemas.common import CANAL, FLOW, LEVEL, PLANT, PUMP, STARTS, TURBINE, VOLUME, delay
 from hydro_schemas.fields import Field, Table, amount, number, since
 
@@ -8,6 +10,11 @@ RUNNING_FLOWS = (
     amount("discharge_min", FLOW, "Lowest flow while running.", required=True),
     amount("discharge_max", FLOW, "Highest flow.", required=True),
 )
+
+
+def _efficiency(meaning: str, *, required: bool = False) -> Field:
+    return Field("efficiency", "number", meaning, "share or %", required, minimum=0, maximum=100)
+
 
 LEVELS = Table(
     "levels",
@@ -43,30 +50,30 @@ TURBINES = Table(
         amount("power_max_mw", "MW", "Highest output."),
         amount("head_min", LEVEL, "Lowest net head while running."),
         amount("head_max", LEVEL, "Highest net head while running."),
-        amount("efficiency", "share", "Of turbine and generator together, if it is constant."),
+        _efficiency("Of turbine and generator together, if it is constant."),
         amount(
             "head_loss", HEAD_LOSS, "Loss of head per square of the penstock's flow.", default=0
         ),
-        Field("penstock", "text", "A penstock that it shares. Blank: it has its own."),
+        Field("penstock", "text", "A penstock that it shares within its plant. Blank: its own."),
         *STARTS,
     ),
 )
 
 EFFICIENCIES = Table(
     "efficiencies",
-    "point of a turbine's efficiency chart",
+    "point of a turbine's efficiency chart; or turbine and discharge, with a column per head",
     since(
         2,
         TURBINE,
         amount("head", LEVEL, "Net head. Blank: any."),
         amount("discharge", FLOW, "Flow through the turbine.", required=True),
-        amount("efficiency", "share", "Of turbine and generator together.", required=True),
+        _efficiency("Of turbine and generator together.", required=True),
     ),
 )
 
 CURVES = Table(
     "curves",
-    "point of an output curve",
+    "point of an output curve; or name and discharge, with a column per volume",
     since(
         2,
         Field("name", "text", "A turbine, or a plant without turbines.", required=True),
@@ -85,7 +92,7 @@ PUMPS = Table(
         Field("plant", "text", "The reservoir that it fills.", required=True),
         *RUNNING_FLOWS,
         amount("mw_per_flow", f"MW/{FLOW}", "Power taken per unit of flow. Or give efficiency."),
-        amount("efficiency", "share", "Of pump and motor together. Or give mw_per_flow."),
+        _efficiency("Of pump and motor together. Or give mw_per_flow."),
         Field("source", "text", "The reservoir that it draws from. Blank: the one downstream."),
         Field(
             "reversible",
@@ -121,7 +128,9 @@ CHANGES = Table(
         Field(
             "field", "text", "What changes.", required=True, choices=("level", "volume", "outflow")
         ),
-        amount("hours", "h", "Periods at most this far apart are compared.", required=True),
+        replace(
+            delay("hours", "Periods at most this far apart are compared.", None), required=True
+        ),
         amount("rise_max", "that of the field", "Largest rise."),
         amount("fall_max", "that of the field", "Largest fall."),
         amount(

@@ -50,7 +50,7 @@ def releases_of_a(case):
 @pytest.mark.parametrize("hours", [None, 48])
 def test_the_state_is_that_at_the_start_of_the_new_horizon(source, hours):
     case = read(source, day=DAYS[1], after=following(read(source, day=DAYS[0], hours=hours)))
-    assert case.reservoirs.rows() == [("A", 5.24, 5, None), ("B", 4.24, 4, None)]
+    assert case.reservoirs[:, :4].rows() == [("A", 5.24, 5, None), ("B", 4.24, 4, None)]
     assert releases_of_a(case) == [(-1, 23, 1), (0, 24, 1)]
     assert case.thermal.select("unit", "initial_hours", "initial_mw").rows() == [
         ("Base", None, 240),
@@ -78,7 +78,7 @@ def test_a_volume_measured_on_the_day_wins(source):
     rows = f"A,5,5,\nB,4,4,\nA,7,,{DAYS[1]}\nB,broken,,{DAYS[2]}\n"
     write(source, reservoirs_csv=f"plant,volume_initial,volume_final,day\n{rows}")
     case = read(source, day=DAYS[1], after=following(read(source, day=DAYS[0])))
-    assert case.reservoirs.rows() == [("A", 7, 5, None), ("B", 4.24, 4, None)]
+    assert case.reservoirs[:, :4].rows() == [("A", 7, 5, None), ("B", 4.24, 4, None)]
 
 
 @pytest.mark.parametrize("day", [DAYS[0], DAYS[2]])

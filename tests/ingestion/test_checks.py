@@ -170,8 +170,8 @@ def test_a_sound_case_gets_a_summary_and_no_warning(tmp_path, told):
 def test_an_outage_is_not_a_limit_below_its_pair_and_overlaps_merge(tmp_path):
     rows = "A,discharge_max,1,2,0\nA,discharge_max,2,3,0\nT,power_max_mw,2,2,0\n"
     assert read(river(tmp_path, limits_csv=LIMITS + rows)).limits.rows() == [
-        ("A", "discharge_max", 1, 3, 0),
-        ("T", "power_max_mw", 2, 2, 0),
+        ("A", "discharge_max", 1, 3, 0, None),
+        ("T", "power_max_mw", 2, 2, 0, None),
     ]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from hydro.cli.options import After, Day, Days, Hours, Json, Out, Quiet
+from hydro.cli.options import After, Day, Days, From, Hours, Json, Out, Quiet
 from hydro.cli.streams import emit, incoming
 
 
@@ -21,6 +21,7 @@ def ingest(
     day: Day = None,
     days: Days = 1,
     hours: Hours = None,
+    start: From = None,
     after: After = None,
     out: Out = None,
     as_json: Json = False,
@@ -32,11 +33,14 @@ def ingest(
     Example:
       hydro ingest inputs/month --day 2026-03-01 --days 30
       hydro ingest system forecast --day tomorrow --after latest
+      hydro ingest system forecast --from now --after latest
     """
     from hydro.stages import ingest as stage
     from hydro.store.backlog import catch_up
 
-    paths = stage.ingest(*incoming(sources), day=day, days=days, hours=hours, after=after, out=out)
+    paths = stage.ingest(
+        *incoming(sources), day=day, days=days, hours=hours, start=start, after=after, out=out
+    )
     for path in paths:
         case = stage.open_case(path)
         details = {

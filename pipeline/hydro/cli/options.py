@@ -29,6 +29,14 @@ Days = Annotated[int, Option("--days", min=1, help="Make a case for each of this
 Hours = Annotated[
     float | None, Option("--hours", help="Length of each horizon. Default: the local day.")
 ]
+From = Annotated[
+    str | None,
+    Option(
+        "--from",
+        metavar="TIME",
+        help="Start at this period, such as '2026-03-02 14:00' or now, and end with its day.",
+    ),
+]
 After = Annotated[
     str | None,
     Option(

@@ -1,67 +1,59 @@
 """The state that an earlier run leaves at the start of a horizon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.cells.sheet import Row
-from hydro.ingestion.checks.releases import depth
+from hydro.ingestion.checks.machines import is_committed
+from hydro.ingestion.checks.measurements import MACHINES, States
+from hydro.ingestion.checks.releases import depths, periods_compared
 from hydro.ingestion.checks.system import System
-from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.spans import GAP, Spans, averaged
 from hydro.prose import listing
-from hydro.schedule import Run
+from hydro.schedule import Run, Schedule
 
 FLOWS = ("discharge", "spill")
+TOLERANCE = 1e-6
 
 
-@dataclass(frozen=True)
+@dataclass
 class State:
-    volumes: dict[str, float]
-    releases: dict[str, list[Row]]
-    units: dict[str, Row]
-    """`initial_hours` and `initial_mw`."""
+    volumes: dict[str, Row] = field(default_factory=dict)
+    """By plant, its `volume_initial`."""
+    releases: dict[str, list[Row]] = field(default_factory=dict)
+    past_volumes: list[Row] = field(default_factory=list)
+    machines: States = field(default_factory=dict)
 
 
-def carried_state(
-    run: Run, system: System, settings: dict[str, Any], horizon: Horizon, findings: Findings
-) -> State:
-    origin, earlier, schedule = f"--after {run.record.run_id}", run.case, run.schedule
-    if schedule is None:
+def carried_state(run: Run, system: System, horizon: Horizon) -> State:
+    origin, earlier = f"--after {run.record.run_id}", run.case
+    if run.schedule is None:
         raise InputError(f"{origin}: this run found no schedule, so no day can follow it")
-    plants, units = system.plants or {}, system.units or {}
-    for key in ("volume_unit", "flow_unit") if plants and earlier.plants.height else ():
-        if (theirs := getattr(earlier.settings, key)) != settings.get(key):
-            raise InputError(
-                f"{origin}: its {key} is {theirs}, and this case's {settings.get(key)}"
-            )
-    done, step = _periods_done(run, horizon, origin), earlier.settings.step_minutes
+    for key in ("volume_unit", "flow_unit") if system["plants"] and earlier.plants.height else ():
+        if (theirs := getattr(earlier.settings, key)) != (ours := system.settings.get(key)):
+            raise InputError(f"{origin}: its {key} is {theirs}, and this case's {ours}")
+    done = _periods_done(run, horizon, origin)
+    past = _Past(run, run.schedule, done, system, horizon.step)
+    state = State()
+    past.carry_water(state)
+    past.carry_machines(state)
 
-    state = State({}, {}, {})
-    past = pl.col("period") <= done
-    for (name,), rows in schedule.hydro.filter(past).partition_by("plant", as_dict=True).items():
-        if name in plants:
-            state.volumes[name] = rows["volume"][-1]
-            before = earlier.releases.filter(plant=name).select("period", *FLOWS)
-            flows = pl.concat([before, rows.select(before.columns)])
-            flows = flows.with_columns(pl.col("period") - done, pl.col(FLOWS).clip(0))
-            state.releases[name] = _releases(flows, step, plants[name], horizon.step)
-    initial_hours = dict(earlier.thermal.select("unit", "initial_hours").rows())
-    for (name,), rows in schedule.thermal.filter(past).partition_by("unit", as_dict=True).items():
-        if name in units:
-            state.units[name] = _unit_state(rows, initial_hours[name], step)
-
-    if not (state.volumes or state.units) and (plants or units):
+    kinds = (*MACHINES, "canals")
+    ours = {name for kind in kinds for name in system[kind].named()}
+    new = {n for k in kinds for n in system[k].named().keys() - {*getattr(earlier, k)[:, 0]}}
+    if ours and not (state.volumes or state.machines):
         raise InputError(f"{origin}: it has none of this case's plants and units")
-    if new := [*(plants.keys() - state.volumes.keys()), *(units.keys() - state.units.keys())]:
-        findings.warn(f"{origin} has no {listing(sorted(new))}, which start as the files say")
-    findings.note(
+    if new:
+        system.findings.warn(
+            f"{origin} has no {listing(sorted(new))}, which start as the files say"
+        )
+    system.findings.note(
         f"{origin}: volumes, releases and unit states are those at the end of its period {done}"
     )
     return state
@@ -78,35 +70,92 @@ def _periods_done(run: Run, horizon: Horizon, origin: str) -> int:
         covered = Horizon(horizon.clock, began, settings.step_minutes, settings.periods)
         raise InputError(
             f"{origin}: it covers {covered}, and none of its periods ends at the start of "
-            f"the horizon, {horizon}. Check --day"
+            f"the horizon, {horizon}. Check {'--from' if horizon.skipped else '--day'}"
         )
     return done
 
 
-def _releases(flows: pl.DataFrame, own_step: int, plant: Row, step: int) -> list[Row]:
-    """`flows` are by period of `own_step`, of which 0 is the last."""
-    ends = flows["period"].to_numpy() * own_step
-    back = min(depth(plant, step), -((ends[0] - own_step) // step))
-    picks = Spans(np.arange(len(ends)), ends - own_step, ends).picks(-back * step, step, back)
-    # What lies further back than any record is 0, as in the model.
-    means = {
-        flow: averaged(np.where(picks == GAP, 0.0, flows[flow].to_numpy()[picks])) for flow in FLOWS
-    }
-    return [
-        {"plant": plant["plant"], "period": index + 1 - back}
-        | {flow: float(means[flow][index]) + 0.0 for flow in FLOWS}
-        for index in range(back)
-    ]
+class _Past:
+    """The first `done` periods of a run, and what its case knew of the time before."""
 
+    def __init__(self, run: Run, schedule: Schedule, done: int, system: System, step: int) -> None:
+        self.case, self.schedule, self.done, self.system = run.case, schedule, done, system
+        self.own_step, self.step = run.case.settings.step_minutes, step
 
-def _unit_state(rows: pl.DataFrame, initial_hours: float | None, step: int) -> Row:
-    on = rows["on"][-1]
-    periods = len(list(takewhile(lambda state: state == on, rows["on"].reverse())))
-    hours = (periods if on else -periods) * step / 60
-    was_on = initial_hours is None or initial_hours > 0
-    unbroken = periods == rows.height and was_on == on
-    return {
+    def _rows(self, frame: pl.DataFrame, table: str) -> dict[str, pl.DataFrame]:
+        """By name, for the things that this case has too."""
+        ours = self.system[table]
+        names = ours.named()
+        parts = frame.filter(pl.col("period") <= self.done).partition_by(ours.key, as_dict=True)
+        return {name: rows for (name,), rows in parts.items() if name in names}
+
+    def carry_water(self, state: State) -> None:
+        plants = self._rows(self.schedule.hydro, "plants")
+        canals = self.schedule.canals.with_columns(discharge="flow", spill=0.0)
+        depth = depths(self.system, self.step)
+        for name, rows in (plants | self._rows(canals, "canals")).items():
+            state.releases[name] = self._releases(name, rows, depth[name])
+        compared = periods_compared(self.system, self.step, "level", "volume")
+        for name, rows in plants.items():
+            state.volumes[name] = {"volume_initial": rows["volume"][-1]}
+            if name in compared:
+                state.past_volumes += self._volumes(name, rows, compared[name])
+
+    def _releases(self, name: str, rows: pl.DataFrame, depth: int) -> list[Row]:
+        before = self.case.releases.filter(plant=name).select("period", *FLOWS)
+        flows = pl.concat([before, rows.select(before.columns)]).with_columns(pl.col(FLOWS).clip(0))
+        ends, step = (flows["period"].to_numpy() - self.done) * self.own_step, self.step
+        back = min(depth, -((ends[0] - self.own_step) // step))
+        spans = Spans(np.arange(len(ends)), ends - self.own_step, ends)
+        picks = spans.picks(-back * step, step, back)
+        # What lies further back than any record is 0, as in the model.
+        means = {
+            flow: averaged(np.where(picks == GAP, 0.0, flows[flow].to_numpy()[picks]))
+            for flow in FLOWS
+        }
+        return [
+            {"plant": name, "period": index + 1 - back}
+            | {flow: float(means[flow][index]) + 0.0 for flow in FLOWS}
+            for index in range(back)
+        ]
+
+    def _volumes(self, name: str, rows: pl.DataFrame, depth: int) -> list[Row]:
+        """At the end of the periods before period 0. Within a period a volume moves steadily."""
+        known = [
+            *self.case.past_volumes.filter(plant=name).select("period", "volume").rows(),
+            (0, self.case.reservoirs.filter(plant=name)["volume_initial"].item()),
+            *rows.select("period", "volume").rows(),
+        ]
+        periods, volumes = np.array(known).T
+        ends = (periods - self.done) * self.own_step
+        return [
+            {"plant": name, "period": t, "volume": float(np.interp(t * self.step, ends, volumes))}
+            for t in range(max(1 - depth, -int(-ends[0] // self.step)), 0)
+        ]
+
+    def carry_machines(self, state: State) -> None:
+        for kind in MACHINES:
+            ours, earlier = self.system[kind].named(), getattr(self.case, kind)
+            theirs = {row[earlier.columns[0]]: row for row in earlier.to_dicts()}
+            frame = self.schedule.hydro if kind == "plants" else getattr(self.schedule, kind)
+            for name, rows in self._rows(frame, kind).items():
+                if kind == "plants" and not is_committed(ours[name]):
+                    continue
+                if "on" in rows and not rows["on"].has_nulls():
+                    on = rows["on"]
+                else:
+                    on = rows["discharge"] > TOLERANCE * max(1, theirs[name]["discharge_max"] or 0)
+                state.machines[kind, name] = {
+                    "initial_hours": self._hours(on, theirs[name]["initial_hours"]),
+                    "initial_mw": max(0.0, rows["power_mw"][-1])
+                    if kind == "thermal" and on[-1]
+                    else None,
+                }
+
+    def _hours(self, on: pl.Series, initial_hours: float | None) -> float | None:
+        periods = len(list(takewhile(lambda state: state == on[-1], on.reverse())))
+        hours = (periods if on[-1] else -periods) * self.own_step / 60
+        was_on = initial_hours is None or initial_hours > 0
         # Blank is on for long enough, and stays so.
-        "initial_hours": (initial_hours and initial_hours + hours) if unbroken else hours,
-        "initial_mw": max(0.0, rows["power_mw"][-1]) if on else None,
-    }
+        unbroken = periods == len(on) and was_on == on[-1]
+        return (initial_hours and initial_hours + hours) if unbroken else hours

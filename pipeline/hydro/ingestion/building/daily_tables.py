@@ -1,91 +1,104 @@
 """The tables of each day's case, filled in one by one and then put into the normal form."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from itertools import chain
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from hydro.case import COLUMNS, Case, Settings
 from hydro.ingestion.building.carried_state import State
-from hydro.ingestion.building.inputs import Inputs
 from hydro.ingestion.cells.sheet import Row
+from hydro.ingestion.checks.forecasts import cut_forecast
+from hydro.ingestion.checks.grid import buses_of
 from hydro.ingestion.checks.limits import read_limits
+from hydro.ingestion.checks.losses import read_losses
+from hydro.ingestion.checks.measurements import MACHINES, Measured, read_measurements
 from hydro.ingestion.checks.releases import read_releases
 from hydro.ingestion.checks.reservoirs import read_reservoirs
-from hydro.ingestion.checks.series import Series, cut_series
+from hydro.ingestion.checks.series import Series
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
+from hydro_schemas.inputs import STANDING
 
 Rows = pl.DataFrame | list[Row]
-# The settings that the case's name and horizon take the place of.
-SPENT = ("name", "day", "step_minutes")
 
 
 class DailyTables:
     """Without horizons, which may be at fault, each table is still checked as far as it can be."""
 
-    def __init__(self, inputs: Inputs, system: System, horizons: list[Horizon]) -> None:
-        self.inputs, self.findings = inputs, inputs.findings
-        self.system, self.horizons = system, horizons
+    def __init__(
+        self, system: System, clock: Clock, horizons: list[Horizon], carried: State
+    ) -> None:
+        self.system, self.clock, self.horizons, self.carried = system, clock, horizons, carried
+        self.measured = [Measured() for _ in horizons]
         self.daily: dict[str, Sequence[Rows]] = {}
 
-    def add_series(self, table: str, series: Series, *, is_cut: bool) -> None:
-        if self.horizons:
-            plants = self.system.plant_names
-            self.daily[table] = cut_series(
-                series, self.horizons, plants, self.findings, is_cut=is_cut
-            )
+    def cases(self, forecasts: Sequence[Series]) -> list[Case]:
+        findings = self.system.findings
+        for series in forecasts if self.horizons else ():
+            with findings.gathering():
+                self.daily |= cut_forecast(series, self.system, self.horizons)
+        for add in (self._losses, self._limits, self._releases, self._machines, self._reservoirs):
+            with findings.gathering():
+                add()
+        findings.stop_if_faulty()
+        return [self._case(index, horizon) for index, horizon in enumerate(self.horizons)]
 
-    def add_limits(self, clock: Clock, *, is_cut: bool) -> None:
-        if sheet := self.inputs.open("limits", self.system.generators):
-            limits = read_limits(sheet, self.system, clock, self.findings)
-            self.daily["limits"] = [
-                limits.within(h, self.findings, is_cut=is_cut) for h in self.horizons
-            ]
+    def _losses(self) -> None:
+        self.daily["losses"] = [read_losses(self.system)] * len(self.horizons)
 
-    def add_releases(self, carried: State) -> None:
-        sheet, plants = self.inputs.open("releases", self.system.plant_names), self.system.plants
-        stated: list[list[Row]] = [[] for _ in self.horizons]
-        if sheet and self.horizons and plants is not None:
-            stated = read_releases(sheet, plants, self.horizons, self.inputs.zone, self.findings)
+    def _limits(self) -> None:
+        if limits := read_limits(self.system, self.clock):
+            self.daily["limits"] = [limits.within(horizon) for horizon in self.horizons]
+
+    def _releases(self) -> None:
+        carried, name = self.carried.releases, self.system.settings.get("timezone")
+        zone = ZoneInfo(name) if name else None
         self.daily["releases"] = [
-            [row for row in rows if row["plant"] not in carried.releases]
-            + list(chain.from_iterable(carried.releases.values()))
-            for rows in stated
+            [row for row in rows if row["plant"] not in carried] + list(chain(*carried.values()))
+            for rows in read_releases(self.system, self.horizons, zone)
         ]
 
-    def add_reservoirs(self, carried: State) -> None:
-        plants, days = self.system.plant_names, [horizon.day for horizon in self.horizons]
-        if sheet := self.inputs.open("reservoirs", plants):
-            reservoirs = read_reservoirs(sheet, plants, days, self.findings)
-            self.daily["reservoirs"] = [
-                reservoirs.on(day, plants or (), carried.volumes, self.findings) for day in days
+    def _machines(self) -> None:
+        carried = self.carried.machines
+        self.measured = read_measurements(self.system, self.horizons, carried)
+        states = [carried | measured.machines for measured in self.measured]
+        for kind in MACHINES:
+            rows = self.system[kind].named().items()
+            self.daily[kind] = [
+                [row | state.get((kind, name), {}) for name, row in rows] for state in states
             ]
 
-    def cases(self, carried: State) -> list[Case]:
-        system, given = self.system, self.inputs.settings
-        units = (system.units or {}).items()
-        standing: dict[str, Rows] = {
-            "plants": list((system.plants or {}).values()),
-            "thermal": [row | carried.units.get(name, {}) for name, row in units],
-            "zones": system.zones,
-            "losses": system.losses,
+    def _reservoirs(self) -> None:
+        if reservoirs := read_reservoirs(self.system, [horizon.day for horizon in self.horizons]):
+            plants = self.system["plants"].named()
+            self.daily["reservoirs"] = [
+                reservoirs.on(horizon, plants, self.carried.volumes, measured.volumes)
+                for horizon, measured in zip(self.horizons, self.measured, strict=True)
+            ]
+
+    def _case(self, index: int, horizon: Horizon) -> Case:
+        periods = range(1, horizon.periods + 1)
+        tables: dict[str, Rows] = {name: self.system[name].rows for name in STANDING}
+        tables["load"] = [{"period": t, "load_mw": 0.0, "reserve_mw": 0.0} for t in periods]
+        tables["past_volumes"] = self.carried.past_volumes
+        tables |= {table: days[index] for table, days in self.daily.items()}
+        frames = {name: _normal(tables.get(name, []), COLUMNS[name]) for name in COLUMNS}
+        if buses := buses_of(self.system):
+            grid = pl.DataFrame({"period": periods}).join(pl.DataFrame({"bus": buses}), how="cross")
+            loads = grid.join(frames["bus_loads"], on=grid.columns, how="left").fill_null(0.0)
+            frames["bus_loads"] = _normal(loads, COLUMNS["bus_loads"])
+
+        given: Row = self.system.settings | {
+            "periods": horizon.periods,
+            "step_minutes": horizon.step,
+            "start": horizon.local_start.isoformat() if horizon.local_start else None,
         }
-        kept = {key: value for key, value in given.items() if key not in SPENT}
-        cases = []
-        for index, horizon in enumerate(self.horizons):
-            tables = standing | {table: days[index] for table, days in self.daily.items()}
-            tables.setdefault("load", _no_load(horizon.periods))
-            frames = {name: _normal(tables.get(name, []), COLUMNS[name]) for name in COLUMNS}
-            start = horizon.local_start.isoformat() if horizon.local_start else None
-            settings = Settings(horizon.periods, horizon.step, start, **kept)
-            cases.append(Case(given["name"], settings, **frames))
-        return cases
-
-
-def _no_load(periods: int) -> list[Row]:
-    return [{"period": t + 1, "load_mw": 0.0, "reserve_mw": 0.0} for t in range(periods)]
+        settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
+        return Case(given["name"], settings, **frames, after_run_id=None)
 
 
 def _normal(rows: Rows, columns: dict[str, pl.DataType]) -> pl.DataFrame:

@@ -1,14 +1,16 @@
 """Choose the horizons: from the days and hours asked for, else from the load itself."""
 
-from datetime import date, timedelta
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError, UsageError
 from hydro.ingestion.checks.series import Numbered, Series
 from hydro.ingestion.findings import Findings
-from hydro.ingestion.timing.clock import DAY, Clock, naive, wall_of
+from hydro.ingestion.timing.clock import DAY, Clock, naive, shown, wall_of
 from hydro.ingestion.timing.horizon import Horizon
+from hydro.ingestion.timing.request import Request
 from hydro.ingestion.timing.series import Excerpt
 from hydro.ingestion.timing.timeline import Timeline
 from hydro_schemas import limits
@@ -23,35 +25,65 @@ def choose_clock(zone: ZoneInfo | None, series: dict[str, Series]) -> Clock:
 
 
 def plan_horizons(
-    lead: Series,
-    clock: Clock,
-    step: int | None,
-    day: date | None,
-    days: int,
-    hours: float | None,
-    findings: Findings,
+    lead: Series, clock: Clock, step: int | None, request: Request, findings: Findings
 ) -> list[Horizon]:
+    day, days, hours = request.day, request.days, request.hours
     if day is None and days > 1:
         day = own_day(lead, clock)
     midnights = [clock.reaches(wall_of(day + timedelta(n))) for n in range(days + 1)] if day else []
+    starts: Sequence[int | None]
     if isinstance(lead, Numbered):
         step = step or DEFAULT_STEP
         if days > 1:
             findings.warn(f"{lead.sheet.origin} is by period, so every day has the same values")
-        periods = lead.periods if hours is None else _periods(hours * 60, step)
-        dated = [Horizon(clock, start, step, periods) for start in midnights[:-1]]
-        return dated or [Horizon(clock, None, step, periods)]
-
-    if day is None:
-        midnights = _extent(lead, clock, step, hours, findings)
-    if step is None:
-        excerpt = Excerpt.around(lead, clock, midnights[0], midnights[1])
-        step = excerpt.spans(None, midnights[0], midnights[1], DEFAULT_STEP).step
-        step = step if step and step <= DAY / 2 else DEFAULT_STEP
-    return [
-        Horizon(clock, start, step, _periods(end - start if hours is None else hours * 60, step))
-        for start, end in pairwise(midnights)
+        starts = midnights[:-1] or [None]
+        lengths = [lead.periods * step] * len(starts)
+    else:
+        if day is None:
+            midnights = _extent(lead, clock, step, hours, findings)
+        if step is None:
+            excerpt = Excerpt.around(lead, clock, midnights[0], midnights[1])
+            step = excerpt.spans(
+                next(iter(excerpt.marks), None), midnights[0], midnights[1], DEFAULT_STEP
+            ).step
+            step = step if step and step <= DAY / 2 else DEFAULT_STEP
+        starts, lengths = midnights[:-1], [end - start for start, end in pairwise(midnights)]
+    horizons = [
+        Horizon(clock, start, step, _periods(hours * 60 if hours else length, step), 0, bool(hours))
+        for start, length in zip(starts, lengths, strict=True)
     ]
+    if request.start:
+        horizons[0] = _from(request.start, horizons[0], lead, request, midnights[:2], findings)
+    return horizons
+
+
+def _from(
+    moment: datetime,
+    whole: Horizon,
+    lead: Series,
+    request: Request,
+    day: list[int],
+    findings: Findings,
+) -> Horizon:
+    """From the period that holds the moment, to the end of its day or for the hours asked."""
+    clock, step, (midnight, end) = whole.clock, whole.step, day
+    skipped, rest = divmod(clock.instant(moment) - midnight, step)
+    start = midnight + skipped * step
+    periods = whole.periods if request.hours else -((start - end) // step)
+    if rest:
+        findings.note(f"--from: the period of {moment:%H:%M} starts at {shown(clock.wall(start))}")
+    if isinstance(lead, Numbered):
+        # A table of several days counts from the first of them.
+        first = clock.reaches(wall_of(request.own_day)) if request.own_day else midnight
+        if 0 <= start - first < lead.periods * step and (start - first) % step == 0:
+            skipped = (start - first) // step
+        if skipped >= lead.periods:
+            raise InputError(
+                f"{lead.sheet.origin}: its {lead.periods} periods end before "
+                f"{shown(clock.wall(start))}, the time of --from"
+            )
+        periods = periods if request.hours else min(periods, lead.periods - skipped)
+    return Horizon(clock, start, step, periods, skipped, is_cut=True)
 
 
 def own_day(lead: Series, clock: Clock) -> date:
@@ -65,7 +97,9 @@ def own_day(lead: Series, clock: Clock) -> date:
 def _spans(lead: Timeline, clock: Clock, last: int, fallback: int) -> tuple[int, int]:
     """When the rows up to about this wall start and end."""
     excerpt = Excerpt.around(lead, clock, lead.first, last)
-    spans = excerpt.spans(None, lead.first - 2 * DAY, last + 2 * DAY, fallback)
+    spans = excerpt.spans(
+        next(iter(excerpt.marks), None), lead.first - 2 * DAY, last + 2 * DAY, fallback
+    )
     if not len(spans.rows):
         raise InputError(f"{lead.sheet.origin}: none of its times exists in the local day")
     return int(spans.starts.min()), int(spans.ends.max())

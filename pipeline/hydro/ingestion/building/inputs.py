@@ -1,17 +1,17 @@
 """The sources of one command, and the tables that a case cannot do without."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError
-from hydro.ingestion.cells.sheet import Sheet
+from hydro.ingestion.checks.forecasts import OPENERS
 from hydro.ingestion.checks.series import Series, read_series
-from hydro.ingestion.checks.system import System, open_table, read_system
+from hydro.ingestion.checks.standing import check_system
+from hydro.ingestion.checks.system import System
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.sources.catalog import read_catalog
-from hydro.ingestion.timing.request import named_day
 from hydro.prose import listing
 from hydro_schemas.settings import SETTINGS
 
@@ -19,47 +19,40 @@ TIMING = ("day", "timezone", "step_minutes")
 
 
 class Inputs:
-    def __init__(self, sources: Sequence[Path], day: date | str | None, findings: Findings) -> None:
-        self.findings, self.place = findings, listing(sources)
-        self.catalog = read_catalog(sources, findings)
-        self.settings = self.catalog.settings
+    def __init__(self, sources: Sequence[Path], findings: Findings) -> None:
+        self.findings = findings
+        self.system = System(read_catalog(sources, findings), findings, listing(sources))
+        self.settings = self.system.settings
         self.zone = ZoneInfo(name) if (name := self.settings.get("timezone")) else None
-        self.day: date | None = named_day(day, self.zone) if day else self.settings.get("day")
 
-    def system(self) -> System:
-        system, fault = read_system(self.catalog, self.findings), self.findings.fault
-        if system.units == {} and "market" not in self.catalog.locations:
-            fault(f"{self.place}: no unit in a table thermal, and no market to do without one")
+    def check_system(self) -> None:
+        system, fault = self.system, self.findings.fault
+        check_system(system)
+        # Something other than water has to take up the difference to the load.
+        can_balance = "market" in system or "unserved_cost" in self.settings
+        if system.names("thermal", "renewables") == [] and not can_balance:
+            fault(f"{system.place}: no unit in a table thermal, and no market to do without one")
+        elif system.names("plants", "thermal", "renewables") == [] and "market" not in system:
+            fault(f"{system.place}: no plant, unit, source or market, so nothing to schedule")
         for key in ("volume_unit", "flow_unit"):
-            if key not in self.settings and system.plants != {}:
+            if key not in self.settings and system.names("plants") != []:
                 choices = listing(SETTINGS[key].choices)
                 fault(f"case.toml, {key}: is required where there are plants ({choices})")
-        return system
 
-    def open(self, table: str, names: list[str] | None) -> Sheet | None:
-        """`names` are the plants or generators that the table may mention, if they are known."""
-        sheet = open_table(table, self.catalog, names or None, self.findings)
-        if table in ("inflows", "reservoirs"):
-            if names and not sheet:
-                raise InputError(f"{self.place}: there are plants, and no table {table} for them")
-            if sheet and names == []:
-                raise InputError(f"{sheet.origin}: there is no table plants to go with it")
-        return sheet
-
-    def series(self, tables: Sequence[str], plants: list[str] | None) -> dict[str, Series]:
+    def series(self, day: date | None, tables: Iterable[str] = OPENERS) -> dict[str, Series]:
+        """`day` dates a file that has times of day alone."""
         series = {}
         for table in tables:
             with self.findings.gathering():
-                if sheet := self.open(table, plants):
-                    series[table] = read_series(sheet, plants, self.zone, self.day, self.findings)
+                if sheet := OPENERS[table](self.system):
+                    series[table] = read_series(sheet, self.zone, day, self.findings)
         return series
 
     def lead(self, series: dict[str, Series]) -> Series:
         """The series that sets the horizon."""
-        named = {*self.catalog.locations, *self.catalog.mappings}
-        table = "market" if "load" not in named and "market" in named else "load"
-        if table not in named:
-            raise InputError(f"{self.place}: no table load, and no market to do without one")
+        table = "market" if "load" not in self.system and "market" in self.system else "load"
+        if table not in self.system:
+            raise InputError(f"{self.system.place}: no table load, and no market to do without one")
         if table not in series or any(self.settings.get(key, "") is None for key in TIMING):
             raise InputError()  # It, or a setting that it depends on, is reported already.
         return series[table]

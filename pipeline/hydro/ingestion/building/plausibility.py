@@ -1,12 +1,14 @@
 """What is legal but almost surely wrong, or has no effect."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 
 from hydro.case import Case
 from hydro.ingestion.cells.sheet import Row
+from hydro.ingestion.checks.machines import is_committed
 from hydro.ingestion.checks.releases import periods_in_transit
 from hydro.prose import listing
 from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
@@ -25,9 +27,30 @@ def doubts(case: Case) -> Iterator[str]:
     """One line for each doubt, with all the plants or units that it concerns."""
     concerned = defaultdict(list)
     plants = case.plants.join(case.reservoirs, on="plant", maintain_order="left").to_dicts()
+    valued = {*case.water_values["plant"], *case.cuts["plant"]}
     for plant in plants:
-        for doubt in (*_of_plant(plant, case), *_of_reservoir(plant)):
+        is_valued = plant["plant"] in valued
+        for doubt in (*_of_plant(plant, case), *_of_reservoir(plant, is_valued)):
             concerned["plant", doubt].append(plant["plant"])
+    for noun, things in (("plant", plants), ("turbine", case.turbines.to_dicts())):
+        for thing in things:
+            for doubt in _of_zones(thing, noun, case):
+                concerned[noun, doubt].append(thing[noun])
+    released = Counter(case.releases["plant"])
+    for noun, ways in (("plant", plants), ("canal", case.canals.to_dicts())):
+        for way in ways:
+            if released[way[noun]] < periods_in_transit(way, case.settings.step_minutes):
+                extent = "too few" if released[way[noun]] else "no"
+                doubt = (
+                    f"delay_h with {extent} releases; the outflow before the horizon counts as 0"
+                )
+                concerned[noun, doubt].append(way[noun])
+    for name in case.changes.filter(pl.col("hours") * 60 < case.settings.step_minutes - 1e-9)[
+        "plant"
+    ]:
+        concerned[
+            "plant", "a row of changes has no effect, as its hours are less than a period"
+        ].append(name)
     for unit in case.thermal.to_dicts():
         for doubt in _of_unit(unit, case):
             concerned["unit", doubt].append(unit["unit"])
@@ -37,39 +60,59 @@ def doubts(case: Case) -> Iterator[str]:
 
 
 def _of_plant(plant: Row, case: Case) -> Iterator[str]:
-    name, settings = plant["plant"], case.settings
-    flow = plant["discharge_max"] * CUBIC_METRES_AN_HOUR[str(settings.flow_unit)]
+    settings = case.settings
+    flow = _most(plant, "discharge_max", case) * CUBIC_METRES_AN_HOUR[str(settings.flow_unit)]
     volume = plant["volume_max"] * CUBIC_METRES[str(settings.volume_unit)]
     if flow and volume and not EMPTYING_HOURS[0] < volume / flow < EMPTYING_HOURS[1]:
         time = "within seconds" if volume < flow else "only in centuries"
         yield f"discharge_max would empty the reservoir {time}; check volume_unit and flow_unit"
 
-    v, q = plant["volume_max"], np.linspace(plant["discharge_min"], plant["discharge_max"], 21)
-    c1, c2, c3, c4, c5, c6 = (plant[f"c{n}"] for n in range(1, 7))
-    best = max(c1 * v**2 + c2 * q**2 + c3 * v * q + c4 * v + c5 * q + c6)
-    if plant["power_max_mw"] and not 0.01 < best / plant["power_max_mw"] < 10:
-        yield "the output curve is nowhere near power_max_mw; check the units of c1 to c6"
-
-    given = case.releases["period"].filter(case.releases["plant"] == name)
-    if len(given) < periods_in_transit(plant, settings.step_minutes):
-        extent = "too few" if len(given) else "no"
-        yield f"delay_h with {extent} releases; the outflow before the horizon counts as 0"
-    if plant["delay_h"] and not plant["downstream"]:
+    if plant["power_max_mw"] and plant["plant"] not in case.turbines["plant"]:
+        best, columns = _best_output(plant, case)
+        if not 0.01 < best / plant["power_max_mw"] < 10:
+            yield f"the output curve is nowhere near power_max_mw; check the units of {columns}"
+    if plant["delay_h"] and not (plant["downstream"] or plant["spill_to"]):
         yield "delay_h has no effect without downstream"
     if plant["spill_max"] and plant["spill"] == "none":
         yield "spill_max has no effect, as spill is none"
-    zones = case.zones.filter(case.zones["plant"] == name).rows() if case.zones.height else []
-    if any(low == high or high <= q[0] or low >= q[-1] for _, low, high, _ in zones):
-        yield "a prohibited zone holds no discharge within the plant's limits"
 
 
-def _of_reservoir(plant: Row) -> Iterator[str]:
+def _most(plant: Row, column: str, case: Case) -> float:
+    """A plant's own limit, or else the sum of its turbines', which is infinite if one has none."""
+    if plant[column] is not None:
+        return float(plant[column])
+    return float(case.turbines.filter(plant=plant["plant"])[column].fill_null(np.inf).sum())
+
+
+def _best_output(plant: Row, case: Case) -> tuple[float, str]:
+    if points := case.curves.filter(name=plant["plant"])["power_mw"].to_list():
+        return max(points), "curves"
+    v, q = plant["volume_max"], np.linspace(plant["discharge_min"], plant["discharge_max"], 21)
+    c1, c2, c3, c4, c5, c6 = (plant[f"c{n}"] for n in range(1, 7))
+    return max(c1 * v**2 + c2 * q**2 + c3 * v * q + c4 * v + c5 * q + c6), "c1 to c6"
+
+
+def _of_zones(thing: Row, noun: str, case: Case) -> Iterator[str]:
+    if thing[noun] not in case.zones[noun]:
+        return
+    least, most = thing["discharge_min"] or 0, _most(thing, "discharge_max", case)
+    zones = case.zones.filter(pl.col(noun) == thing[noun]).select("discharge_low", "discharge_high")
+    if any(low == high or high <= least or low >= most for low, high in zones.rows()):
+        yield f"a prohibited zone holds no discharge within the {noun}'s limits"
+
+
+def _of_reservoir(plant: Row, is_valued: bool) -> Iterator[str]:
     low, high = plant["volume_min"], plant["volume_max"]
     slack = 1e-6 * max(1, high)
     for column in ("volume_initial", "volume_final"):
         if plant[column] is not None and not low - slack <= plant[column] <= high + slack:
             yield f"{column} lies outside volume_min and volume_max"
-    if low < high and plant["volume_final"] is None and plant["water_value"] is None:
+    if (plant["volume_final_min"] or 0) > high + slack:
+        yield "volume_final_min is above volume_max"
+    if plant["volume_final_max"] is not None and plant["volume_final_max"] < low - slack:
+        yield "volume_final_max is below volume_min"
+    keeping = ("volume_final", "volume_final_min", "water_value")
+    if low < high and not is_valued and all(plant[column] is None for column in keeping):
         yield "without volume_final or water_value, stored water is free and will be used up"
 
 
@@ -78,7 +121,7 @@ def _of_unit(unit: Row, case: Case) -> Iterator[str]:
         lacks = unit[needed] is None or (needed.startswith("valve") and not unit[needed])
         if unit[given] and lacks:
             yield f"{given} has no effect without {needed}"
-    if not unit["committable"] and any(unit[c] for c in ("start_cost", "min_up_h", "min_down_h")):
+    if not unit["committable"] and is_committed(unit):
         yield "not committable, so start costs and minimum times count only around an outage"
     if unit["station"] and case.settings.station_starts_max is None:
         yield "station has no effect without station_starts_max in case.toml"
@@ -93,9 +136,13 @@ def _of_system(case: Case) -> Iterator[str]:
         yield "station_starts_max has no effect, as no unit has a station"
     if case.market.height and not (case.market["buy_max_mw"] + case.market["sell_max_mw"]).sum():
         yield "the market has no effect, as buy_max_mw and sell_max_mw are 0 throughout"
-    capacity = sum((*case.plants["power_max_mw"], *case.thermal["power_max_mw"]))
+    capacity = sum(_most(plant, "power_max_mw", case) for plant in case.plants.to_dicts())
+    capacity += sum(case.thermal["power_max_mw"])
+    capacity += max(
+        case.availability.group_by("period").agg(pl.sum("power_mw"))["power_mw"], default=0
+    )
     capacity += max(case.market["buy_max_mw"], default=0)
     if (peak := max(case.load["load_mw"])) > capacity:
         yield f"the peak load, {peak:,.6g} MW, is above the capacity of {capacity:,.6g} MW"
-    elif 0 < peak < capacity / 500:
+    elif 0 < peak < capacity / 500 < np.inf:
         yield f"the peak load is only {peak:,.6g} MW of a capacity of {capacity:,.6g} MW"

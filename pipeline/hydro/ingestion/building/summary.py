@@ -6,7 +6,9 @@ import polars as pl
 
 from hydro.case import Case
 from hydro.prose import counted
+from hydro_schemas.limits import THINGS
 
+COMMITTED = pl.any_horizontal(pl.col("start_cost", "min_up_h", "min_down_h") > 0)
 # The rules that a case may or may not use: the table that says so, and when it does.
 RULES = {
     "travel times": ("plants", pl.col("delay_h") > 0),
@@ -15,7 +17,7 @@ RULES = {
     "discharge ramps": ("plants", pl.col("discharge_ramp").is_not_null()),
     "plants that can stop": ("plants", pl.col("can_stop")),
     "prohibited zones": ("zones", pl.len() > 0),
-    "final volumes": ("reservoirs", pl.col("volume_final").is_not_null()),
+    "final volumes": ("reservoirs", pl.coalesce("^volume_final.*$").is_not_null()),
     "water values": ("reservoirs", pl.col("water_value").is_not_null()),
     "commitment": ("thermal", pl.col("committable")),
     "thermal ramps": ("thermal", pl.coalesce("ramp_up_mw", "ramp_down_mw").is_not_null()),
@@ -23,7 +25,32 @@ RULES = {
     "reserve": ("load", pl.col("reserve_mw") > 0),
     "losses": ("losses", pl.len() > 0),
     "market": ("market", pl.len() > 0),
-    "temporary limits": ("limits", pl.len() > 0),
+    "temporary limits": ("limits", pl.col("penalty").is_null()),
+    "wishes": ("limits", pl.col("penalty").is_not_null()),
+    "final penalties": ("reservoirs", pl.col("final_penalty").is_not_null()),
+    "levels": ("levels", pl.len() > 0),
+    "backwater": ("plants", pl.col("backwater")),
+    "efficiency charts": ("efficiencies", pl.len() > 0),
+    "output curves": ("curves", pl.len() > 0),
+    "shared penstocks": ("turbines", pl.col("penstock").is_not_null()),
+    "turbine starts": ("turbines", COMMITTED),
+    "pump starts": ("pumps", COMMITTED),
+    "plant starts": ("plants", COMMITTED),
+    "crests": ("plants", pl.col("volume_crest").is_not_null()),
+    "maximum outflows": ("plants", pl.col("outflow_max").is_not_null()),
+    "limits on change": ("changes", pl.len() > 0),
+    "water value tables": ("water_values", pl.len() > 0),
+    "cuts": ("cuts", pl.len() > 0),
+    "cost curves": ("cost_curves", pl.len() > 0),
+    "start tiers": ("start_costs", pl.len() > 0),
+    "start and stop limits": ("thermal", pl.coalesce("start_max_mw", "stop_max_mw").is_not_null()),
+    "fuel prices": ("fuels", pl.len() > 0),
+    "sale prices": ("market", pl.col("sell_price").is_not_null()),
+}
+SETTING_RULES = {
+    "crews": "station_starts_max",
+    "unserved load": "unserved_cost",
+    "short reserve": "reserve_short_cost",
 }
 
 
@@ -41,10 +68,17 @@ def summary(cases: Sequence[Case]) -> str:
         for rule, (table, used) in RULES.items()
         if pl.concat(getattr(case, table) for case in cases).select(used.any()).item()
     ]
-    if settings.station_starts_max is not None:
-        rules.append("crews")
+    rules += [rule for rule, key in SETTING_RULES.items() if getattr(settings, key) is not None]
+    if settings.reserve_within_ramps:
+        rules.append("reserve within ramps")
+    things = [
+        counted(count, noun)
+        for table, (noun, _) in THINGS.items()
+        if (count := getattr(first, table).height) or table in ("plants", "thermal")
+    ]
+    if first.buses:
+        things.append(f"{len(first.buses):,} buses")
     return (
-        f"{first.name}: {counted(first.plants.height, 'plant')}, "
-        f"{counted(first.thermal.height, 'unit')}, {horizon.strip()}, peak load {peak:,.6g} MW\n"
+        f"{first.name}: {', '.join(things)}, {horizon.strip()}, peak load {peak:,.6g} MW\n"
         f"{first.name}: rules in play: {', '.join(['power balance', *rules])}"
     )

@@ -16,6 +16,7 @@ KEYS = {
     "fuels": "fuel",
     "availability": "source",
     "load": "bus",
+    "measurements": "name",
 }
 # The tables that may have a column for each plant, bus, head or the like, and what those hold.
 SPREAD = {
@@ -34,8 +35,10 @@ CHARTS = ("efficiencies", "curves")
 def our_words(table: Table) -> dict[str, str]:
     """The column that each heading stands for. A series may keep its days in a column apart."""
     words = {name: name for name in table.columns}
+    if table.is_series:
+        words |= {"day": "day"}
     if "time" in words:
-        words |= {"day": "day"} | dict.fromkeys(("datetime", "date_time", "timestamp"), "time")
+        words |= dict.fromkeys(("datetime", "date_time", "timestamp"), "time")
     return words | {"date": "day"} if "day" in words else words
 
 

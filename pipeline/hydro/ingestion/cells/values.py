@@ -29,7 +29,9 @@ def read_values(sheet: Sheet, findings: Findings) -> Sheet:
     A cell at fault is reported and left null, so that later checks can pass over it.
     """
     table = sheet.table
-    fields = [field for field in table.fields if field.kind not in ("time", "day")]
+    fields = [
+        field for field in table.fields if field.kind not in ("time", "day", "period or time")
+    ]
     present = [field for field in fields if field.name in sheet.cells]
     frame = pl.DataFrame([sheet.cells[ROW], *_typed(sheet, present, findings)])
 

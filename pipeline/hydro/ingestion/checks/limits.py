@@ -1,101 +1,156 @@
-"""Temporary limits and outages, from periods or times to the periods of each horizon."""
+"""Temporary limits, outages and wishes, from periods or times to the periods of each horizon."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 
-from hydro.ingestion.cells.references import check_known
-from hydro.ingestion.cells.sheet import Row, Sheet
-from hydro.ingestion.cells.values import read_values
-from hydro.ingestion.checks.system import PAIRS, System
+from hydro.ingestion.cells.sheet import Row
+from hydro.ingestion.checks.levels import Levels, lacks_unit
+from hydro.ingestion.checks.names import noun_of, owners, refuse_ambiguous
+from hydro.ingestion.checks.system import System
+from hydro.ingestion.checks.table import GIVEN, PAIRS, Checked
 from hydro.ingestion.files.grid import ROW
-from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
-from hydro.ingestion.timing.windows import ENDS, read_windows
-from hydro.prose import named_periods, runs
-from hydro_schemas.inputs import UNIT_LIMITS
+from hydro.ingestion.timing.windows import read_windows
+from hydro.prose import listing, named_periods, runs
+from hydro_schemas import inputs
+from hydro_schemas.inputs import LEVEL_LIMITS
 
+FIELDS = {
+    "plants": (*inputs.PLANT_LIMITS, *LEVEL_LIMITS),
+    "thermal": inputs.UNIT_LIMITS,
+    "turbines": inputs.TURBINE_LIMITS,
+    "pumps": inputs.PUMP_LIMITS,
+    "canals": inputs.CANAL_LIMITS,
+    "renewables": inputs.SOURCE_LIMITS,
+    "lines": inputs.LINE_LIMITS,
+}
+MAY_WISH = ("plants", "thermal", "canals")
 OUTAGES = ("discharge_max", "power_max_mw")
+InForce = dict[tuple[str, str], dict[int, Row]]
 
 
 @dataclass(frozen=True)
 class Limits:
-    sheet: Sheet
-    system: System
+    table: Checked
     rows: list[Row]
-    """`first` and `last` are periods, or instants where the row `is_timed`."""
+    """`first` and `last` are periods, or instants where the row `is_timed`, or None.
 
-    def within(self, horizon: Horizon, findings: Findings, *, is_cut: bool) -> list[Row]:
-        """The horizon's limits, without overlaps. `is_cut`: periods past its end are no fault."""
-        in_force: dict[tuple[str, str], dict[int, Row]] = defaultdict(dict)
+    `limit` and `amount` are `field` and `value`, with a level as a volume. `base` is the owner.
+    """
+
+    def within(self, horizon: Horizon) -> list[Row]:
+        """The horizon's limits, of which only wishes overlap."""
+        in_force: InForce = defaultdict(dict)
+        kept = []
         for row in self.rows:
-            for period in self._periods(row, horizon, findings, is_cut):
-                other = in_force[row["name"], row["field"]].setdefault(period, row)
-                if other["value"] != row["value"]:
-                    findings.fault(
-                        f"{self.sheet.at(row[ROW], 'value')}: {row['value']:.15g} overlaps "
-                        f"the {other['value']:.15g} of row {other[ROW]}"
-                    )
-        self._check_pairs(in_force, findings)
-        merged = []
-        for (name, field), rows in in_force.items():
-            values = {period: row["value"] for period, row in rows.items()}
-            for value, periods in groupby(sorted(values), values.__getitem__):
-                merged += [
+            periods = self._periods(row, horizon)
+            if row["penalty"] is not None:
+                kept += [row | {"first": periods[0], "last": periods[-1]}] if periods else []
+                continue
+            for period in periods:
+                other = in_force[row["name"], row["limit"]].setdefault(period, row)
+                if other["amount"] != row["amount"]:
+                    complaint = f"overlaps the {other['value']:.15g} of row {other[ROW]}"
+                    self.table.fault(row, "value", complaint)
+        self._check_pairs(in_force)
+        for (name, _), rows in in_force.items():
+            stated = {period: (row["field"], row["value"]) for period, row in rows.items()}
+            for (field, value), same in groupby(sorted(stated), stated.__getitem__):
+                kept += [
                     {"name": name, "field": field, "first": first, "last": last, "value": value}
-                    for first, last in runs(periods)
+                    for first, last in runs(same)
                 ]
-        return merged
+        return kept
 
-    def _periods(self, row: Row, horizon: Horizon, findings: Findings, is_cut: bool) -> range:
-        first, last = row["first"], row["last"]
+    def _periods(self, row: Row, horizon: Horizon) -> range:
+        table, start, step = self.table, horizon.skipped + 1, 1
         if row["is_timed"]:
-            start = horizon.dated(self.sheet.origin)
-            first, last = ((instant - start) // horizon.step + 1 for instant in (first, last))
-            if first > horizon.periods or last < 1:
-                findings.note(f"{self.sheet.origin}: rows outside the horizon are left out")
-        elif last > horizon.periods and not is_cut:
-            end = "first" if first > horizon.periods else "last"
-            report = findings.fault if end == "first" else findings.warn
-            place = self.sheet.at(row[ROW], end)
-            report(f"{place}: {row[end]} is past the horizon of {horizon.periods} periods")
+            start, step = horizon.dated(table.sheet.origin), horizon.step
+        first = 1 if row["first"] is None else (row["first"] - start) // step + 1
+        last = horizon.periods if row["last"] is None else (row["last"] - start) // step + 1
+        if row["is_timed"] and (first > horizon.periods or last < 1):
+            table.findings.note(f"{table.sheet.origin}: rows outside the horizon are left out")
+        elif max(first, last) > horizon.periods and not (row["is_timed"] or horizon.is_cut):
+            report, end = (
+                (table.fault, "first") if first > horizon.periods else (table.warn, "last")
+            )
+            report(row, end, f"is past the horizon of {horizon.last} periods")
         return range(max(first, 1), min(last, horizon.periods) + 1)
 
-    def _check_pairs(
-        self, in_force: dict[tuple[str, str], dict[int, Row]], findings: Findings
-    ) -> None:
-        clashes: dict[str, list[int]] = defaultdict(list)
+    def _check_pairs(self, in_force: InForce) -> None:
+        clashes: dict[tuple[int, str], list[int]] = defaultdict(list)
         for (name, field), rows in in_force.items():
-            base = (self.system.plants or {}).get(name) or (self.system.units or {}).get(name, {})
             low, high = next((pair for pair in PAIRS.items() if field in pair), (field, field))
             for period, row in rows.items():
-                now: Row = {
-                    key: in_force.get((name, key), {}).get(period, {}).get("value", base.get(key))
-                    for key in (low, high, *OUTAGES)
-                }
-                is_out = low != "volume_min" and any(now[key] == 0 for key in OUTAGES)
+                now: Row = {key: row["base"].get(key) for key in (low, high, *OUTAGES)}
+                for key in now:
+                    if changed := in_force.get((name, key), {}).get(period):
+                        now[key] = changed["amount"]
+                can_stop = low in ("discharge_min", "power_min_mw")
+                is_out = can_stop and any(now[key] == 0 for key in OUTAGES)
+                # A closed canal passes nothing, as a machine that is out gives nothing.
+                is_out |= high == "flow_max" and now[high] == 0
                 if None not in (now[low], now[high]) and now[low] > now[high] and not is_out:
                     side, other = ("above", high) if field == low else ("below", low)
-                    clashes[
-                        f"{self.sheet.at(row[ROW], 'value')}: {row['value']:.15g} is {side} "
-                        f"{other} ({now[other]:.15g}) for {name}"
-                    ].append(period)
-        for clash, periods in clashes.items():
-            findings.fault(f"{clash} in {named_periods(periods)}")
+                    clash = f"is {side} {other} ({now[other]:.15g}) for {name}"
+                    if row["field"] != field:
+                        clash = f"is a volume of {row['amount']:.15g}, which {clash}"
+                    clashes[row[ROW], clash].append(period)
+        numbered = {row[ROW]: row for row in self.rows}
+        for (number, clash), periods in clashes.items():
+            self.table.fault(numbered[number], "value", f"{clash} in {named_periods(periods)}")
 
 
-def read_limits(sheet: Sheet, system: System, clock: Clock, findings: Findings) -> Limits:
-    plain = replace(sheet.table, fields=tuple(f for f in sheet.table.fields if f.name not in ENDS))
-    values = read_values(replace(sheet, table=plain), findings)
-    check_known(values, "name", system.generators, "plant or unit", findings)
+def read_limits(system: System, clock: Clock) -> Limits | None:
+    if not (sheet := system.open(inputs.LIMITS, system.names(*FIELDS))):
+        return None
+    table, windows = (
+        Checked.read(sheet, system.findings),
+        read_windows(sheet, clock, system.findings),
+    )
+    things, levels = owners(system, *FIELDS), Levels(system)
+    table.check_known("name", things, noun_of(*(kind for kind in FIELDS if system[kind])))
     rows = []
-    for row, ends in zip(values.rows(), read_windows(sheet, clock, findings), strict=True):
-        name, field = row["name"], row["field"]
-        if field in UNIT_LIMITS:
-            system.check_unambiguous(sheet, row, findings)
-        elif field and name in (system.units or ()) and name not in (system.plants or ()):
-            findings.fault(f'{sheet.at(row[ROW], "field")}: the unit {name} has no "{field}"')
-        if ends and None not in (name, field, row["value"]):
-            rows.append(row | ends)
-    return Limits(sheet, system, rows)
+    for row, ends in zip(table, windows, strict=True):
+        if row["name"] not in things or not table.is_sound(row):
+            continue
+        base = _owner(table, row, things[row["name"]])
+        amount = row["value"]
+        if base and row["field"] in LEVEL_LIMITS:
+            amount = levels.volume(table, row, "value", row["name"])
+            if "level_unit" not in system.settings:
+                lacks_unit(system)
+        elif amount < 0 and row["field"] not in LEVEL_LIMITS:
+            table.fault(row, "value", "is below 0")
+            continue
+        if base and ends and amount is not None:
+            limit = row["field"].replace("level", "volume")
+            rows.append(row | ends | {"base": base, "limit": limit, "amount": amount})
+    return Limits(table, rows)
+
+
+def _owner(table: Checked, row: Row, candidates: dict[str, Row]) -> Row | None:
+    """The row of the thing that has this limit, if it may have it."""
+    name, field = row["name"], row["field"]
+    kind, *others = [kind for kind in candidates if field in FIELDS[kind]] or [""]
+    if not kind:
+        own = next(iter(candidates))
+        table.findings.fault(
+            f'{table.at(row, "field")}: the {noun_of(own)} {name} has no "{field}", '
+            f"only {listing(FIELDS[own], 10)}"
+        )
+    elif others:
+        refuse_ambiguous(table, row)
+    elif "penalty" in row[GIVEN] and kind not in MAY_WISH:
+        table.fault(row, "penalty", f"makes a wish, and a {noun_of(kind)}'s limits cannot give")
+    else:
+        if row["penalty"] == 0:
+            table.warn(
+                row, "penalty", "makes a wish that is free to miss. Leave it blank for a limit"
+            )
+        if candidates[kind].get("must_take") and field == "power_min_mw":
+            table.warn(row, "field", f"has no effect, as source {name} is must_take")
+        return candidates[kind]
+    return None

@@ -4,21 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydro.ingestion.cells.references import check_unique
-from hydro.ingestion.cells.sheet import Row, Sheet
+from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.cells.values import read_values
+from hydro.ingestion.checks.names import refuse_ambiguous
+from hydro.ingestion.checks.spread import COEFFICIENT
+from hydro.ingestion.checks.system import System
+from hydro.ingestion.checks.table import Checked
 from hydro.ingestion.files.grid import ROW
-from hydro.ingestion.findings import Findings
-from hydro_schemas.fields import Table, number
-
-COEFFICIENT = number("coefficient", "1/MW", "An entry of the B matrix.", required=True)
+from hydro_schemas.fields import Table
+from hydro_schemas.inputs import LOSSES
 
 
-def read_losses(sheet: Sheet, findings: Findings) -> list[Row]:
+def read_losses(system: System) -> list[Row]:
     """A row per generator, whose `coefficients` are in the order of the names."""
-    rows = read_values(sheet, findings)
-    check_unique(rows, ["name"], findings)
-    named = {row["name"]: row for row in rows.rows() if row["name"] is not None}
+    generators, findings = system.names("plants", "thermal"), system.findings
+    if not (sheet := system.open(LOSSES, generators)):
+        return []
+    losses = Checked.read(sheet, findings)
+    losses.check_known("name", generators, "plant or unit")
+    losses.check_unique("name")
+    named = losses.named()
+    for name, row in named.items():
+        if (generators or []).count(name) > 1:
+            refuse_ambiguous(losses, row)
     columns = {*sheet.spread.values()}
     for name in sorted(columns - {*named}):
         findings.fault(f"{sheet.origin}: {name} has a column and no row")

@@ -1,158 +1,93 @@
-"""The tables that hold for any day: plants, units, zones and losses."""
+"""The tables of a case, each opened when a check first asks for it."""
 
-import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from hydro.errors import InputError
 from hydro.ingestion.cells.opening import open_sheet
-from hydro.ingestion.cells.references import check_known, check_unique
-from hydro.ingestion.cells.sheet import Row, Sheet
-from hydro.ingestion.cells.values import read_values
-from hydro.ingestion.checks.losses import read_losses
-from hydro.ingestion.files.grid import ROW
-from hydro.ingestion.findings import Findings, quoted
+from hydro.ingestion.cells.sheet import Sheet
+from hydro.ingestion.checks.spread import stacked_points
+from hydro.ingestion.checks.table import Checked
+from hydro.ingestion.findings import Findings
 from hydro.ingestion.sources.catalog import Catalog
 from hydro.ingestion.sources.mapping import Mapping
 from hydro_schemas import limits
+from hydro_schemas.fields import Table
 from hydro_schemas.inputs import INPUTS
 
-PAIRS = {
-    "volume_min": "volume_max",
-    "discharge_min": "discharge_max",
-    "power_min_mw": "power_max_mw",
-    "discharge_low": "discharge_high",
-}
-CURVE = ("c1", "c2", "c3", "c4", "c5", "c6")
-TOTALS = ("total", "totals", "sum", "summe", "gesamt", "합계", "合計")
 
-
-@dataclass
 class System:
-    """`plants` and `units` are by name, and None if their table could not be read."""
+    def __init__(self, catalog: Catalog, findings: Findings, place: str) -> None:
+        """`place` names the sources."""
+        self.place = place
+        self.catalog, self.findings, self.settings = catalog, findings, catalog.settings
+        self._tables: dict[str, Checked | None] = {}
 
-    plants: dict[str, Row] | None = None
-    units: dict[str, Row] | None = None
-    zones: list[Row] = field(default_factory=list)
-    losses: list[Row] = field(default_factory=list)
+    def __contains__(self, table: str) -> bool:
+        """Whether the sources hold the table, be it readable or not."""
+        return table in self.catalog.locations or table in self.catalog.mappings
 
-    @property
-    def plant_names(self) -> list[str] | None:
-        return None if self.plants is None else list(self.plants)
+    def __getitem__(self, table: str) -> Checked:
+        """A table that holds for any day. If it cannot be read, the check that asks is given up."""
+        if (checked := self._read(table)) is None:
+            raise InputError()
+        return checked
 
-    @property
-    def generators(self) -> list[str] | None:
-        return None if self.plants is None or self.units is None else [*self.plants, *self.units]
+    def names(self, *tables: str) -> list[str] | None:
+        """The names in the tables' first columns; None if one of the tables cannot be read."""
+        read = [checked for table in tables if (checked := self._read(table)) is not None]
+        names = [name for checked in read for name in checked.named()]
+        return names if len(read) == len(tables) else None
 
-    def check_unambiguous(self, sheet: Sheet, row: Row, findings: Findings) -> None:
-        if row["name"] in (self.plants or ()) and row["name"] in (self.units or ()):
-            place = sheet.at(row[ROW], "name")
-            findings.fault(f"{place}: {quoted(row['name'])} is both a plant and a unit; rename one")
+    def declare(self, table: str, checked: Checked | None) -> None:
+        """Stand in for a table that the sources lack. None: what would declare it is unreadable."""
+        self._tables[table] = checked
 
-
-def open_table(
-    name: str, catalog: Catalog, names: list[str] | None, findings: Findings
-) -> Sheet | None:
-    """None if the case has no such table, or one without rows."""
-    if name not in catalog.locations:
-        if name in catalog.mappings:
-            raise InputError()  # The catalog has reported the file as missing.
+    def open(self, table: Table, names: list[str] | None) -> Sheet | None:
+        """None if the case has no such table, or one without rows. `names` may head columns."""
+        catalog = self.catalog
+        if table.name not in catalog.locations:
+            if table.name in catalog.mappings:
+                raise InputError()  # The catalog has reported the file as missing.
+            return None
+        mapping = catalog.mappings.get(table.name, Mapping(table.name))
+        location = catalog.locations[table.name]
+        sheet = open_sheet(table, location, mapping, names or None, self.findings)
+        if sheet.cells.height:
+            return sheet
+        if table.name in ("load", "market"):
+            raise InputError(f"{sheet.origin}: has a header and no rows")
+        self.findings.warn(f"{sheet.origin} has no rows")
         return None
-    mapping = catalog.mappings.get(name, Mapping(name))
-    table = INPUTS[name]
-    if name == "load":
-        table = replace(table, fields=table.fields[:-1])
-    sheet = open_sheet(table, catalog.locations[name], mapping, names, findings)
-    if sheet.cells.height:
+
+    def open_for_plants(self, table: Table) -> Sheet | None:
+        """A table that a case has if, and only if, it has plants."""
+        plants = self.names("plants")
+        sheet = self.open(table, plants)
+        if plants and not sheet:
+            raise InputError(f"{self.place}: there are plants, and no table {table.name} for them")
+        if sheet and plants == []:
+            raise InputError(f"{sheet.origin}: there is no table plants to go with it")
         return sheet
-    if name in ("load", "market"):
-        raise InputError(f"{sheet.origin}: has a header and no rows")
-    findings.warn(f"{sheet.origin} has no rows")
-    return None
 
+    def _read(self, table: str) -> Checked | None:
+        if table not in self._tables:
+            self._tables[table] = None
+            with self.findings.gathering():
+                self._tables[table] = self._checked(INPUTS[table])
+        return self._tables[table]
 
-def read_system(catalog: Catalog, findings: Findings) -> System:
-    system = System()
-    with findings.gathering():
-        sheet = open_table("plants", catalog, None, findings)
-        system.plants = _plants(sheet, findings) if sheet else {}
-    with findings.gathering():
-        sheet = open_table("thermal", catalog, None, findings)
-        system.units = _units(sheet, findings) if sheet else {}
-    with findings.gathering():
-        if sheet := open_table("zones", catalog, system.plant_names, findings):
-            sheet = read_values(sheet, findings)
-            check_known(sheet, "plant", system.plants, "plant", findings)
-            _check_pairs(sheet, "plant", findings)
-            system.zones = sheet.rows()
-    with findings.gathering():
-        if sheet := open_table("losses", catalog, system.generators, findings):
-            check_known(sheet, "name", system.generators, "plant or unit", findings)
-            system.losses = read_losses(sheet, findings)
-            for row in system.losses:
-                system.check_unambiguous(sheet, row, findings)
-    return system
-
-
-def _plants(raw: Sheet, findings: Findings) -> dict[str, Row]:
-    sheet, plants = _named_rows(raw, "plant", limits.PLANTS, findings)
-    check_known(sheet, "downstream", plants, "plant", findings)
-    for name, row in plants.items():
-        if all(row[c] == 0 for c in CURVE) and not _states_curve(raw, row[ROW]):
-            findings.fault(f"{sheet.at(row[ROW], 'c1 to c6')}: none is given for plant {name}")
-        course = [name]
-        while (below := plants[course[-1]]["downstream"]) in plants and below not in course:
-            course.append(below)
-        if below == name == min(course):
-            loop = " → ".join([*course, name])
-            findings.fault(f"{sheet.at(row[ROW], 'downstream')}: the river runs in a loop, {loop}")
-    return plants
-
-
-def _states_curve(raw: Sheet, row: int) -> bool:
-    """A dam without turbines says so with a 0."""
-    cells = next(cells for cells in raw.rows() if cells[ROW] == row)
-    return any(str(cells[c]).strip() for c in CURVE if cells.get(c) is not None)
-
-
-def _units(raw: Sheet, findings: Findings) -> dict[str, Row]:
-    sheet, units = _named_rows(raw, "unit", limits.UNITS, findings)
-    for name, row in units.items():
-        hours, output = row["initial_hours"], row["initial_mw"]
-        if hours == 0:
-            findings.fault(
-                f"{sheet.at(row[ROW], 'initial_hours')}: 0 is neither on (positive) "
-                f"nor off (negative) for unit {name}"
+    def _checked(self, table: Table) -> Checked:
+        sheet = self.open(table, self.names("plants") if table.name == "cuts" else None)
+        if sheet is None:
+            return Checked(table.columns[0], self.findings)
+        noun, most = limits.THINGS.get(table.name, ("value", limits.POINTS))
+        if (count := sheet.cells.height * max(len(sheet.spread), 1)) > most:
+            raise InputError(f"{sheet.origin}: has {count:,} {noun}s; the limit is {most:,}")
+        if table.name == "thermal" and "fuel" in sheet.cells and "fuels" not in self:
+            # Many a list of units names their fuels, and has costs in money all the same.
+            self.findings.warn(
+                f'{sheet.origin}: the column "fuel" is not read, as there is no table fuels'
             )
-        elif hours is not None and hours < 0 and output:
-            findings.fault(
-                f"{sheet.at(row[ROW], 'initial_mw')}: {output:.15g} is the output of unit {name}, "
-                f"which initial_hours ({hours:.15g}) says is off"
-            )
-        elif output and row["ramp_up_mw"] is None and row["ramp_down_mw"] is None:
-            findings.warn(f"{sheet.at(row[ROW], 'initial_mw')}: has no effect without a ramp")
-    return units
-
-
-def _named_rows(
-    raw: Sheet, key: str, most: int, findings: Findings
-) -> tuple[Sheet, dict[str, Row]]:
-    if raw.cells.height > most:
-        raise InputError(f"{raw.origin}: has {raw.cells.height:,} {key}s; the limit is {most:,}")
-    sheet = read_values(raw, findings)
-    check_unique(sheet, [key], findings)
-    _check_pairs(sheet, key, findings)
-    *others, last = rows = sheet.rows()
-    capacity = sum(row["power_max_mw"] or 0 for row in others)
-    if str(last[key]).casefold() in TOTALS and math.isclose(last["power_max_mw"] or 0, capacity):
-        findings.fault(f"{sheet.at(last[ROW], key)}: {quoted(last[key])} sums the rows above it")
-    return sheet, {row[key]: row for row in rows if row[key] is not None}
-
-
-def _check_pairs(sheet: Sheet, key: str, findings: Findings) -> None:
-    for row in sheet.rows():
-        for low, high in PAIRS.items():
-            if None not in (row.get(low), row.get(high)) and row[low] > row[high]:
-                findings.fault(
-                    f"{sheet.at(row[ROW], low)}: {row[low]:.15g} is above "
-                    f"{high} ({row[high]:.15g}) for {key} {row[key]}"
-                )
+            sheet = replace(sheet, cells=sheet.cells.drop("fuel"))
+        sheet = stacked_points(sheet, self.settings.get("level_unit"), self.findings)
+        return Checked.read(sheet, self.findings)

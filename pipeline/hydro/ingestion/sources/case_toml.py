@@ -31,9 +31,11 @@ from hydro_schemas.settings import MAPPING, SETTINGS
 SCALED = {
     "load": ("load_mw", "reserve_mw"),
     "inflows": ("inflow",),
-    "market": ("price",),
+    "market": ("price", "sell_price"),
+    "fuels": ("price",),
+    "availability": ("power_mw",),
     "releases": ("discharge", "spill"),
-    "reservoirs": ("volume_initial", "volume_final"),
+    "reservoirs": ("volume_initial", "volume_final", "volume_final_min", "volume_final_max"),
     "zones": ("discharge_low", "discharge_high"),
 }
 EXPECTED = {

@@ -17,6 +17,8 @@ class Horizon:
     periods: int
     skipped: int = 0
     """How many periods of the day `--from` leaves out. Tables by period still count them."""
+    is_cut: bool = False
+    """Whether the command chose its end, so that later periods in a table are no fault."""
 
     def __post_init__(self) -> None:
         if self.periods > limits.PERIODS:
@@ -24,6 +26,11 @@ class Horizon:
                 f"The horizon has {self.periods:,} periods; the limit is {limits.PERIODS:,}. "
                 "Cut it with --day or --hours"
             )
+
+    @property
+    def last(self) -> int:
+        """Its last period, as the tables count."""
+        return self.skipped + self.periods
 
     @property
     def local_start(self) -> datetime | None:

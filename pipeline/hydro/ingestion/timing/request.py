@@ -1,6 +1,9 @@
 """The days and hours that a command asks for."""
 
-from datetime import date, datetime, timedelta
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError, UsageError
@@ -10,7 +13,48 @@ from hydro_schemas import limits
 DAYS_AHEAD = {"today": 0, "tomorrow": 1}
 
 
-def named_day(day: date | str, zone: ZoneInfo | None) -> date:
+@dataclass(frozen=True)
+class Request:
+    day: date | None
+    days: int
+    hours: float | None
+    start: datetime | None
+    """The moment of `--from`, which lies in `day`."""
+    own_day: date | None
+    """The day of `case.toml`, unless the command names another."""
+
+
+def requested(
+    day: date | str | None,
+    start: datetime | str | None,
+    own_day: date | None,
+    zone: ZoneInfo | None,
+    days: int = 1,
+    hours: float | None = None,
+) -> Request:
+    first = _named_day(day, zone) if day else own_day
+    if start is None:
+        return Request(first, days, hours, None, first)
+    moment = _named_moment(start, first, zone)
+    if day and moment.date() != first:
+        raise UsageError(f"--from {moment:%Y-%m-%d %H:%M} does not lie in --day {first}.")
+    return Request(moment.date(), days, hours, moment, first)
+
+
+def _named_moment(start: datetime | str, day: date | None, zone: ZoneInfo | None) -> datetime:
+    """A time of day alone is of `day`, or else of today."""
+    text, now = str(start).strip(), datetime.now(zone).astimezone(zone)
+    if text.lower() == "now":
+        return now
+    with suppress(ValueError, OverflowError):
+        if re.fullmatch("[0-9]{1,2}:[0-9]{2}", text):
+            return datetime.combine(day or now.date(), time.fromisoformat(text.zfill(5)))
+        if is_plausible(moment := datetime.fromisoformat(text)):
+            return moment.astimezone(zone) if zone and moment.tzinfo else moment
+    raise UsageError(f'--from: "{start}" is not now or a time such as "2026-03-01 14:00".')
+
+
+def _named_day(day: date | str, zone: ZoneInfo | None) -> date:
     """Today is that of the zone, or else of this machine."""
     text = day.isoformat()[:10] if isinstance(day, date) else day.strip().lower()
     if text in DAYS_AHEAD:

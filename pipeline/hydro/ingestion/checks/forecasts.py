@@ -1,0 +1,138 @@
+"""What is particular to each series: load, market, inflows, availability and fuels."""
+
+import math
+from dataclasses import replace
+
+import polars as pl
+
+from hydro.errors import InputError
+from hydro.ingestion.cells.sheet import Sheet
+from hydro.ingestion.checks.grid import buses_of
+from hydro.ingestion.checks.series import Series, check_named, cut_series, names_in, of_known
+from hydro.ingestion.checks.system import System
+from hydro.ingestion.files.grid import ROW
+from hydro.ingestion.findings import Findings, quoted
+from hydro.ingestion.spelling import folded, keyword
+from hydro.ingestion.timing.horizon import Horizon
+from hydro.prose import listing
+from hydro_schemas.grids import AVAILABILITY, FUELS
+from hydro_schemas.inputs import INFLOWS, LOAD, MARKET
+
+Daily = dict[str, list[pl.DataFrame]]
+TRADE_LIMITS = ("buy_max_mw", "sell_max_mw")
+
+
+def open_load(system: System) -> Sheet | None:
+    *fields, bus = LOAD.fields
+    if buses := buses_of(system):
+        sheet = system.open(replace(LOAD, fields=(*fields, replace(bus, required=True))), buses)
+        if sheet:
+            check_named(sheet, system.findings)
+        return sheet and of_known(sheet, buses, "bus", system.findings)
+    sheet = system.open(replace(LOAD, fields=tuple(fields)), None)
+    if sheet and not (sheet.mapping.columns or sheet.mapping.where):
+        for heading in sheet.grid.headings.values():
+            if keyword(heading) == "bus":
+                raise InputError(f"{sheet.origin}: has {quoted(heading)}, and no table lines")
+    return sheet
+
+
+def open_market(system: System) -> Sheet | None:
+    stated = {key: system.settings[key] for key in TRADE_LIMITS if system.settings.get(key)}
+    fields = (replace(f, default=stated.get(f.name, f.default)) for f in MARKET.fields)
+    sheet = system.open(replace(MARKET, fields=tuple(fields)), None)
+    for key in () if sheet else (*TRADE_LIMITS, "market_bus"):
+        if system.settings.get(key):
+            system.findings.warn(f"case.toml, {key}: has no effect without a table market")
+    return sheet
+
+
+def open_inflows(system: System) -> Sheet | None:
+    sheet = system.open_for_plants(INFLOWS)
+    return sheet and of_known(sheet, system.names("plants"), "plant", system.findings)
+
+
+def open_availability(system: System) -> Sheet | None:
+    sources = list(system["renewables"].named())
+    sheet = system.open(AVAILABILITY, sources)
+    if sources and not sheet:
+        origin = system["renewables"].sheet.origin
+        raise InputError(f"{origin}: there is no table availability to go with it")
+    if sheet:
+        check_named(sheet, system.findings)
+    return sheet and of_known(sheet, sources, "source", system.findings)
+
+
+def open_fuels(system: System) -> Sheet | None:
+    """Fuels that no unit burns are left out, since one file of prices may serve many cases."""
+    sheet = system.open(FUELS, None)
+    burnt = {folded(fuel): fuel for fuel in _burnt(system)}
+    if sheet and "fuel" not in sheet.cells:
+        priced = {*sheet.spread.values()}
+        respelt = {key: fuel for key, fuel in burnt.items() if fuel not in priced}
+        spread = {c: respelt.pop(folded(name), name) for c, name in sheet.spread.items()}
+        sheet = replace(sheet, spread=spread)
+    system["thermal"].check_known("fuel", names_in(sheet) if sheet else [], "fuel")
+    if sheet and (idle := [fuel for fuel in names_in(sheet) if fuel not in _burnt(system)]):
+        system.findings.warn(f"{sheet.origin}: no unit has the fuel {listing(idle)}")
+    return sheet
+
+
+def _burnt(system: System) -> list[str]:
+    return sorted({row["fuel"] for row in system["thermal"]} - {None})
+
+
+OPENERS = {
+    "load": open_load,
+    "market": open_market,
+    "inflows": open_inflows,
+    "availability": open_availability,
+    "fuels": open_fuels,
+}
+
+
+def cut_forecast(series: Series, system: System, horizons: list[Horizon]) -> Daily:
+    """By table of the case, its rows for each horizon."""
+    sheet, findings = series.sheet, system.findings
+    match table := sheet.table.name:
+        case "market":
+            return {table: _market(series, horizons, findings)}
+        case "inflows":
+            names = system.names("plants")
+        case "availability":
+            names = system.names("renewables")
+        case "fuels":
+            names = [fuel for fuel in names_in(sheet) if fuel in _burnt(system)]
+        case _:
+            names = names_in(sheet)
+    frames = cut_series(series, horizons, names, findings)
+    if sheet.key != "bus":
+        return {table: frames}
+    findings.stop_if_faulty()
+    has_rows = "bus" in sheet.headings
+    return {"load": [_totals(frame, has_rows) for frame in frames], "bus_loads": frames}
+
+
+def _totals(loads: pl.DataFrame, has_rows: bool) -> pl.DataFrame:
+    """With a row per bus the reserves add up, and with a column per bus there is only one."""
+    periods = loads.group_by("period").agg("load_mw", "reserve_mw").rows()
+    # Unlike a plain sum, fsum gives the same total in any order.
+    totals = [
+        (period, math.fsum(load), math.fsum(reserve) if has_rows else reserve[0])
+        for period, load, reserve in periods
+    ]
+    return pl.DataFrame(totals, ["period", "load_mw", "reserve_mw"], orient="row")
+
+
+def _market(series: Series, horizons: list[Horizon], findings: Findings) -> list[pl.DataFrame]:
+    price, sale = pl.col("price"), pl.col("sell_price")
+
+    def check(values: Sheet) -> Sheet:
+        for row, high, low in values.cells.filter(sale > price).select(ROW, sale, price).rows():
+            place = values.at(row, "sell_price")
+            findings.fault(f"{place}: {high:.15g} is above price ({low:.15g})")
+        # A blank stands for the price, also in the mean of a period's values.
+        return values.having(values.cells.with_columns(sale.fill_null(price)))
+
+    frames = cut_series(series, horizons, None, findings, check=check)
+    return [frame.with_columns(pl.when(sale < price).then(sale)) for frame in frames]

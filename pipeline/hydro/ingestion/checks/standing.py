@@ -1,0 +1,53 @@
+"""Every check of the tables that hold for any day. A later one may rely on an earlier."""
+
+from hydro.ingestion.checks import (
+    charts,
+    grid,
+    heads,
+    levels,
+    machines,
+    names,
+    plants,
+    renewables,
+    units,
+    waterways,
+    worth,
+)
+from hydro.ingestion.checks.system import System
+from hydro_schemas.inputs import STANDING
+
+CHECKS = (
+    renewables.declare_sources,
+    names.check_namespace,
+    names.check_references,
+    levels.check_levels,
+    levels.check_tailwater,
+    plants.check_volumes,
+    plants.check_outputs,
+    plants.check_spillways,
+    plants.check_changes,
+    waterways.check_loops,
+    machines.check_turbines,
+    machines.check_pumps,
+    machines.check_starts,
+    machines.check_zones,
+    charts.check_charts,
+    charts.convert_percent,
+    heads.check_turbine_heads,
+    heads.check_pump_lifts,
+    worth.check_water_values,
+    units.check_costs,
+    units.check_starts,
+    grid.check_lines,
+    grid.check_buses,
+)
+
+
+def check_system(system: System) -> None:
+    for table in STANDING:
+        with system.findings.gathering():
+            system[table].check_pairs()
+            levels.check_unit(system, system[table])
+    for check in CHECKS:
+        with system.findings.gathering():
+            check(system)
