@@ -8,7 +8,7 @@ the load, and Peak (20 per MWh) is off. That costs 3 × 85 × 10 = 2,550.
 from hydro.schedule import Schedule
 from hydro.store.tables import as_frame
 from hydro.verifier import check
-from hydro_schemas.outputs import HYDRO, SYSTEM, THERMAL
+from hydro_schemas import outputs
 from tests.support import make_case
 
 PLANT = {
@@ -42,41 +42,131 @@ def river(*, upper=(), lower=(), reservoir=(), base=(), peak=(), limit=None, **p
         ],
     }
     if limit:
-        keys = ("name", "field", "first", "last", "value")
-        tables["limits"] = [dict(zip(keys, limit, strict=True))]
+        tables["limits"] = limits(limit)
     return make_case(**tables | parts)
+
+
+def limits(*rows):
+    keys = ("name", "field", "first", "last", "value", "penalty")
+    return [dict(zip(keys, row, strict=False)) for row in rows]
+
+
+def turbines(g1=(), g2=(), lower=(), **parts):
+    """Lower with the turbines G1 and G2, which give 1 MW per m³/s at its head of 125 m."""
+    turbine = {"plant": "Lower", "discharge_min": 2, "discharge_max": 8, "efficiency": 0.8 / 0.981}
+    blank = dict.fromkeys(("discharge_min", "discharge_max", "power_max_mw"))
+    return {
+        "flow_unit": "m3/s",
+        "level_unit": "m",
+        "lower": blank | {"c5": 0} | dict(lower),
+        "turbines": [
+            turbine | {"turbine": "G1"} | dict(g1),
+            turbine | {"turbine": "G2"} | dict(g2),
+        ],
+        "levels": levels("Lower", (50, 225)),
+        "tailwater": [{"plant": "Lower", "outflow": 0, "level": 100}],
+    } | parts
+
+
+def levels(plant, *points):
+    return [{"plant": plant, "volume": volume, "level": level} for volume, level in points]
+
+
+def pump(**columns):
+    """P lifts water from Lower to Upper for 3 MW per unit of flow."""
+    row = {"pump": "P", "plant": "Upper", "discharge_min": 2, "discharge_max": 4, "mw_per_flow": 3}
+    return {"pumps": [row | {"reversible": False} | columns]}
+
+
+def canal(**columns):
+    return {"canals": [{"canal": "C", "plant": "Upper", "flow_max": 4} | columns]}
+
+
+def wind(**columns):
+    return {
+        "renewables": [{"source": "Wind"} | columns],
+        "availability": [{"period": t, "source": "Wind", "power_mw": 20} for t in (1, 2, 3)],
+    }
+
+
+def triangle(direct=(), **parts):
+    """Base at A, the plants at B, Peak and the load at C; the reactances are equal.
+
+    Two thirds of each output go the direct way, so AC carries 185/3, BC 115/3 and AB 70/3.
+    """
+    line = {"limit_mw": 70, "reactance": 0.1}
+    lines = [line | {"line": a + b, "from_bus": a, "to_bus": b} for a, b in ("AB", "AC", "BC")]
+    lines[1] |= dict(direct)
+    loads = {"A": 0, "B": 0, "C": 100}
+    buses = {"base": "A", "upper": "B", "lower": "B", "peak": "C"}
+    return {
+        "lines": lines,
+        "bus_loads": [
+            {"period": t, "bus": b, "load_mw": loads[b]} for t in (1, 2, 3) for b in loads
+        ],
+        **{row: {"bus": bus} for row, bus in buses.items()},
+    } | parts
 
 
 def schedule(case, *, upper=None, lower=None, peak=None, base=None, market=None, **columns):
     """Discharges and outputs by period, where an output of None is off. Base takes up the rest.
 
-    Any other column is given like `Lower_spill=[0, 0, 1]` or `system_loss_mw=[0, 0, 0]`.
+    Any other column is given like `Lower_spill=[0, 0, 1]` or `system_loss_mw=[0, 0, 0]`. A
+    decision that is not given is 0, but for G1, which takes the rest of Lower's discharge.
     """
     n = case.settings.periods
     upper, lower = upper or [5] * n, lower or [5] * n
     peak, market = peak or [None] * n, market or [0] * n
-    base = base or [
-        load - 2 * upper[t] - lower[t] - (peak[t] or 0) - market[t]
-        for t, load in enumerate(case.load["load_mw"])
-    ]
 
-    def row(t, owner, **values):
-        given = {key.partition("_"): series[t] for key, series in columns.items()}
-        stated = {column: value for (name, _, column), value in given.items() if name == owner}
-        return {"period": t + 1, "plant": owner, "unit": owner, **values, **stated}
+    def given(key, t):
+        return columns[key][t] if key in columns else 0
 
-    hydro = [
-        row(t, name, discharge=flows[t], spill=0)
-        for t in range(n)
-        for name, flows in (("Lower", lower), ("Upper", upper))
-    ]
-    thermal = [
-        row(t, name, on=outputs[t] is not None, power_mw=outputs[t] or 0)
-        for t in range(n)
-        for name, outputs in (("Base", base), ("Peak", peak))
-    ]
-    system = [row(t, "system", market_mw=market[t]) for t in range(n)]
-    return Schedule(as_frame(hydro, HYDRO), as_frame(thermal, THERMAL), as_frame(system, SYSTEM))
+    def rest(t):
+        demand = case.load["load_mw"][t] + 3 * given("P_discharge", t)
+        others = market[t] + given("Wind_power_mw", t) + given("system_unserved_mw", t)
+        return demand - 2 * upper[t] - lower[t] - (peak[t] or 0) - others
+
+    def frame(table, key, **owners):
+        """`owners` holds a function for each name, from the period to its decisions."""
+        stated = {tuple(key.split("_", 1)): series for key, series in columns.items()}
+        rows = [
+            {"period": t + 1, key: owner, **decisions(t)}
+            | {column: series[t] for (name, column), series in stated.items() if name == owner}
+            for t in range(n)
+            for owner, decisions in owners.items()
+        ]
+        return as_frame(rows, table)
+
+    def plant(flows):
+        return lambda t: {"discharge": flows[t], "spill": 0}
+
+    def unit(mw):
+        return lambda t: {"on": mw[t] is not None, "power_mw": mw[t] or 0}
+
+    def idle(names, column):
+        return dict.fromkeys(names, lambda t: {column: 0})
+
+    machines = idle(case.turbines["turbine"], "discharge")
+    if machines:
+        machines["G1"] = lambda t: {"discharge": lower[t] - given("G2_discharge", t)}
+    base = base or [rest(t) for t in range(n)]
+    return Schedule(
+        frame(outputs.HYDRO, "plant", Lower=plant(lower), Upper=plant(upper)),
+        frame(outputs.THERMAL, "unit", Base=unit(base), Peak=unit(peak)),
+        frame(outputs.SYSTEM, "", system=lambda t: {"market_mw": market[t]}),
+        frame(outputs.TURBINES, "turbine", **machines),
+        frame(outputs.PUMPS, "pump", **idle(case.pumps["pump"], "discharge")),
+        frame(outputs.CANALS, "canal", **idle(case.canals["canal"], "flow")),
+        frame(outputs.RENEWABLES, "source", **idle(case.renewables["source"], "power_mw")),
+        frame(outputs.LINES, "line", **idle(case.lines["line"], "flow_mw")),
+        frame(outputs.BUSES, "bus", **idle(case.buses, "unserved_mw")),
+    )
+
+
+def flows(ab, ac, bc):
+    """The triangle's flows in period 3. Before that they are the plain ones."""
+    plain = {"AB": (70 / 3, ab), "AC": (185 / 3, ac), "BC": (115 / 3, bc)}
+    return {f"{line}_flow_mw": [mw, mw, last] for line, (mw, last) in plain.items()}
 
 
 def verdict(changes, decisions, **options):

@@ -3,7 +3,17 @@
 import pytest
 
 from hydro.verifier import RULES
-from tests.verifier.river import broken
+from tests.verifier.river import (
+    broken,
+    canal,
+    flows,
+    levels,
+    limits,
+    pump,
+    triangle,
+    turbines,
+    wind,
+)
 
 RELEASE = [
     {"plant": "Lower", "period": -1, "discharge": 5},
@@ -139,6 +149,217 @@ POWER = [
     (("cost", "Base", 3, 851, 850), {}, {"Base_cost": [850, 850, 851]}),
 ]
 
+SLOPE = {"levels": levels("Lower", (40, 200), (60, 210)), "level_unit": "m"}
+EARLIER = [{"plant": "Lower", "period": -1, "volume": 53}]
+G2_LAST = {"G2_discharge": [0, 0, 2]}
+PUMPING = {"P_discharge": [0, 0, 2]}
+IN_RAMPS = {"load": RESERVE, "reserve_within_ramps": True}
+PLAIN_FLOWS = flows(70 / 3, 185 / 3, 115 / 3)
+
+
+def changes(field, hours, **columns):
+    return {"changes": [{"plant": "Lower", "field": field, "hours": hours, **columns}]}
+
+
+WATERWAYS = [
+    (("water_balance", "Lower", 3, 206, 205), SLOPE, {"Lower_level": [205, 205, 206]}),
+    (("volume_min", "Lower", 2, 50, 52), SLOPE | {"limit": ("Lower", "level_min", 2, 2, 206)}, {}),
+    (("volume_max", "Lower", 2, 50, 38), SLOPE | {"limit": ("Lower", "level_max", 2, 2, 199)}, {}),
+    (
+        ("volume_min", "Lower", 2, 50, 54),
+        SLOPE
+        | {"limits": limits(("Lower", "level_min", 2, 2, 206), ("Lower", "volume_min", 2, 2, 54))},
+        {},
+    ),
+    (("volume_final", "Lower", 3, 50, 51), {"reservoir": {"volume_final_min": 51}}, {}),
+    (("volume_final", "Lower", 3, 50, 49), {"reservoir": {"volume_final_max": 49}}, {}),
+    (
+        ("discharge_ramp", "Lower", 3, 5, 2),
+        {"lower": {"discharge_ramp": 2}, "limit": ("Lower", "discharge_max", 2, 2, 0)},
+        {"lower": [5, 0, 5]},
+    ),
+    (("outflow_max", "Lower", 3, 7, 6), {"lower": {"outflow_max": 6}}, {"Lower_spill": [0, 1, 2]}),
+    (("outflow_max", "Lower", 2, 5, 4), {"limit": ("Lower", "outflow_max", 2, 2, 4)}, {}),
+    (("spill", "Lower", 3, 1, 0), {"lower": {"volume_crest": 49}}, {"Lower_spill": [0, 1, 1]}),
+    (("canal_flow", "C", 3, 5, 4), canal(), {"C_flow": [0, 4, 5]}),
+    (("canal_flow", "C", 3, 0, 1), canal(flow_min=1), {"C_flow": [1, 1, 0]}),
+    (("canal_flow", "C", 2, 0, 2), canal() | {"limit": ("C", "flow_min", 2, 2, 2)}, {}),
+    (
+        ("outflow_min", "Upper", 3, 4, 5),
+        canal() | {"upper": {"outflow_min": 5}},
+        {"upper": [5, 5, 4], "C_flow": [0, 0, 1]},
+    ),
+    (("change", "Lower", 3, 3, 2), changes("outflow", 2, rise_max=2), {"lower": [4, 5, 7]}),
+    (("change", "Lower", 1, -3, -2), changes("outflow", 1, fall_max=2) | {"releases": RELEASE}, {}),
+    (("change", "Lower", 1, -2, -1), changes("volume", 1.9, fall_max=1), {"lower": [7, 6, 6]}),
+    (
+        ("change", "Lower", 1, -3, -2),
+        changes("volume", 2, fall_max=2) | {"past_volumes": EARLIER},
+        {},
+    ),
+    (("change", "Lower", 3, 1.5, 1), changes("level", 3, rise_max=1) | SLOPE, {"lower": [4, 4, 4]}),
+    (("pump_discharge", "P", 3, 1, 2), pump(), {"P_discharge": [0, 2, 1]}),
+    (("pump_discharge", "P", 3, 5, 4), pump(), {"P_discharge": [0, 4, 5]}),
+    (
+        ("pump_discharge", "P", 3, 2, 0),
+        pump() | {"limit": ("P", "discharge_max", 3, 3, 0)},
+        PUMPING,
+    ),
+    (
+        ("pump_power", "P", 3, 5, 6),
+        pump(),
+        PUMPING | {"P_power_mw": [0, 0, 5], "base": [85, 85, 90]},
+    ),
+    (("pump_or_generate", "Upper", 3, 5, 0), pump(reversible=True), PUMPING),
+    (("min_up", "P", 3, 1, 2), pump(min_up_h=2, initial_hours=-1), {"P_discharge": [0, 2, 0]}),
+    (("min_down", "P", 3, 2, 3), pump(min_down_h=3), PUMPING),
+    (("power_balance", "pump_mw", 3, 0, 6), pump(), PUMPING | {"system_pump_mw": [0, 0, 0]}),
+    (("cost", "P", 3, 0, 7), pump(start_cost=7), PUMPING | {"P_cost": [0, 0, 0]}),
+]
+
+TURBINES = [
+    (("turbine_sum", "Lower", 3, 6, 5), turbines(), {"Lower_discharge": [5, 5, 6]}),
+    (
+        ("turbine_sum", "Lower", 3, 6, 5),
+        turbines(),
+        {"Lower_power_mw": [5, 5, 6], "base": [85, 85, 84]},
+    ),
+    (
+        ("discharge_max", "Lower", 3, 7, 6),
+        turbines(lower={"discharge_max": 6}),
+        {"lower": [5, 5, 7]},
+    ),
+    (
+        ("discharge_min", "Lower", 3, 3, 4),
+        turbines(lower={"discharge_min": 4}),
+        {"lower": [4, 0, 3]},
+    ),
+    (
+        ("hydro_power_max", "Lower", 3, 7, 6),
+        turbines(lower={"power_max_mw": 6}),
+        {"lower": [5, 5, 7]},
+    ),
+    (("turbine_discharge", "G1", 3, 1, 2), turbines(), {"lower": [0, 2, 1]}),
+    (("turbine_discharge", "G1", 3, 9, 8), turbines(), {"lower": [5, 8, 9]}),
+    (
+        ("turbine_discharge", "G2", 3, -1, 0),
+        turbines(),
+        {"G2_discharge": [0, 0, -1], "base": [85, 85, 84]},
+    ),
+    (
+        ("turbine_discharge", "G2", 3, 2, 0),
+        turbines(limit=("G2", "discharge_max", 3, 3, 0)),
+        G2_LAST,
+    ),
+    (("turbine_discharge", "G2", 3, 0, 1), turbines(), G2_LAST | {"G2_on": [False] * 3}),
+    (("turbine_discharge", "G2", 3, 1, 0), turbines(), {"G2_on": [False, False, True]}),
+    (("turbine_power", "G2", 3, 2, 3), turbines(g2={"power_min_mw": 3}), G2_LAST),
+    (("turbine_power", "G1", 2, 5, 4), turbines(limit=("G1", "power_max_mw", 2, 2, 4)), {}),
+    (("turbine_head", "G2", 3, 125, 126), turbines(g2={"head_min": 126}), G2_LAST),
+    (("turbine_head", "G2", 3, 125, 124), turbines(g2={"head_max": 124}), G2_LAST),
+    (("turbine_head", "G1", 3, 126, 125), turbines(), {"G1_head": [125, 125, 126]}),
+    (
+        ("turbine_output", "G1", 3, 6, 5),
+        turbines(),
+        {"G1_power_mw": [5, 5, 6], "base": [85, 85, 84]},
+    ),
+    (
+        ("turbine_output", "G2", 3, 0.9, 0.815494393),
+        turbines(),
+        G2_LAST | {"G2_efficiency": [None, None, 0.9]},
+    ),
+    (
+        ("prohibited_zone", "G1", 3, 7, 6),
+        turbines(zones=[{"turbine": "G1", "discharge_low": 6, "discharge_high": 9}]),
+        {"lower": [5, 9, 7], "G2_discharge": [0, 3, 0]},
+    ),
+    (("min_up", "G2", 3, 1, 2), turbines(g2={"min_up_h": 2}), {"G2_discharge": [0, 2, 0]}),
+    (("min_down", "G2", 3, 4, 5), turbines(g2={"min_down_h": 5, "initial_hours": -2}), G2_LAST),
+    (("min_down", "Lower", 3, 1, 2), {"lower": {"min_down_h": 2}}, {"lower": [5, 0, 5]}),
+    (("cost", "G2", 3, 0, 7), turbines(g2={"start_cost": 7}), G2_LAST | {"G2_cost": [0, 0, 0]}),
+    # Base holds 15. G1 reaches to its full flow, or to its rating; G2 stands still.
+    (("reserve", None, 3, 18, 20), turbines(lower={"reserve_max_mw": 9}, load=RESERVE), {}),
+    (
+        ("reserve", None, 3, 16, 20),
+        turbines({"power_max_mw": 6}, lower={"reserve_max_mw": 9}, load=RESERVE),
+        {},
+    ),
+    (("reserve", None, 3, 17, 20), turbines(lower={"reserve_max_mw": 2}, load=RESERVE), {}),
+]
+
+FLEET = [
+    (
+        ("must_run", "Base", 3, 0, 1),
+        {"base": {"min_down_h": 2}, "limit": ("Base", "power_max_mw", 1, 1, 0)},
+        {"base": [None] * 3, "peak": [85] * 3},
+    ),
+    (("ramp_up", "Peak", 3, 6, 5), {"peak": {"start_max_mw": 5}}, {"peak": [5, None, 6]}),
+    (
+        ("ramp_down", "Peak", 3, 6, 5),
+        {"peak": {"stop_max_mw": 5, "ramp_down_mw": 50}},
+        {"peak": [9, 6, None]},
+    ),
+    (("reserve", None, 3, 4, 20), IN_RAMPS | {"base": {"ramp_up_mw": 4}}, {}),
+    # Base gives 80 and holds 2.
+    (
+        ("reserve", None, 3, 5, 20),
+        IN_RAMPS | {"base": {"power_max_mw": 82}, "peak": {"start_max_mw": 8}},
+        {"upper": [7, 7, 5], "peak": [None, None, 5]},
+    ),
+    (
+        ("reserve", None, 3, 23, 30),
+        IN_RAMPS
+        | {"load": [100, 100, {"load_mw": 100, "reserve_mw": 30}, 100], "peak": {"stop_max_mw": 8}},
+        {"peak": [5, 5, 5, None]},
+    ),
+    (("renewable_power", "Wind", 3, 21, 20), wind(), {"Wind_power_mw": [0, 20, 21]}),
+    (("renewable_power", "Wind", 3, 19, 20), wind(must_take=True), {"Wind_power_mw": [20, 20, 19]}),
+    (
+        ("renewable_power", "Wind", 3, 0, 20),
+        wind() | {"limit": ("Wind", "power_min_mw", 3, 3, 30)},
+        {},
+    ),
+    (
+        ("renewable_power", "Wind", 3, 9, 8),
+        wind() | {"limit": ("Wind", "power_max_mw", 3, 3, 8)},
+        {"Wind_power_mw": [9] * 3},
+    ),
+    (("renewable_power", "Wind", 3, 0, 20), wind(), {"Wind_curtailed_mw": [20, 20, 0]}),
+    (("power_balance", "unserved_mw", 3, 5, 0), {}, {"system_unserved_mw": [0, 0, 5]}),
+    (
+        ("power_balance", "unserved_mw", 3, -5, 0),
+        {"unserved_cost": 9},
+        {"system_unserved_mw": [0, 0, -5]},
+    ),
+    (("power_balance", "C", 3, 99, 100), triangle(), {"base": [85, 85, 84]} | flows(23, 61, 38)),
+    (("power_balance", "C", 3, 99, 100), triangle(), PLAIN_FLOWS | {"C_load_mw": [100, 100, 99]}),
+    # B has no load to shed.
+    (
+        ("power_balance", "B", 3, 3, 0),
+        triangle(unserved_cost=9),
+        flows(64 / 3, 182 / 3, 118 / 3) | {"B_unserved_mw": [0, 0, 3], "base": [85, 85, 82]},
+    ),
+    (
+        ("line_limit", "AC", 3, 61.666666667, 60),
+        triangle(limit=("AC", "limit_mw", 3, 3, 60)),
+        PLAIN_FLOWS,
+    ),
+    (
+        ("line_limit", "AC", 3, 1, 0),
+        triangle(
+            limits=limits(
+                ("AC", "limit_mw", 3, 3, 0),
+                ("AB", "limit_mw", 3, 3, 99),
+                ("BC", "limit_mw", 3, 3, 99),
+            )
+        ),
+        flows(84, 1, 99),
+    ),
+    # The angles fall by 2.5 along AB and by 4 along BC, so by 6.5 along AC.
+    (("line_flow", "AC", 3, 60, 65), triangle(), flows(25, 60, 40)),
+]
+BROKEN = WATER + POWER + WATERWAYS + TURBINES + FLEET
+
 ALLOWED = {
     "the plain schedule": ({}, {}),
     "a stop, which gives 0 whatever the curve": (
@@ -173,18 +394,61 @@ ALLOWED = {
         {"base": {"initial_hours": -9}, "station_starts_max": 1},
         {"peak": [5, 5, 5]},
     ),
+    "a trip that does not ramp": (
+        {"lower": {"discharge_ramp": 1}, "limit": ("Lower", "power_max_mw", 3, 3, 0)},
+        {"lower": [5, 5, 0]},
+    ),
+    "a trip of all turbines, which is the plant's": (
+        turbines(
+            lower={"discharge_ramp": 1},
+            limits=limits(("G1", "power_max_mw", 3, 3, 0), ("G2", "discharge_max", 3, 3, 0)),
+        ),
+        {"lower": [5, 5, 0]},
+    ),
+    "a plant's outage, which ends its turbine's time up": (
+        turbines(ON | {"min_up_h": 9}, limit=("Lower", "discharge_max", 3, 3, 0)),
+        {"lower": [5, 5, 0]},
+    ),
+    "a must-run unit's rest after an outage": (
+        {"base": {"min_down_h": 1.5}, "limit": ("Base", "power_max_mw", 1, 1, 0)},
+        {"base": [None, None, 85], "peak": [85, 85, None]},
+    ),
+    "a level that lowers the standing minimum": (
+        SLOPE | {"lower": {"volume_min": 50}, "limit": ("Lower", "level_min", 3, 3, 204)},
+        {"lower": [5, 5, 7]},
+    ),
+    "a plant's discharge left to its turbines": (turbines(), {"Lower_discharge": [None] * 3}),
+    "a start above the ramp, within its own limit": (
+        {"peak": {"ramp_up_mw": 1, "start_max_mw": 9}},
+        {"peak": [None, 9, 10]},
+    ),
+    "an outage that ends the limit before a stop": (
+        {"base": {"stop_max_mw": 1}, "limit": LAST_OUT},
+        {"base": [85, 85, None], "peak": [None, None, 85]},
+    ),
+    "a reversible pump while its plant stands": (
+        pump(reversible=True),
+        PUMPING | {"upper": [5, 5, 0], "lower": [5, 5, 8]},
+    ),
+    "any first outflow without releases": (changes("outflow", 9, rise_max=0, fall_max=0), {}),
+    "flows that follow the angles": (triangle(), PLAIN_FLOWS),
+    "any flow on a link": (triangle({"reactance": None}), flows(40, 45, 55)),
+    "an open line, which ties no angles": (
+        triangle(limit=("AB", "limit_mw", 3, 3, 0)),
+        flows(0, 70, 15) | {"peak": [None, None, 15]},
+    ),
 }
 
 
 @pytest.mark.parametrize(
-    ("violation", "case", "schedule"), WATER + POWER, ids=[row[0][0] for row in WATER + POWER]
+    ("violation", "case", "schedule"), BROKEN, ids=[row[0][0] for row in BROKEN]
 )
 def test_a_rule_broken_alone_is_named(violation, case, schedule):
     assert broken(case, schedule) == [violation]
 
 
 def test_every_rule_is_broken_above():
-    assert {violation[0] for violation, _, _ in WATER + POWER} == {r.__name__ for r in RULES}
+    assert {violation[0] for violation, _, _ in BROKEN} == {r.__name__ for r in RULES}
 
 
 @pytest.mark.parametrize("name", ALLOWED)
