@@ -89,7 +89,8 @@ class DailyTables:
         frames = {name: _normal(tables.get(name, []), COLUMNS[name]) for name in COLUMNS}
         if buses := buses_of(self.system):
             grid = pl.DataFrame({"period": periods}).join(pl.DataFrame({"bus": buses}), how="cross")
-            loads = grid.join(frames["bus_loads"], on=grid.columns, how="left").fill_null(0.0)
+            loads = grid.join(frames["bus_loads"], on=grid.columns, how="left")
+            loads = loads.with_columns(pl.col("load_mw").fill_null(0.0))
             frames["bus_loads"] = _normal(loads, COLUMNS["bus_loads"])
 
         given: Row = self.system.settings | {
