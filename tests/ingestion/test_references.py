@@ -3,7 +3,7 @@
 import pytest
 
 from tests.ingestion.folders import load_of, read, refusal
-from tests.support import reference
+from tests.support import EXAMPLES, reference
 
 
 @pytest.mark.parametrize(
@@ -38,3 +38,19 @@ def test_a_real_system_is_read_whole(name, size):
     case = read(reference("cases", name))
     assert (case.plants.height, case.thermal.height, case.settings.periods) == size
     assert case.inflows.height == size[0] * size[2]
+
+
+# As the release of format 1 printed them.
+HASHES = {
+    "five-unit-losses": "ac03cced7379bcd8",
+    "month": "a37ff28857ec659e",
+    "operator-day": "f026a96130fa6b69",
+    "paper": "9837b9ab805cb421",
+    "ten-unit": "1b3bfa0a3a246871",
+    "valve-zones": "9e7e78c8560f4aa3",
+}
+
+
+@pytest.mark.parametrize("name", HASHES)
+def test_an_input_of_format_1_keeps_its_hash(name):
+    assert read(EXAMPLES / name).hash.startswith(HASHES[name])

@@ -14,7 +14,8 @@ def ingest(
         list[Path] | None,
         Argument(
             metavar="SOURCE...",
-            help="Folders, workbooks or single tables; a later one replaces what it repeats. "
+            help="Folders, workbooks, single tables or a pglib-uc JSON file; a later one replaces "
+            "what it repeats. "
             "Default: the paths on standard input.",
         ),
     ] = None,

@@ -5,7 +5,6 @@ from dataclasses import replace
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.cells.sheet import HEADING
 from hydro.ingestion.checks.series import names_in
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import Checked
@@ -31,7 +30,7 @@ def declare_sources(system: System) -> None:
     else:
         names = names_in(sheet)
         header = sheet.cells[ROW][0] - 1
-        cells = pl.DataFrame({ROW: [header] * len(names), "source": names, HEADING: names})
+        cells = pl.DataFrame({ROW: [header] * len(names), "source": names})
     system.declare(
         "renewables", Checked.read(replace(sheet, table=RENEWABLES, cells=cells), system.findings)
     )

@@ -78,7 +78,7 @@ class Checked:
 
     def is_sound(self, row: Row) -> bool:
         needed = (field.name for field in self.sheet.table.fields if field.required)
-        return all(row.get(column) is not None for column in (*row[GIVEN], *needed))
+        return all(row[column] is not None for column in (*row[GIVEN], *needed) if column in row)
 
     def at(self, row: Row, column: str) -> str:
         is_spread = HEADING in row and column not in self.sheet.headings
@@ -127,7 +127,8 @@ class Checked:
                 row[c] is not None for c in (key[-1], *row[GIVEN] & {*key})
             ):
                 whose = f" for {row[self.key]}" if len(key) > 1 else ""
-                self.fault(row, key[-1], f"is in row {first[ROW]} already{whose}")
+                where = "given" if self.sheet.grid.keys else f"in row {first[ROW]}"
+                self.fault(row, key[-1], f"is {where} already{whose}")
 
     def check_pairs(self) -> None:
         for row in self:

@@ -7,7 +7,7 @@ from pathlib import Path
 from hydro.errors import InputError
 from hydro.ingestion.files import workbook
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.sources import folder
+from hydro.ingestion.sources import folder, pglib
 from hydro.ingestion.sources.case_toml import Config, checked, read_config, read_toml
 from hydro.ingestion.sources.folder import Location
 from hydro.prose import listing
@@ -33,7 +33,7 @@ def read_catalog(sources: Sequence[Path], findings: Findings) -> Catalog:
         raise InputError(*(f"{source}: no such file or folder" for source in missing))
     catalog = Catalog()
     for source in _completed(sources, findings):
-        _add(catalog, source, findings)
+        (_add_instance if _is_instance(source) else _add)(catalog, source, findings)
     for table, mapping in catalog.mappings.items():
         if table not in catalog.locations:
             lack = f"no file {quoted(mapping.file)}" if mapping.file else "no such table"
@@ -60,10 +60,22 @@ def _completed(sources: Sequence[Path], findings: Findings) -> Sequence[Path]:
 
 def _name(source: Path) -> str:
     path = source.resolve()
-    if path.suffix.lower() in folder.WORKBOOKS:
+    if path.suffix.lower() in folder.WORKBOOKS or _is_instance(path):
         return path.stem
     name = path.name if path.is_dir() else path.parent.name
     return name.encode(errors="replace").decode() or "case"
+
+
+def _is_instance(source: Path) -> bool:
+    return source.suffix.lower() == ".json" and not source.is_dir()
+
+
+def _add_instance(catalog: Catalog, source: Path, findings: Findings) -> None:
+    catalog.settings |= pglib.SETTINGS
+    for table, grid in pglib.read_pglib(source, findings).items():
+        catalog.locations[table] = Location(source, grid=grid)
+        if catalog.mappings.pop(table, None):
+            findings.warn(f"{source} is read without the [{table}] of an earlier source")
 
 
 def _add(catalog: Catalog, source: Path, findings: Findings) -> None:
