@@ -24,7 +24,7 @@ def test_a_small_movement_fills_the_chart_and_the_limits_are_named():
     chart = storage()
     [level] = (series for series in chart.series if series.label == "Level")
     assert level.values == pytest.approx([425, 425.05, 425.1, 424.95, 424.9])
-    assert chart.vertical.share(425.1) - chart.vertical.share(424.9) > 0.8
+    assert chart.vertical.share(425.1) - chart.vertical.share(424.9) > 0.7
     assert (chart.beyond(-1), chart.beyond(1)) == ("limit 400.00", "limit 450.00")
 
 

@@ -11,7 +11,9 @@ from hydro.reporting.report.strips import idle
 from hydro.reporting.report.view import TRACE_MW, View
 
 # In characters: what a portrait page holds beside the period, and the space between two columns.
-_PAGE_WIDTH, _GAP = 124, 2
+_PAGE_WIDTH, _GAP = 116, 2
+# The width of a character of a heading, which is set in bold and often in capitals.
+_BOLD = 1.2
 
 
 @dataclass(frozen=True)
@@ -129,19 +131,19 @@ def _money(values: Values) -> list[str]:
 
 def _sheets(groups: Iterable[Group], width: int) -> Iterator[list[Group]]:
     sheet: list[Group] = []
-    used = 0
+    used = 0.0
     for group in groups:
         needed = _width(group)
         if sheet and used + needed > width:
             yield sheet
-            sheet, used = [], 0
+            sheet, used = [], 0.0
         sheet.append(group)
         used += needed
     yield sheet
 
 
-def _width(group: Group) -> int:
+def _width(group: Group) -> float:
     name, columns = group
-    needed = sum(max(map(len, (c.title, c.unit, *c.cells))) + _GAP for c in columns)
-    # A heading wraps between words, and is set in bold and often in capitals.
-    return max([needed, *(round(1.2 * len(word)) + _GAP for word in name.split())])
+    needed = sum(max(_BOLD * len(c.title), *map(len, (c.unit, *c.cells))) + _GAP for c in columns)
+    # A heading wraps between words.
+    return max([needed, *(_BOLD * len(word) + _GAP for word in name.split())])

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Literal
 
 import polars as pl
 
@@ -11,6 +13,12 @@ from hydro.reporting.report.assets import Asset
 from hydro.reporting.report.view import View
 
 _COLOURS = ("blue", "orange", "green", "purple")
+_LINES: tuple[tuple[str, Literal["line", "dashed"]], ...] = (
+    ("grey", "line"),
+    ("grey", "dashed"),
+    ("ink", "dashed"),
+    ("ink", "line"),
+)
 
 Point = tuple[float | None, float, float]
 """A head or a volume, a discharge, and the efficiency or the output there."""
@@ -47,10 +55,11 @@ def _chart(view: View, machines: Sequence[Asset], points: Sequence[Point], colum
         across = f"at {{}} {view.volume_unit}"
 
     traces = []
-    for n, level in enumerate(_nearest([level for level, _, _ in points], known(met))):
+    nearest = _nearest([level for level, _, _ in points], known(met))
+    for level, style in zip(nearest, cycle(_LINES)):
         line = [(discharge, factor * value) for at, discharge, value in points if at == level]
         label = "Chart" if level is None else across.format(number(level, 1))
-        traces.append(Trace(label, line, "grey", "line" if n else "dashed"))
+        traces.append(Trace(label, line, *style))
 
     few = len(machines) <= len(_COLOURS)
     groups = [[machine] for machine in machines] if few else [list(machines)]

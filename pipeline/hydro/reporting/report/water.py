@@ -105,4 +105,7 @@ def _showing(course: Values, limits: Sequence[float | None]) -> Scale:
     size = max(1.0, abs(low), abs(high))
     # What stands still has no movement to show, only its place between the limits.
     reach = _REACH * (high - low) if high - low > 1e-6 * size else 100 * size
-    return Scale.around(limit for limit in known(limits) if low - reach <= limit <= high + reach)
+    near = [limit for limit in known(limits) if low - reach <= limit <= high + reach]
+    # A limit that is left out below is named inside the chart, and needs room there.
+    room = 0.2 * (max(near) - min(near)) * (min(known(limits)) < min(near))
+    return Scale.around([*near, min(near) - room])
