@@ -3,6 +3,7 @@
 import pytest
 
 from hydro.verifier import RULES
+from tests.support import ROOT
 from tests.verifier.river import (
     broken,
     canal,
@@ -454,3 +455,8 @@ def test_every_rule_is_broken_above():
 @pytest.mark.parametrize("name", ALLOWED)
 def test_what_the_model_allows_passes(name):
     assert broken(*ALLOWED[name]) == []
+
+
+def test_every_rule_is_in_the_manual():
+    manual = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/model*.md"))
+    assert [rule.__name__ for rule in RULES if f"**{rule.__name__}**" not in manual] == []
