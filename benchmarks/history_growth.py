@@ -2,7 +2,8 @@
 
 python benchmarks/history_growth.py [RUNS]
 
-The store is filled with copies of two real runs of the paper's case, 20 a day.
+The store is filled with copies of two real runs of the paper's case, 20 a day. The first
+two of each day are published, one after the other.
 """
 
 import subprocess
@@ -11,19 +12,24 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import count, islice
+from itertools import count, groupby, islice
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+import duckdb
+
 from hydro.schedule import Run
+from hydro.stages.publish import publish
 from hydro.stages.verify import judge
 from hydro.store import history
 from hydro.store.folders import read_run, write_run
+from hydro.store.records import read_record
 
 HYDRO = Path(sys.executable).with_name("hydro")
 PAPER = Path(__file__).parents[1] / "inputs" / "paper"
 FEW, REPEATS = 10, 7
+A_DAY = "FROM published_schedule WHERE day = '2026-01-03'"
 
 
 def hydro(*arguments: object) -> list[str]:
@@ -59,10 +65,25 @@ def fill(out: Path, runs: Iterator[Run], number: int) -> dict[str, float]:
     return {step: total / number for step, total in steps.items()}
 
 
+def publish_daily(out: Path) -> None:
+    runs = sorted(out.glob("runs/*"), key=lambda run: int(run.name.removeprefix("copy-")))
+    days = groupby(runs, key=lambda run: read_record(run).day)
+    publish(*(run for _, of_the_day in days for run in islice(of_the_day, 2)))
+
+
+def own_client(out: Path, query: str) -> None:
+    with duckdb.connect(out / "history.duckdb", read_only=True) as connection:
+        if not connection.execute(query).fetchall():
+            raise RuntimeError(f"{query} finds nothing")
+
+
 def measure(out: Path, run: Iterator[Run]) -> dict[str, float]:
     return {
         "`hydro compare`": seconds(lambda: hydro("compare", "--out", out)),
         "`hydro sql`": seconds(lambda: hydro("sql", "SELECT count(*) FROM runs", "--out", out)),
+        "a day of the plan, by `hydro sql`": seconds(lambda: hydro("sql", A_DAY, "--out", out)),
+        "a day of the plan, by DuckDB itself": seconds(lambda: own_client(out, A_DAY)),
+        "publish one more": seconds(lambda: publish(out / "runs" / "copy-0")),
         "write, verify and record one more": sum(fill(out, run, 1).values()),
     }
 
@@ -76,6 +97,8 @@ def main() -> None:
         small, large = stores
         fill(small, stores[small], FEW)
         steps = fill(large, stores[large], many)
+        for store in stores:
+            publish_daily(store)
         # In turns, so that a busy spell of the machine falls on both alike.
         rounds = [[measure(*store) for store in stores.items()] for _ in range(REPEATS)]
         (large / "history.duckdb").unlink()
@@ -84,7 +107,7 @@ def main() -> None:
     print(f"| median of {REPEATS} | {FEW} runs | {many:,} runs | ratio |\n|---|---|---|---|")
     for task in rounds[0][0]:
         few, lots = (median(times[size][task] for times in rounds) for size in (0, 1))
-        print(f"| {task} | {few:.2f} s | {lots:.2f} s | {lots / few:.2f} |")
+        print(f"| {task} | {few:.3f} s | {lots:.3f} s | {lots / few:.2f} |")
     print(f"\n| in a batch of {many:,} | a run |\n|---|---|")
     steps["solving, for comparison"] = median(run.record.seconds for run in originals)
     for step, each in steps.items():

@@ -18,27 +18,33 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
+from hydro.stages.verify import judge
 from hydro.store import history, layout
 from hydro.store.folders import read_case, read_run
+from hydro.store.publications import read_plans
 from hydro.store.verdicts import read_verdict
 
 HYDRO = Path(sys.executable).with_name("hydro")
 INPUTS = Path(__file__).parents[1] / "inputs"
 
 # Short searches, so that most of the time goes on writing.
-SOLVE = ["solve", str(INPUTS / "paper"), "-m", "dynamic", "--generations", "20", "--trials", "8"]
-STAGES = ("ingest", "solve", "verify", "report", "rebuild")
+SOLVE = ["solve", str(INPUTS / "month"), "-m", "dynamic", "--generations", "20", "--trials", "8"]
+STAGES = ("ingest", "solve", "verify", "report", "publish", "rebuild")
 
 
 def start(stage: str, out: Path) -> Popen[str]:
     runs = [str(run) for run in sorted((out / layout.RUNS).glob("*"))]
     if stage == "rebuild":
         (out / layout.HISTORY).unlink()
+    if stage == "publish":
+        for run in runs:
+            judge(Path(run))
     arguments = {
         "ingest": ["ingest", str(INPUTS / "month"), "--day", "2026-03-01", "--days", "30"],
         "solve": SOLVE,
         "verify": ["verify", *runs],
         "report": ["report", *runs[:3]],
+        "publish": ["publish", *runs * 5],
         "rebuild": ["sql", "SELECT 1"],
     }[stage]
     command = [str(HYDRO), *arguments, "--out", str(out)]
@@ -91,8 +97,25 @@ def faults(out: Path, stage: str, printed: list[str], earlier: list[str]) -> Ite
             "SELECT run_id, verified, nullif(count(period), 0) "
             "FROM runs LEFT JOIN hydro_schedule USING (run_id) GROUP BY ALL"
         ).fetchall()
+        if stage == "publish":
+            yield from _faults_of_the_plan(out, connection, [Path(run).name for run in printed])
     yield from (f"history and folders differ on {row}" for row in expected ^ set(recorded))
     yield from (f"{path} was set aside" for path in out.glob("*.damaged-*"))
+
+
+def _faults_of_the_plan(
+    out: Path, connection: duckdb.DuckDBPyConnection, printed: list[str]
+) -> Iterator[str]:
+    """All the runs are of one day, so the last one published has the whole plan."""
+    published = [each.run_id for plan in read_plans(out).values() for each in plan.publications]
+    if published[: len(printed)] != printed:
+        yield "a publication is lost"
+    recorded = connection.execute("SELECT run_id FROM publications ORDER BY publication").fetchall()
+    if [run_id for (run_id,) in recorded] != published:
+        yield "history and files differ on what was published"
+    in_force = "SELECT run_id, count(*) FROM published_schedule WHERE kind = 'unit' GROUP BY ALL"
+    if connection.execute(in_force).fetchall() != [(run_id, 24) for run_id in published[-1:]]:
+        yield "published_schedule is not the run published last"
 
 
 def kills(

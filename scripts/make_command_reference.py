@@ -9,10 +9,10 @@ INTRODUCTION = """\
 
 `python scripts/make_command_reference.py` makes this page from the commands' help.
 
-The stages `ingest`, `solve`, `verify` and `report` take paths as arguments or, one a line, from
-standard input. They print the paths that they produce, and nothing else, on standard output; with
-`--json`, one JSON object a line, which the next stage reads as well. Summaries and errors go to
-standard error, as does a progress bar if that is a terminal. `NO_COLOR` is honoured.
+The stages `ingest`, `solve`, `verify`, `report` and `publish` take paths as arguments or, one a
+line, from standard input. They print the paths that they produce, and nothing else, on standard
+output; with `--json`, one JSON object a line, which the next stage reads as well. Summaries and
+errors go to standard error, as does a progress bar if that is a terminal. `NO_COLOR` is honoured.
 
 In a batch the other items still finish, and the first failure sets the
 [exit code](nightly.md#what-each-exit-code-should-trigger).

@@ -1,4 +1,4 @@
-"""Short-term hydrothermal scheduling: ingest, solve, verify, report.
+"""Short-term hydrothermal scheduling: ingest, solve, verify, report, publish.
 
 The names below are the whole public surface. Each is imported on first use, so that a stage loads
 only the libraries that it needs.
@@ -10,8 +10,12 @@ from typing import TYPE_CHECKING, Any
 from hydro.errors import HydroError, InputError, UnreachableError, UsageError
 
 if TYPE_CHECKING:
+    from hydro.plans.difference import Difference
     from hydro.schedule import Verdict, Violation
+    from hydro.stages.diff import diff
+    from hydro.stages.export import export
     from hydro.stages.ingest import ingest
+    from hydro.stages.publish import Published, publish
     from hydro.stages.report import report
     from hydro.stages.solve import Solved, solve
     from hydro.stages.verify import verify
@@ -19,24 +23,34 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Difference",
     "HydroError",
     "InputError",
+    "Published",
     "Solved",
     "UnreachableError",
     "UsageError",
     "Verdict",
     "Violation",
+    "diff",
+    "export",
     "ingest",
+    "publish",
     "report",
     "solve",
     "verify",
 ]
 
 _HOMES = {
+    "Difference": "hydro.plans.difference",
+    "Published": "hydro.stages.publish",
     "Solved": "hydro.stages.solve",
     "Verdict": "hydro.schedule",
     "Violation": "hydro.schedule",
+    "diff": "hydro.stages.diff",
+    "export": "hydro.stages.export",
     "ingest": "hydro.stages.ingest",
+    "publish": "hydro.stages.publish",
     "report": "hydro.stages.report",
     "solve": "hydro.stages.solve",
     "verify": "hydro.stages.verify",

@@ -84,6 +84,7 @@ def make_run(case=None, *, dear_mw=0.0, **record):
         created_at=(datetime(2026, 3, 1, tzinfo=UTC) + timedelta(seconds=serial)).isoformat(),
         version="0.1.0",
         message=None,
+        after_run_id=case.after_run_id,
     )
     generation = {"generation": 0, "best_cost": cost, "mean_cost": cost, "feasible_count": 30}
     return Run(replace(defaults, **record), case, schedule, as_frame([generation], GENERATIONS))

@@ -49,8 +49,8 @@ def test_after_a_failed_night_nothing_offers_yesterdays_schedule(tonight, tmp_pa
 
 
 def test_a_few_kills(tmp_path):
-    assert list(kills(3, tmp_path, ("solve", "verify"))) == [
+    assert list(kills(3, tmp_path, ("solve", "verify", "publish"))) == [
         ("solve", []),
         ("verify", []),
-        ("solve", []),
+        ("publish", []),
     ]

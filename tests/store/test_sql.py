@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from hydro import publish
 from hydro.store import history
 from hydro.store.folders import write_run
 from tests.command import command
@@ -133,15 +134,16 @@ def test_a_mistyped_folder_is_not_taken_for_an_empty_history(tmp_path):
 
 
 def test_the_queries_of_the_manual(tmp_path):
-    store_verified(tmp_path, day_case(name="month", step_minutes=60), dear_mw=1)
+    publish(store_verified(tmp_path, day_case(name="month", step_minutes=60), dear_mw=1))
     write_run(failed_run(day_case("2026-03-02", name="month"), message="dry"), tmp_path)
     manual = (ROOT / "docs" / "sql.md").read_text(encoding="utf-8")
     queries = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
-    comments, schedule, missing, energy, water, sizes = (
+    comments, schedule, misses, missing, energy, water, sizes = (
         history.query(tmp_path, query).rows for query in queries
     )
     assert ("inflow", "DOUBLE", "Natural inflow. [flow_unit]") in comments
     assert [row[2:] for row in schedule] == [(10, 19, 1)] * 2
+    assert misses == []
     assert [row[2:] for row in missing] == [("infeasible", None, "dry")]
     assert [row[2] for row in energy] == [(19 * 10 + 20) / 30]
     assert water == [("month", "H", 5, 5, 0, 0, 0)]

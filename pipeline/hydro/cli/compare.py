@@ -7,16 +7,24 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from hydro.cli.formats import Format, FormatOption, Rows, print_rows
+from hydro.cli.formats import Format, FormatOption, Rows, print_rows, print_sentences
 from hydro.cli.options import Out, Quiet
-from hydro.cli.terminal import log, printable
+from hydro.cli.terminal import log
 
 if TYPE_CHECKING:
     from hydro.comparison import Comparison
 
 _DAY = ["%Y-%m-%d"]
 _STYLES = {"mean_gap": ".4%", "mean_seconds": ".2f"} | dict.fromkeys(
-    ("best_cost", "mean_cost", "mean_difference", "interval_low", "interval_high"), ",.2f"
+    (
+        "best_cost",
+        "mean_cost",
+        "mean_objective",
+        "mean_difference",
+        "interval_low",
+        "interval_high",
+    ),
+    ",.2f",
 )
 
 
@@ -60,12 +68,7 @@ def compare(
     if not comparison.trials:
         log.warning("There is no verified run to compare.")
     print_rows(*(_by_pair(comparison) if pairs else _by_day(comparison, form)), form, _STYLES)
-
-    sentences = "\n".join([*(pair.sentence for pair in comparison.pairs), *comparison.notes])
-    if sentences and form is Format.TABLE:
-        print(f"\n{printable(sentences)}", flush=True)
-    elif sentences:
-        log.info("%s", sentences)
+    print_sentences([*(pair.sentence for pair in comparison.pairs), *comparison.notes], form)
 
 
 def _by_day(comparison: "Comparison", form: Format) -> tuple[list[str], Rows]:
@@ -74,7 +77,7 @@ def _by_day(comparison: "Comparison", form: Format) -> tuple[list[str], Rows]:
     columns = [field.name for field in fields(Trials)]
     rows = [vars(group) for group in comparison.trials]
     if form is Format.TABLE:
-        columns = [name for name in columns if name not in ("mean_objective", "settings")]
+        columns = [name for name in columns if name != "settings"]
         rows = [
             vars(group) | {"method": variant, "case_hash": group.case_hash[:8]}
             for group, variant in comparison.trials.items()

@@ -12,7 +12,7 @@ from typing import Annotated
 
 from typer import Option
 
-from hydro.cli.terminal import printable
+from hydro.cli.terminal import log, printable
 from hydro.errors import UsageError
 
 
@@ -41,6 +41,15 @@ def print_rows(
     else:
         _print_json(columns, rows)
     sys.stdout.flush()
+
+
+def print_sentences(sentences: Sequence[str], form: Format) -> None:
+    """Beneath a table; and on standard error where a program reads the rows."""
+    text = "\n".join(sentences)
+    if text and form is Format.TABLE:
+        print(f"\n{printable(text)}", flush=True)
+    elif text:
+        log.info("%s", text)
 
 
 def _print_table(columns: Sequence[str], rows: Rows, styles: Mapping[str, str]) -> None:

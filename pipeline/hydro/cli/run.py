@@ -1,22 +1,17 @@
 """`hydro run`."""
 
-from collections.abc import Callable, Iterator
 from contextlib import closing
-from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from hydro.cli import search
 from hydro.cli.batch import Batch
-from hydro.cli.options import After, Day, Days, Hours, Json, Out, Quiet
+from hydro.cli.options import After, Day, Days, From, Hours, Json, Out, Quiet
 from hydro.cli.streams import incoming
 from hydro.cli.terminal import log, progress
 from hydro.cli.verify import RULE_BROKEN, explain
-
-if TYPE_CHECKING:
-    from hydro.stages.solve import Job, Solved
 
 
 def run(
@@ -27,7 +22,11 @@ def run(
     day: Day = None,
     days: Days = 1,
     hours: Hours = None,
+    start: From = None,
     after: After = None,
+    publish: Annotated[
+        bool, Option("--publish", help="Put the best verified run of each day in force.")
+    ] = False,
     method: search.Methods = None,
     seed: search.Seed = 0,
     trials: search.Trials = 1,
@@ -53,60 +52,25 @@ def run(
     \b
     Example:
       hydro run inputs/paper
-      hydro run system forecast --day tomorrow --after latest
+      hydro run system forecast --day tomorrow --hours 48 --after latest --publish
+      hydro run system forecast --from now --after latest
     """
     job = search.job_of(locals())
 
-    from hydro.stages.ingest import first_day, ingest
-    from hydro.store import history
+    from hydro.stages.run import Checked, Horizons, running
     from hydro.store.layout import output_folder
 
-    paths, folder, batch = list(incoming(sources)), output_folder(out), Batch()
-
-    def finish(cases: list[Path]) -> list["Solved"]:
-        runs = []
-        with progress() as show:
-            for solved in _verified(cases, job, folder, batch, show):
-                search.emit_run(solved, as_json=as_json)
-                runs.append(solved)
-        return runs
-
-    try:
-        if after is None or days == 1:
-            finish(ingest(*paths, day=day, days=days, hours=hours, after=after, out=out))
-        else:
-            first = first_day(*paths, day=day)
-            for today in (first + timedelta(offset) for offset in range(days)):
-                if not (
-                    runs := finish(ingest(*paths, day=today, hours=hours, after=after, out=out))
-                ):
-                    log.error("%s has no schedule, so no day can follow it.", today)
-                    break
-                after = str(min(runs, key=lambda solved: solved.objective or 0.0).path)
-    finally:
-        history.record(folder)
-    batch.finish()
-
-
-def _verified(
-    cases: list[Path],
-    job: "Job",
-    out: Path,
-    batch: Batch,
-    show: Callable[[str, float], None] | None,
-) -> Iterator["Solved"]:
-    from hydro.stages.report import report
-    from hydro.stages.solve import solving
-    from hydro.stages.verify import judge
-
-    with closing(solving(map(job.open, cases), job, out, show)) as runs:
-        for solved in runs:
-            if not search.summarise(solved, batch):
-                continue
-            verdict = judge(solved.path)
-            [page] = report(solved.path)
-            if verdict.verified:
-                log.info("Every rule holds. The report is %s", page)
-                yield solved
+    batch, asked = Batch(), Horizons(list(incoming(sources)), day, days, hours, after, start)
+    with (
+        progress() as show,
+        closing(running(asked, job, output_folder(out), publish=publish, progress=show)) as steps,
+    ):
+        for step in steps:
+            if not isinstance(step, Checked):
+                search.summarise(step, batch)
+            elif step.verdict.verified:
+                log.info("Every rule holds. The report is %s", step.page)
+                search.emit_run(step.run, as_json=as_json)
             else:
-                batch.fail(RULE_BROKEN, explain(verdict))
+                batch.fail(RULE_BROKEN, explain(step.verdict))
+    batch.finish()

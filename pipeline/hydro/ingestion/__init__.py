@@ -11,5 +11,6 @@ Each step reports to one `Findings`, so that a single pass tells of every fault.
 """
 
 from hydro.ingestion.building.cases import first_day, read_cases
+from hydro.ingestion.timing.request import named_day
 
-__all__ = ["first_day", "read_cases"]
+__all__ = ["first_day", "named_day", "read_cases"]

@@ -129,6 +129,15 @@ class Plan:
         end = self.local(span.end, publication) - timedelta(minutes=1)
         return self.local(span.begin, publication).date(), end.date()
 
+    def before(self, run_id: str) -> "Plan":
+        """As it was until that run was last published; as it is, if the run never was."""
+        last = max((p.number for p in self.publications if p.run_id == run_id), default=inf)
+        return Plan(p for p in self.publications if p.number < last)
+
+    def words(self, span: Span) -> str:
+        begin, end = (self.local(moment, span.publication) for moment in (span.begin, span.end))
+        return f"{begin:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
+
     def _overlap(self, begin: float, end: float) -> slice:
         first = bisect_right(self.spans, begin, key=_END)
         return slice(first, bisect_left(self.spans, end, key=_BEGIN))

@@ -32,14 +32,17 @@ def usable_cores() -> int:
 
 
 def run_trials(
-    trials: Iterable[Trial],
+    trials: Iterable[Trial | None],
     *,
     workers: int | None,
     scheduler: str | None,
     interrupts: Interrupts,
     progress: Progress | None,
 ) -> Iterator[Run]:
-    """The runs, in the order of the trials. After an interrupt no further trial is begun."""
+    """The runs, in the order of the trials. After an interrupt no further trial is begun.
+
+    None among the trials waits for all runs so far, so that the next trials can depend on them.
+    """
     waiting = takewhile(lambda _: not interrupts.skips_next(), trials)
     cores = min(workers or usable_cores(), usable_cores())
     if scheduler:
@@ -55,19 +58,20 @@ def run_trials(
                 else:
                     yield run
     else:
-        for trial in waiting:
+        for trial in filter(None, waiting):
             yield attempt(trial, cores, interrupts.flag, progress)
 
 
 def _in_order(
-    submit: Callable[[Trial], Future[Result]], trials: Iterable[Trial], ahead: int
+    submit: Callable[[Trial], Future[Result]], trials: Iterable[Trial | None], ahead: int
 ) -> Iterator[Result]:
     """Only so many trials are sent ahead, so that a long batch needs little memory."""
     pending: deque[Future[Result]] = deque()
     try:
         for trial in trials:
-            pending.append(submit(trial))
-            while pending and (len(pending) >= ahead or pending[0].done()):
+            if trial is not None:
+                pending.append(submit(trial))
+            while pending and (trial is None or len(pending) >= ahead or pending[0].done()):
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from hydro.plans.figures import Solution
 from hydro.reporting.report import report_page
 from hydro.schedule import Run
+from hydro.stages.diff import against_the_plan
 from hydro.store.folders import read_run, write_file
 from hydro.store.verdicts import read_verdict
 from hydro.verifier import reserve_held
@@ -21,7 +23,9 @@ def report(*runs: str | Path) -> list[Path]:
     for path in map(Path, runs):
         # The verdict is read last, so that an edit meanwhile voids it.
         run, verdict = read_run(path), read_verdict(path)
-        write_file(path / REPORT_FILE, report_page(run, verdict, _reserve(run)))
+        solution = run.schedule and Solution(run.record.run_id, run.case, run.schedule, verdict)
+        changed = against_the_plan(path, solution) if solution else None
+        write_file(path / REPORT_FILE, report_page(run, verdict, _reserve(run), changed))
         pages.append(path / REPORT_FILE)
     return pages
 

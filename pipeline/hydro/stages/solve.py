@@ -4,6 +4,7 @@ import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hydro.case import Case
 from hydro.errors import UsageError
@@ -15,6 +16,9 @@ from hydro.stages.ingest import open_case
 from hydro.store import history
 from hydro.store.folders import write_run
 from hydro.store.layout import output_folder, prepare_store
+
+if TYPE_CHECKING:
+    from hydro.solver.trial import Trial
 
 RECORD_EVERY_SECONDS = 30
 MOST_SEED = 2**62
@@ -98,7 +102,6 @@ def solving(
 ) -> Generator[Solved, None, None]:
     """Each run as soon as it is written. Raises KeyboardInterrupt if Ctrl-C left trials undone."""
     from hydro.solver.trial import Trial
-    from hydro.solver.workers import run_trials
 
     def trials() -> Iterator[Trial]:
         for case in cases:
@@ -107,11 +110,20 @@ def solving(
             for options in job.methods:
                 yield from (Trial(case, options, job.seed + n) for n in range(job.trials))
 
+    return recording(trials(), job, out, progress)
+
+
+def recording(
+    trials: Iterable["Trial | None"], job: Job, out: Path, progress: Progress | None
+) -> Generator[Solved, None, None]:
+    """As `solving`, for any trials. None among them waits for the runs before it."""
+    from hydro.solver.workers import run_trials
+
     interrupts, recorded = job.interrupts, time.monotonic()
     try:
         with interrupts.caught():
             for run in run_trials(
-                trials(),
+                trials,
                 workers=job.workers,
                 scheduler=job.scheduler,
                 interrupts=interrupts,

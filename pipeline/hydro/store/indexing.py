@@ -12,7 +12,7 @@ import polars as pl
 from hydro import limits
 from hydro.case import Case
 from hydro.errors import HydroError, InputError
-from hydro.plans.figures import costs
+from hydro.plans.figures import Solution
 from hydro.schedule import Run
 from hydro.store import layout
 from hydro.store.database import Connection, column_list
@@ -89,7 +89,8 @@ class _Batch:
             for name, inputs in _inputs(run.case).items():
                 frame: pl.DataFrame = getattr(run.schedule, name)
                 frames[SCHEDULES[name]] = frame.drop("time").hstack(inputs)
-            cost = pl.Series("period_cost", costs(run.case, run.schedule), pl.Float64)
+            costs = Solution(run.record.run_id, run.case, run.schedule).costs
+            cost = pl.Series("period_cost", costs, pl.Float64)
             frames["system_schedule"] = frames["system_schedule"].with_columns(cost)
         for table, frame in frames.items():
             ids = pl.Series("run_id", [run.record.run_id] * frame.height, pl.String)

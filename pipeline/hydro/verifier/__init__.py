@@ -10,11 +10,13 @@ from pathlib import Path
 from hydro.case import Case
 from hydro.schedule import Miss, Record, Schedule, Verdict, Violation
 from hydro.verifier.replay.horizon import replay
+from hydro.verifier.replay.river import River
+from hydro.verifier.replay.worth import worth_of_water
 from hydro.verifier.rules import grid, machines, power, water
 from hydro.verifier.rules.cost import cost
 from hydro.verifier.tolerance import TOLERANCE
 
-__all__ = ["RULES", "TOLERANCE", "check", "reserve_held"]
+__all__ = ["RULES", "TOLERANCE", "check", "growth", "reserve_held", "worth_of_water"]
 
 _OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES)
 RULES = (*_OF_THE_SCHEDULE, cost)
@@ -42,3 +44,9 @@ def reserve_held(case: Case, schedule: Schedule) -> list[float]:
     """The headroom that counts as reserve in each period, in MW."""
     horizon = replay(case, schedule, TOLERANCE, None)
     return [power.headroom(horizon, period) for period in horizon.periods]
+
+
+def growth(case: Case, schedule: Schedule, periods: int) -> dict[str, float]:
+    """What each reservoir gains in the first so many periods, water on its way included."""
+    reservoirs = River(case, schedule, TOLERANCE).reservoirs
+    return {name: sum(own.growth[:periods]) for name, own in reservoirs.items()}

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError, UsageError
@@ -32,7 +32,7 @@ def requested(
     days: int = 1,
     hours: float | None = None,
 ) -> Request:
-    first = _named_day(day, zone) if day else own_day
+    first = named_day(day, zone) if day else own_day
     if start is None:
         return Request(first, days, hours, None, first)
     moment = _named_moment(start, first, zone)
@@ -54,7 +54,7 @@ def _named_moment(start: datetime | str, day: date | None, zone: ZoneInfo | None
     raise UsageError(f'--from: "{start}" is not now or a time such as "2026-03-01 14:00".')
 
 
-def _named_day(day: date | str, zone: ZoneInfo | None) -> date:
+def named_day(day: date | str, zone: tzinfo | None) -> date:
     """Today is that of the zone, or else of this machine."""
     text = day.isoformat()[:10] if isinstance(day, date) else day.strip().lower()
     if text in DAYS_AHEAD:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
+from hydro.plans.difference import Difference
+from hydro.reporting import difference
 from hydro.reporting.charts import Chart, Series
 from hydro.reporting.numbers import known
 from hydro.reporting.page import render
@@ -18,10 +20,16 @@ from hydro.reporting.search import sampled, settled_scale
 from hydro.schedule import Run, Verdict
 
 
-def report_page(run: Run, verdict: Verdict | None, reserve: Sequence[float] = ()) -> str:
+def report_page(
+    run: Run,
+    verdict: Verdict | None,
+    reserve: Sequence[float] = (),
+    changed: Difference | None = None,
+) -> str:
     """`verdict` is None for a run that was never verified, or was edited since.
 
-    `reserve` is what the schedule holds in each period, if the case asks for any.
+    `reserve` is what the schedule holds in each period, if the case asks for any. `changed` is
+    what it changes in the plan in force.
     """
     common = {"record": run.record, "case": run.case, "convergence": convergence(run)}
     if run.schedule is None:
@@ -34,6 +42,7 @@ def report_page(run: Run, verdict: Verdict | None, reserve: Sequence[float] = ()
         "schedule.html",
         **common,
         verdict=verdict,
+        changes=changed and difference.Changes(changed),
         rules=rules,
         view=view,
         rivers=rivers,

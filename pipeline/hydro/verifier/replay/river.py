@@ -42,8 +42,8 @@ class Reservoir:
     """As stated or, where it is not, as the balance has it."""
     gain: Series = field(default_factory=dict)
     """What arrives less what leaves, as a volume."""
-    growth: float = 0.0
-    """All its gains, with water counted from when it is sent."""
+    growth: list[float] = field(default_factory=list)
+    """Each period's gain, with water counted from when it is sent."""
     volume_slack: float = 0.0
     flow_slack: float = 0.0
     outflow_slack: float = 0.0
@@ -140,7 +140,7 @@ class River:
         for t, now in enumerate(reservoir.stated, start=1):
             own = reservoir.inflow[t] - sum(way.flow[t] for way in leaving)
             gain = reservoir.gain[t] = k * (own + sum(self._arrival(way, t) for way in arriving))
-            reservoir.growth += k * (own + sum(way.flow[t] for way in arriving))
+            reservoir.growth.append(k * (own + sum(way.flow[t] for way in arriving)))
             reservoir.volume[t] = stated_or(now.volume, reservoir.volume[t - 1] + gain)
 
     def _arrival(self, way: Waterway, t: int) -> float:

@@ -10,10 +10,16 @@ from hydro.verifier.replay.rows import grouped
 
 def water_worth(case: Case, reservoirs: dict[str, Reservoir]) -> float:
     start = {name: own.plant.volume_initial for name, own in reservoirs.items()}
-    end = {name: start[name] + own.growth for name, own in reservoirs.items()}
+    return worth_of_water(case, start, {name: sum(own.growth) for name, own in reservoirs.items()})
+
+
+def worth_of_water(case: Case, start: dict[str, float], grown: dict[str, float]) -> float:
+    """What the case's values make of each reservoir's growth from the volume `start`."""
+    end = {name: start[name] + grown[name] for name in start}
+    values = case.reservoirs.select("plant", "water_value").drop_nulls().rows()
     steps = points(case.water_values, "plant", "volume", "water_value")
     return float(
-        sum((own.plant.water_value or 0.0) * own.growth for own in reservoirs.values())
+        sum(value * grown[name] for name, value in values)
         + sum(_integral(table, start[name], end[name]) for name, table in steps.items())
         + (_future_cost(case, start) - _future_cost(case, end))
     )

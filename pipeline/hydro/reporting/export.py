@@ -1,0 +1,119 @@
+"""A schedule for the control room: a row per period, and a column per plant or machine."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from hydro.case import Settings
+from hydro.plans.figures import Figure, Solution
+from hydro.plans.in_force import Slot
+from hydro.reporting.numbers import decimals_for
+
+_SHEETS = {
+    "power_mw": "MW",
+    "discharge": "Flows",
+    "spill": "Flows",
+    "flow": "Flows",
+    "level": "Levels",
+    "volume": "Levels",
+}
+_WORDS = {"level": "level at end", "volume": "volume at end"}
+# Where a cell could begin, whichever separator the spreadsheet splits at, and read as a formula.
+_FORMULA = re.compile(r"""(^|[;,\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Sequence[float | str | datetime | None]
+    decimals: int = 0
+    sheet: str | None = None
+    """None: on every sheet."""
+
+
+def columns_of(slots: Sequence[Slot], runs: Mapping[str, Solution]) -> list[Column]:
+    columns = [Column("period", [slot.period for slot in slots])]
+    if times := [slot.time for slot in slots if slot.time]:
+        zone = runs[slots[-1].run_id].case.settings.timezone
+        clock = [time.replace(tzinfo=None) for time in times]
+        columns.append(Column(f"time [{zone}]" if zone else "time", clock))
+        if any(time.tzinfo for time in times):  # It tells apart the hour that the clocks repeat.
+            offsets = [f"UTC{time.isoformat()[19:]}" if time.tzinfo else None for time in times]
+            columns.append(Column("offset", offsets))
+
+    # Should the units change from one run to the next, each has a column of its own.
+    series: dict[tuple[Figure, str | None], list[float | None]] = {}
+    for row, slot in enumerate(slots):
+        run = runs[slot.run_id]
+        for figure, values in run.figures.items():
+            if (key := (figure, _unit(figure, run.case.settings))) not in series:
+                series[key] = [None] * len(slots)
+            series[key][row] = values[slot.run_period - 1]
+    for sheet in dict.fromkeys(_SHEETS.values()):
+        columns += [
+            _rounded(figure, unit, cells)
+            for (figure, unit), cells in series.items()
+            if _SHEETS[figure.column] == sheet
+        ]
+    return [*columns, Column("run", [slot.run_id for slot in slots])]
+
+
+def as_csv(columns: Sequence[Column]) -> bytes:
+    def text(cell: float | str | datetime | None, decimals: int) -> str:
+        if isinstance(cell, datetime):
+            return cell.isoformat(" ", "minutes")
+        return f"{cell:.{decimals}f}" if isinstance(cell, int | float) else _inert(cell or "")
+
+    file = io.StringIO()
+    texts = ([_inert(c.heading), *(text(cell, c.decimals) for cell in c.cells)] for c in columns)
+    csv.writer(file).writerows(zip(*texts, strict=True))
+    return file.getvalue().encode("utf-8-sig")  # Without the mark, Excel garbles names.
+
+
+def as_workbook(columns: Sequence[Column]) -> bytes:
+    from xlsxwriter import Workbook
+
+    file = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with Workbook(file, options) as book:
+        bold = book.add_format({"bold": True, "text_wrap": True, "align": "right", "bottom": 1})
+        for name in dict.fromkeys(filter(None, (column.sheet for column in columns))):
+            sheet = book.add_worksheet(name)
+            shown = [column for column in columns if column.sheet in (None, name)]
+            for at, column in enumerate(shown):
+                timed = isinstance(column.cells[0], datetime)
+                pattern = "yyyy-mm-dd hh:mm" if timed else f"{0:.{column.decimals}f}"
+                style = book.add_format({"num_format": pattern, "align": "right"})
+                sheet.set_column(at, at, 38 if column is shown[-1] else 18 if timed else 13)
+                sheet.write_string(0, at, column.heading, bold)
+                sheet.write_column(1, at, column.cells, style)
+            sheet.freeze_panes(1, 1 + isinstance(shown[1].cells[0], datetime))
+            sheet.repeat_rows(0)
+            sheet.set_landscape()
+    return file.getvalue()
+
+
+def _unit(figure: Figure, settings: Settings) -> str | None:
+    units = {"power_mw": "MW", "level": settings.level_unit, "volume": settings.volume_unit}
+    return units.get(figure.column, settings.flow_unit)
+
+
+def _rounded(figure: Figure, unit: str | None, cells: list[float | None]) -> Column:
+    """A tenth of a MW and a hundredth of a level; small figures keep three digits."""
+    small = decimals_for(cells)
+    decimals = {"power_mw": 1 if small < 3 else small, "level": 2}.get(figure.column, max(2, small))
+    powers = {"pump": "pumping", "market": "bought"}.get(figure.kind)
+    word = powers if figure.column == "power_mw" else _WORDS.get(figure.column, figure.column)
+    return Column(
+        " ".join(filter(None, (figure.name, word, f"[{unit}]"))),
+        [cell if cell is None else round(cell, decimals) + 0.0 for cell in cells],
+        decimals,
+        _SHEETS[figure.column],
+    )
+
+
+def _inert(text: str) -> str:
+    return _FORMULA.sub(r"\1'", text)

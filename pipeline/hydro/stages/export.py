@@ -1,0 +1,104 @@
+"""Write a run, or the plan in force, as a file for the control room."""
+
+import logging
+from datetime import date, datetime, time, timedelta, tzinfo
+from itertools import pairwise
+from pathlib import Path
+
+from hydro.errors import InputError, UsageError
+from hydro.plans.figures import Solution
+from hydro.plans.in_force import Plan, Slot
+from hydro.prose import listing
+from hydro.reporting.export import as_csv, as_workbook, columns_of
+from hydro.store import layout
+from hydro.store.atomic import write_file
+from hydro.store.lookup import published_solution, read_solution
+from hydro.store.publications import read_plans
+
+log = logging.getLogger("hydro")
+
+_WRITERS = {".xlsx": as_workbook, ".csv": as_csv}
+
+Selection = tuple[list[Slot], dict[str, Solution]]
+
+
+def export(
+    run: str | Path | None = None,
+    *,
+    to: str | Path,
+    day: date | str | None = None,
+    case: str | None = None,
+    out: str | Path | None = None,
+) -> Path:
+    """Write a run or, without one, the plan in force to an .xlsx or .csv file; return its path.
+
+    `day` keeps one day, and may be "today" or "tomorrow". `case` names the case, if several have
+    a plan. Raises InputError if there is nothing to write, and then leaves the file as it was.
+    """
+    path = Path(to)
+    if path.suffix.lower() not in _WRITERS:
+        raise UsageError(f"--to {path}: the name has to end in .xlsx or .csv.")
+    if path.name in layout.RUN_FILES and (path.parent / layout.RECORD_FILE).exists():
+        raise UsageError(f"--to {path}: that is one of the run's own files.")
+    if run is None:
+        selection = _of_the_plan(layout.output_folder(out), case, day)
+    elif case is None:
+        selection = _of_a_run(Path(run), day)
+    else:
+        raise UsageError("--case chooses among the plans in force. Give it or a run, not both.")
+    write_file(path, _WRITERS[path.suffix.lower()](columns_of(*selection)))
+    return path
+
+
+def _of_a_run(path: Path, day: date | str | None) -> Selection:
+    run = read_solution(path)
+    if run.verdict is None:
+        log.warning("%s is not verified as it stands", path)
+    elif not run.verdict.verified:
+        rule = run.verdict.violations[0].rule
+        raise InputError(f"{path} is not exported: it breaks the rule {rule}.")
+    slots = run.slots()
+    if day is not None:
+        wanted = _date(day, slots[0].time.tzinfo if slots[0].time else None)
+        slots = [slot for slot in slots if slot.time and slot.time.date() == wanted]
+        if not slots:
+            raise InputError(f"{path} has no period on {wanted}.")
+    return slots, {run.run_id: run}
+
+
+def _of_the_plan(out: Path, case: str | None, day: date | str | None) -> Selection:
+    plan = _chosen(read_plans(out), case, out)
+    name, wanted = plan.publications[0].case_name, None if day is None else _date(day, plan.zone)
+    in_force = list(plan.slots(wanted, wanted))
+    if not in_force:
+        last = plan.words(plan.spans[-1])
+        raise InputError(f"{name} has no plan for {wanted}. Its last one is for {last}.")
+    publications = dict.fromkeys(publication for publication, _ in in_force)
+    runs = {each.run_id: published_solution(out, each) for each in publications}
+    slots = [slot for _, slot in in_force]
+
+    edges = [(slot.begin, slot.end) for slot in slots]
+    if wanted:
+        begin, end = (plan.moment(datetime.combine(wanted + timedelta(n), time())) for n in (0, 1))
+        edges = [(begin, begin), *edges, (end, end)]
+    if missing := sum(max(0, after[0] - before[1]) for before, after in pairwise(edges)):
+        log.warning("%s: %g h have no plan, and so no rows.", name, missing / 60)
+    if stale := [span for span in plan.within(slots[0].begin, slots[-1].end) if span.stale_since]:
+        log.warning("%s: the plan is stale for %s.", name, listing(map(plan.words, stale), 3))
+    return slots, runs
+
+
+def _chosen(plans: dict[str, Plan], case: str | None, out: Path) -> Plan:
+    if not plans:
+        raise InputError(f"Nothing is published in {out}. Publish a run, or name one to export.")
+    if case is None and len(plans) > 1:
+        raise UsageError(f"Several cases have a plan. Choose with --case: {listing(plans)}.")
+    if case is not None and case not in plans:
+        raise InputError(f"No case called {case} has a plan. These have: {listing(plans)}.")
+    return plans[case or next(iter(plans))]
+
+
+def _date(day: date | str, zone: tzinfo | None) -> date:
+    from hydro.ingestion import named_day
+
+    return named_day(day, zone)

@@ -1,0 +1,98 @@
+"""Live through a span of days once with each method, every day following its own day before."""
+
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+
+from hydro.comparison import Total
+from hydro.errors import UsageError
+from hydro.plans.figures import Solution
+from hydro.schedule import Verdict
+from hydro.solver.budget import Progress
+from hydro.solver.options import Options
+from hydro.solver.trial import Trial
+from hydro.stages.run import Horizons
+from hydro.stages.solve import Job, Solved, recording
+from hydro.stages.verify import judge
+from hydro.store.lookup import read_solution
+from hydro.verifier import growth, worth_of_water
+
+
+@dataclass
+class Chain:
+    """The verified runs of one method and seed, day after day."""
+
+    options: Options
+    seed: int
+    runs: list[Solved] = field(default_factory=list)
+
+
+class Replay:
+    def __init__(self, asked: Horizons, job: Job, out: Path) -> None:
+        if asked.hours is not None and asked.hours < 24 and asked.days > 1:
+            raise UsageError(f"--hours {asked.hours:g}: each run has to reach the next day.")
+        self.asked, self.job, self.out = asked, job, out
+        seeds = range(job.seed, job.seed + job.trials)
+        self.chains = {(o.method, seed): Chain(o, seed) for o in job.methods for seed in seeds}
+
+    def runs(self, progress: Progress | None) -> Generator[Solved | Verdict, None, None]:
+        """Each run, and then its verdict. A chain ends at a day without a verified run."""
+        with closing(recording(self._trials(), self.job, self.out, progress)) as runs:
+            for run in runs:
+                yield run
+                if run.status == "solved":
+                    yield (verdict := judge(run.path))
+                    if verdict.verified:
+                        self.chains[run.method, run.seed].runs.append(run)
+
+    def totals(self) -> list[Total]:
+        """Of the chains that got through every day."""
+        return [
+            _total(chain) for chain in self.chains.values() if len(chain.runs) == self.asked.days
+        ]
+
+    def _trials(self) -> Iterator[Trial | None]:
+        for done, today in enumerate(self.asked.one_by_one()):
+            if done:
+                yield None
+            # All start from one case, whatever is published meanwhile.
+            [first] = [None] if done else today.ingest(self.out)
+            for chain in [chain for chain in self.chains.values() if len(chain.runs) == done]:
+                path = first or replace(today, after=chain.runs[-1].path).ingest(self.out)[0]
+                yield Trial(self.job.open(path), chain.options, chain.seed)
+
+
+def _total(chain: Chain) -> Total:
+    """A run counts until the next takes over. The last counts whole, for it keeps the targets."""
+    cost = penalty_cost = hours = 0.0
+    grown: dict[str, float] = {}
+    for run, following in zip(chain.runs, [*chain.runs[1:], None], strict=True):
+        solution = read_solution(run.path)
+        periods = _periods_until(solution, following)
+        hours += periods * solution.case.settings.step_minutes / 60
+        cost += sum(solution.costs[:periods])
+        penalty_cost += sum((solution.penalties or [])[:periods])
+        for plant, volume in growth(solution.case, solution.schedule, periods).items():
+            grown[plant] = grown.get(plant, 0.0) + volume
+    reservoirs = read_solution(chain.runs[0].path).case.reservoirs
+    initial = dict(reservoirs.select("plant", "volume_initial").rows())
+    worth = worth_of_water(solution.case, initial, grown)
+    return Total(
+        method=chain.options.method,
+        seed=chain.seed,
+        hours=hours,
+        cost=cost,
+        penalty_cost=penalty_cost,
+        water_worth=worth,
+        objective=cost + penalty_cost - worth,
+        seconds=sum(run.seconds for run in chain.runs),
+        volumes={plant: solution.volume(plant, periods) or 0.0 for plant in initial},
+        last_run_id=solution.run_id,
+    )
+
+
+def _periods_until(run: Solution, following: Solved | None) -> int:
+    days = [datetime.fromisoformat(str(time)).date().isoformat() for time in run.case.times]
+    return sum(following is None or day < str(following.day) for day in days)
