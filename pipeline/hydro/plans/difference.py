@@ -127,7 +127,9 @@ def _switches(new: Solution, matches: Sequence[Match]) -> Iterator[Switch]:
         known = [_on(first.old, machine, first.old_period - 1), _on(new, machine, first.period - 1)]
         stated = [state for state in known if state is not None] or [True]
         olds = [stated[0], *(_on(match.old, machine, match.old_period) for match in matches)]
-        news = [stated[-1], *(_on(new, machine, match.period) for match in matches)]
+        # A machine that has tripped since the old run began counts as a stop.
+        before = stated[0 if first.old_period > 1 else -1]
+        news = [before, *(_on(new, machine, match.period) for match in matches)]
         for match, old, ours in zip(matches, pairwise(olds), pairwise(news), strict=True):
             for (was, now), change in ((old, "dropped"), (ours, "added")):
                 if old != ours and was != now:
