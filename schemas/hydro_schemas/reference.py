@@ -17,7 +17,9 @@ PARTS = {
 PREFACE = """# Tables
 
 This page is the output of `hydro schema`. A column that is not required may be left out, and a
-blank cell in it means "not given". The order of rows and columns never matters."""
+blank cell in it means "not given". Columns may stand in any order. So may rows, with one
+exception: when the clocks go back and an hour comes twice, the order of the rows tells which is the
+earlier."""
 
 
 def described(only: str | None = None) -> dict[str, dict[str, Description]]:

@@ -85,7 +85,11 @@ MAPPING = Table(
     (
         Field("file", "text", "The file that holds the table, relative to the source."),
         Field("sheet", "text", "The sheet that holds it, in a workbook."),
-        Field("columns", "json", "Our name = the file's. Other columns are then ignored."),
+        Field(
+            "columns",
+            "json",
+            "Our name = the file's, or a list for a time in parts. Others are then ignored.",
+        ),
         Field("where", "json", "The file's column = a value. Only such rows are read."),
         Field("scale", "json", "A factor for the series, or our column = its factor."),
         Field(
@@ -98,12 +102,24 @@ MAPPING = Table(
         Field(
             "layout",
             "text",
-            "A row for each day, with a column for each of its periods.",
-            choices=("day-per-row",),
+            "A row for each day, or for each series, with a column for each period of the day.",
+            choices=("day-per-row", "series-per-row"),
         ),
-        Field("timezone", "text", "IANA zone of the file's times, if it is not the case's."),
+        Field(
+            "timezone",
+            "text",
+            "Zone of its times: Europe/Oslo, or UTC+01:00. Blank: as the file says, or the case's.",
+        ),
         Field("encoding", "text", "Such as cp1250. Blank: detected."),
         Field("decimal", "text", "The decimal mark. Blank: detected.", choices=(".", ",")),
         Field("date_format", "text", "Such as %d/%m/%Y. Blank: detected."),
+        *since(
+            2,
+            Field(
+                "missing",
+                "json",
+                'The values that stand for "no reading". Blank: -999 and the like.',
+            ),
+        ),
     ),
 )

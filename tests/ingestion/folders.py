@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 import xlsxwriter
+import xlwt
 
 from hydro.errors import InputError
 from hydro.ingestion import read_cases
@@ -77,4 +78,17 @@ def workbook(**sheets):
             sheet = book.add_worksheet(name)
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)
+    return buffer.getvalue()
+
+
+def old_workbook(**sheets):
+    """The same as an .xls file."""
+    book, buffer = xlwt.Workbook(), io.BytesIO()
+    dated = xlwt.easyxf(num_format_str="dd/mm/yyyy hh:mm")
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(number, column, cell, *[dated] * isinstance(cell, datetime))
+    book.save(buffer)
     return buffer.getvalue()

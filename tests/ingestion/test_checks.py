@@ -56,7 +56,7 @@ FAULTS = {
     'inflows.csv, row 3, B: "x" is not a finite number': edited("inflows_csv", "20,2", "20,x"),
     "reservoirs.csv: no row for plant B": edited("reservoirs_csv", "B,4,4\n", ""),
     'thermal.csv, row 3, unit: "T" is in row 2 already': {"thermal_csv": THERMAL + "T,0,1,1\n"},
-    'thermal.csv, row 3, unit: "Total" sums the rows': {"thermal_csv": THERMAL + "Total,0,5000,20"},
+    'thermal.csv, row 3, unit: "Total" sums the rows': {"thermal_csv": THERMAL + "Total,0,5000,99"},
     'thermal.csv, row 2, unit: "=1+1" starts with =': edited("thermal_csv", "T,", "=1+1,"),
     'thermal.csv, row 2, station: "@A" starts with =': unit_with(station="@A"),
     'thermal.csv, row 2, committable: "maybe" is not true or false': unit_with(committable="maybe"),

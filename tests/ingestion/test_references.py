@@ -1,7 +1,10 @@
 """The reference cases, and load files as grid operators publish them."""
 
+import json
+
 import pytest
 
+from tests.command import command
 from tests.ingestion.folders import load_of, read, refusal
 from tests.support import EXAMPLES, reference
 
@@ -54,3 +57,27 @@ HASHES = {
 @pytest.mark.parametrize("name", HASHES)
 def test_an_input_of_format_1_keeps_its_hash(name):
     assert read(EXAMPLES / name).hash.startswith(HASHES[name])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "day-hour-and-quarter-columns",
+        "gauge-missing-value-marker",
+        "gauge-zone-column-ignored",
+        "half-hours-on-quarter-hour-rows",
+        "hour-ranges-without-minutes",
+        "price-export-no-trade-limits",
+        "series-per-row-report",
+    ],
+)
+def test_a_file_in_the_shape_of_an_export_gives_its_expected_result(name, tmp_path):
+    expected = json.loads(reference("faults", "expected.json").read_text())[name]
+    options = [*expected["options"], "--json", "--generations", 2, "--out", tmp_path]
+    done = command("run", reference("faults", name), *options)
+    assert done.returncode == expected["exit"]
+    assert all(word in done.stderr for word in expected.get("message_names", ()))
+    if "objective" in expected:
+        assert json.loads(done.stdout)["objective"] == pytest.approx(
+            expected["objective"], abs=0.01
+        )

@@ -19,9 +19,17 @@ DEFAULT_STEP = 60
 
 
 def choose_clock(zone: ZoneInfo | None, series: dict[str, Series]) -> Clock:
-    """Without a zone, the case goes by the first of its series that has times."""
-    timed = (one.written_clock() for one in series.values() if isinstance(one, Timeline))
-    return Clock(zone) if zone else next(timed, Clock())
+    """Without a zone, the case goes by the first of its series that has times.
+
+    A zone that is only named there matters once another series keeps a different time.
+    """
+    timed = [one for one in series.values() if isinstance(one, Timeline)]
+    if zone or not timed:
+        return Clock(zone)
+    name = timed[0].zone_name
+    if name and all(one.zone_name == name or not one.written_clock().is_aware for one in timed):
+        return Clock(name=name)
+    return timed[0].written_clock()
 
 
 def plan_horizons(

@@ -1,5 +1,6 @@
 """Tell which column of a file is which of ours."""
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
@@ -10,7 +11,9 @@ from hydro.ingestion.cells.headings import (
     FREE,
     KEYS,
     SPREAD,
+    TOTALS,
     WHEN,
+    ZONE,
     column_headed,
     our_words,
 )
@@ -20,6 +23,7 @@ from hydro.ingestion.findings import Findings, closest, quoted, suggestion
 from hydro.ingestion.sources.mapping import Mapping
 from hydro.ingestion.spelling import FLAGS, folded, keyword
 from hydro.ingestion.timing.day_rows import slot_columns
+from hydro.ingestion.timing.zone_names import is_zone_name
 from hydro_schemas.fields import Table
 
 
@@ -29,7 +33,8 @@ def name_columns(
     naming = _Naming(table, grid, mapping, names)
     naming.take_mapped()
     naming.take_days()
-    if mapping.layout:
+    naming.take_zone()
+    if mapping.has_day_rows:
         naming.take_slots()
     # A mapping that leaves out a required column only renames some, and the rest keep our names.
     lacks_usual = any(f.usual and f.name not in naming.columns for f in table.fields)
@@ -48,7 +53,9 @@ def name_columns(
     cells = grid.cells.select(ROW, *spread, **{name: pl.col(c) for name, c in columns.items()})
     headings = {name: grid.headings[column] for name, column in columns.items()}
     headings |= {column: grid.headings[column] for column in spread}
-    return Sheet(table, mapping, grid, cells, headings, spread)
+    ours = {column: name for name, column in columns.items()} | {c: c for c in spread}
+    units = {ours[column]: unit for column, unit in grid.units.items() if column in ours}
+    return Sheet(table, mapping, grid, cells, headings, spread, units)
 
 
 def _is_wide(table: Table, offered: set[str]) -> bool:
@@ -73,10 +80,10 @@ class _Naming:
         self.rest = dict(grid.headings)
         self.filters = {column_headed(grid, heading) for heading in mapping.where}
         offered = {keyword(word) for word in (*mapping.columns, *grid.headings.values())}
-        self.is_wide = _is_wide(table, offered) and not mapping.layout
+        self.is_wide = _is_wide(table, offered) and not mapping.has_day_rows
         self.is_wide_series = self.is_wide and table.is_series
         # What the spread columns stand for cannot have a column as well.
-        if mapping.layout:
+        if mapping.has_day_rows:
             del self.words["period"], self.words[value_column(table)]
         elif self.is_wide:
             self.words.pop(value_column(table), None)
@@ -95,6 +102,27 @@ class _Naming:
         if "time" in self.columns and "day" not in self.columns and (column := next(days, None)):
             self._take(column, "day")
 
+    def take_zone(self) -> None:
+        """So does its zone, which is told by its heading or by its cells."""
+        if ZONE not in self.words or ZONE in self.columns:
+            return
+        for column, heading in self.rest.items():
+            own, cells = self.words.get(keyword(heading)), self.grid.cells[column].head(1000)
+            if own == ZONE or (not own and self._are_zones(heading, cells)):
+                self._take(column, ZONE)
+                return
+
+    def _are_zones(self, heading: str, cells: pl.Series) -> bool:
+        first = cells.drop_nulls().head(1).to_list()
+        if not (first and isinstance(first[0], str) and is_zone_name(first[0].strip())):
+            return False
+        texts = {*as_text(cells).drop_nulls()}
+        # WEST is a price zone more often than a summer time, and EST may be Estonia.
+        is_place = {text.upper() for text in texts} == {"WEST"} or (
+            texts == {"EST"} and re.search("country|area|iso|code|land|region", heading.lower())
+        )
+        return all(map(is_zone_name, texts)) and not is_place
+
     def take_slots(self) -> None:
         self.spread = slot_columns(self.rest, self.grid.origin)
         self.rest = {c: heading for c, heading in self.rest.items() if c not in self.spread}
@@ -112,7 +140,7 @@ class _Naming:
         key = "time" if self.table.is_series else self.table.columns[0]
         first = next((column for column in self.rest if column not in self.filters), None)
         lacking = not WHEN & {*self.columns} if key == "time" else key not in self.columns
-        if first and lacking and (self.mapping.layout or not self.rest[first]):
+        if first and lacking and (self.mapping.has_day_rows or not self.rest[first]):
             self._take(first, key)
 
     def missing(self) -> list[str]:
@@ -122,7 +150,7 @@ class _Naming:
             # A bus without a column has no load.
             required = [] if self.table.name == "load" else list(self.names or ())
             found = {*self.spread.values()}
-        elif self.mapping.layout or (self.table.name in CHARTS and self.spread):
+        elif self.mapping.has_day_rows or (self.table.name in CHARTS and self.spread):
             required.remove(value_column(self.table))
         lacking = [name for name in required if name not in found]
         if self.is_wide_series and not (self.spread or lacking):
@@ -137,7 +165,7 @@ class _Naming:
         for column, heading in self.rest.items():
             if column in self.filters or keyword(heading) in FREE:
                 continue
-            if mapping.columns or mapping.layout:
+            if mapping.columns or mapping.has_day_rows:
                 if keyword(heading) in {*self.table.columns} - WHEN - {*self.columns}:
                     findings.warn(f"{origin}: {heading} is ignored, as the mapping leaves it out")
             elif heading:
@@ -206,7 +234,8 @@ class _Naming:
         if self.table.name in CHARTS:
             return heading if any(map(str.isdigit, heading)) else None
         if self.names is None:
-            return heading if heading and keyword(heading) not in (*self.words, *FREE) else None
+            taken = (*self.words, *FREE, *TOTALS)
+            return heading if heading and keyword(heading) not in taken else None
         if heading in self.names:
             return heading
         return next((name for name in self.names if folded(name) == folded(heading)), None)

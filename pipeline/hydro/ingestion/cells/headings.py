@@ -8,6 +8,14 @@ from hydro.prose import listing
 from hydro_schemas.fields import Table
 
 FREE = ("note", "notes", "comment", "comments", "remark", "remarks")
+TOTALS = {
+    *("total", "totals", "grand_total", "sum", "summe", "gesamt", "insgesamt", "totale", "totaal"),
+    *("totalt", "suma", "soma", "somme", "toplam", "итого", "всего", "합계", "合計", "合计"),
+    *("average", "avg", "mean", "mittelwert", "moyenne", "média", "min", "max"),
+    *("minimum", "maximum"),
+}
+ZONE = "timezone"
+ZONE_HEADINGS = (ZONE, "time_zone", "tz", "tz_cd", "utc_offset", "zeitzone", "fuseau_horaire")
 WHEN = {"time", "period", "day"}
 # The column that tells the series of one table apart.
 KEYS = {
@@ -39,6 +47,8 @@ def our_words(table: Table) -> dict[str, str]:
         words |= {"day": "day"}
     if "time" in words:
         words |= dict.fromkeys(("datetime", "date_time", "timestamp"), "time")
+    if "time" in words or "first" in words:
+        words |= dict.fromkeys(ZONE_HEADINGS, ZONE)
     return words | {"date": "day"} if "day" in words else words
 
 

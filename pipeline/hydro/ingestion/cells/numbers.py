@@ -1,9 +1,12 @@
 """Numbers as people write them: 1234.5, 1,234.5, 1.234,5 and 1 234,5."""
 
+import re
+
 import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.cells.sheet import Sheet
+from hydro.ingestion.cells.units import is_unit
 from hydro.ingestion.files.grid import EXACT_POINT
 from hydro.ingestion.findings import Findings, quoted
 
@@ -18,6 +21,11 @@ def _pattern(decimal: str) -> str:
 
 
 PATTERNS = {decimal: _pattern(decimal) for decimal in OTHER}
+WITH_UNIT = re.compile(
+    r"(?P<sign>[-−+(]?)(?P<before>[^\d\s.,+−(-]*)\s*"
+    rf"(?P<number>[-−+(]?[.,]?\d(?:[\d.,'’\s{EXACT_POINT}]*\d)?(?:[eE][+-]?\d+)?(?:\)(?=.))?)\s*"
+    r"(?P<after>(?:[^\d\s.,()-][^()]*)?)(?P<close>\)?)"
+)
 
 
 def read_numbers(texts: pl.Series, sheet: Sheet, findings: Findings) -> pl.Series:
@@ -31,6 +39,20 @@ def read_numbers(texts: pl.Series, sheet: Sheet, findings: Findings) -> pl.Serie
     numbers = numbers.set(~texts.str.contains(PATTERNS[decimal]).fill_null(False), None)
     # A negative zero would give the same case another hash.
     return numbers.set((numbers == 0).fill_null(False), 0.0)
+
+
+def split_units(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Each text without its unit or currency sign, and that unit: "4 h" is 4 and h."""
+    marked = texts.filter(texts.str.contains(r"[\p{L}\p{Sc}%]")).unique()
+    numbers, units = {}, {}
+    for text in marked:
+        if match := WITH_UNIT.fullmatch(text):
+            unit = match["before"] + match["after"]
+            if is_unit(unit):
+                numbers[text] = match["sign"] + match["number"] + match["close"]
+                units[text] = unit
+    stated = texts.replace_strict(units, default=None, return_dtype=pl.String)
+    return texts.replace(numbers) if numbers else texts, stated
 
 
 def _plain(texts: pl.Series) -> pl.Series:

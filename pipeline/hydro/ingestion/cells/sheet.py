@@ -6,6 +6,7 @@ from typing import Any, Self
 import polars as pl
 
 from hydro.ingestion.cells.headings import KEYS, SPREAD
+from hydro.ingestion.cells.units import spelt_out
 from hydro.ingestion.files.grid import ROW, Grid, as_text, exact_text
 from hydro.ingestion.sources.mapping import Mapping
 from hydro_schemas.fields import Table
@@ -32,6 +33,10 @@ class Sheet:
     """The file's heading of each of our columns."""
     spread: dict[str, str] = field(default_factory=dict)
     """The columns that stand for a plant, a bus, a time of day or the like, and for which."""
+    units: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """As `Grid.units`, for our columns and the spread ones."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Those of the case, which say what its units are."""
 
     @property
     def origin(self) -> str:
@@ -50,6 +55,16 @@ class Sheet:
     def rows(self) -> list[Row]:
         return self.cells.to_dicts()
 
+    def has_numbers(self, digits: str = "0-9") -> pl.Expr:
+        """Whether a row of a series has a number among its values, with one of these digits."""
+        texts = pl.col([*self.spread] or [self.value]).cast(pl.String)
+        return pl.any_horizontal(texts.str.contains(rf"^\P{{L}}*[{digits}]").fill_null(False))
+
+    def other_unit(self, unit: str) -> str:
+        """The complaint about a unit that is not this one of the contract."""
+        advice = self.mapping.advice("scale")
+        return f"is not in {spelt_out(unit, self.settings)}; convert the column, or {advice}"
+
     def having(self, cells: pl.DataFrame) -> Self:
         return replace(self, cells=cells)
 
@@ -58,6 +73,8 @@ class Sheet:
         return replace(self, cells=self.cells.rename(names), headings=headings)
 
     def at(self, row: int, column: str) -> str:
+        if self.grid.place:
+            return f"{self.origin}, {self.grid.place(row, self.headings.get(column, column))}"
         if self.grid.keys:
             return f"{self.origin}, {self.grid.keys[row].get(column, column)}"
         return f"{self.origin}, row {row}, {self.headings.get(column) or column}"

@@ -1,13 +1,17 @@
 """Give a sheet's cells their types, and hold them against the table's schema."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
+from itertools import chain
 
 import polars as pl
 
-from hydro.ingestion.cells.numbers import read_numbers
+from hydro.ingestion.cells import units
+from hydro.ingestion.cells.markers import gaps
+from hydro.ingestion.cells.numbers import read_numbers, split_units
 from hydro.ingestion.cells.sheet import Sheet
-from hydro.ingestion.files.grid import ROW, as_text, exact_text
+from hydro.ingestion.files.grid import FAILED, ROW, UNCALCULATED, as_text, exact_text
 from hydro.ingestion.findings import Findings, quoted, suggestion
 from hydro.ingestion.spelling import FLAGS, keyword
 from hydro.prose import listing
@@ -21,6 +25,12 @@ UNREADABLE = {
     "whole": "is not a whole number",
     "flag": "is not true or false",
 }
+NO_RESULT = {
+    FAILED: "is a formula that failed",
+    UNCALCULATED: "is a formula with no stored result. Open the workbook in a spreadsheet "
+    "and save it, or write the value in place of the formula",
+}
+Complaints = dict[tuple[int, str], str]
 
 
 def read_values(sheet: Sheet, findings: Findings) -> Sheet:
@@ -33,19 +43,22 @@ def read_values(sheet: Sheet, findings: Findings) -> Sheet:
         field for field in table.fields if field.kind not in ("time", "day", "period or time")
     ]
     present = [field for field in fields if field.name in sheet.cells]
-    frame = pl.DataFrame([sheet.cells[ROW], *_typed(sheet, present, findings)])
-
-    complaints: dict[tuple[int, str], str] = {}
+    numbers, complaints = _numbers(sheet, present, findings)
+    frame = pl.DataFrame([sheet.cells[ROW], *_typed(sheet, present, numbers, findings)])
     for field in present:
         if field.kind in UNREADABLE and frame[field.name].has_nulls():
             unread = frame[field.name].is_null() & as_text(sheet.cells[field.name]).is_not_null()
-            complaints |= {(i, field.name): UNREADABLE[field.kind] for i in unread.arg_true()}
+            for index in unread.arg_true():
+                complaints.setdefault((index, field.name), UNREADABLE[field.kind])
+        if sheet.cells[field.name].dtype == pl.String:
+            for index in sheet.cells[field.name].is_in(list(NO_RESULT)).arg_true():
+                complaints[index, field.name] = NO_RESULT[sheet.cells[field.name][index]]
     for failure in failures(table, frame):
         complaints.setdefault((failure.index, failure.column), failure.complaint)
     for (index, name), complaint in sorted(complaints.items()):
         place, text = sheet.cell(index, name)
         hint = suggestion(text or "", table[name].choices)
-        shown = "the cell" if complaint == BLANK else quoted(text)
+        shown = "the cell" if complaint == BLANK or text == UNCALCULATED else quoted(text)
         findings.fault(f"{place}: {shown} {complaint}{hint}")
 
     columns = [frame[ROW]]
@@ -59,16 +72,48 @@ def read_values(sheet: Sheet, findings: Findings) -> Sheet:
     return replace(sheet, cells=pl.DataFrame(columns))
 
 
-def _typed(sheet: Sheet, fields: list[Field], findings: Findings) -> list[pl.Series]:
-    numeric = [field.name for field in fields if field.kind in ("number", "whole")]
-    texts = [exact_text(sheet.cells[name]) for name in numeric]
-    numbers = read_numbers(pl.concat([pl.Series(dtype=pl.String), *texts]), sheet, findings)
-    height, columns = sheet.cells.height, []
+def _numbers(
+    sheet: Sheet, fields: list[Field], findings: Findings
+) -> tuple[dict[str, pl.Series], Complaints]:
+    """The numeric columns, which are read together, as they share a decimal mark."""
+    numeric = [field for field in fields if field.kind in ("number", "whole")]
+    cells = [exact_text(sheet.cells[field.name]) for field in numeric]
+    texts, stated = split_units(pl.concat([pl.Series(dtype=pl.String), *cells]))
+    numbers = read_numbers(texts, sheet, findings)
+    height, columns = sheet.cells.height, {}
+    complaints: Complaints = {}
+    for at, field in enumerate(numeric):
+        columns[field.name] = numbers.slice(at * height, height)
+        wrong = _wrong_units(sheet, field, stated.slice(at * height, height))
+        for index, complaint in chain(wrong, gaps(sheet, field, columns[field.name])):
+            complaints[index, field.name] = complaint
+    return columns, complaints
+
+
+def _wrong_units(sheet: Sheet, field: Field, stated: pl.Series) -> Iterator[tuple[int, str]]:
+    """A column that is scaled is in another unit on purpose, but in only one."""
+    first = next(iter(stated.drop_nulls()), "")
+    for index in stated.is_not_null().arg_true() if first else ():
+        own = stated[index]
+        limited = sheet.cell(index, "field")[1] if "field" in sheet.cells else None
+        unit = units.unit_of(field, limited and keyword(limited))
+        if not unit:
+            yield index, UNREADABLE[field.kind]
+        elif field.name in sheet.mapping.scale:
+            if not units.agrees(own, first, {}):
+                yield index, f"is not in {first}, as the cells above are"
+        elif not units.agrees(own, unit, sheet.settings):
+            yield index, sheet.other_unit(unit)
+        elif not units.share_currency(own, first):
+            yield index, f"is not in {first}, as the cells above are"
+
+
+def _typed(
+    sheet: Sheet, fields: list[Field], numeric: dict[str, pl.Series], findings: Findings
+) -> list[pl.Series]:
+    columns = []
     for field in fields:
-        if field.name in numeric:
-            column = numbers.slice(numeric.index(field.name) * height, height)
-        else:
-            column = as_text(sheet.cells[field.name])
+        column = numeric[field.name] if field.name in numeric else as_text(sheet.cells[field.name])
         if field.kind == "whole":
             fit = (column % 1 == 0) & (column.abs() <= limits.MAGNITUDE)
             column = column.set(~fit.fill_null(False), None).cast(pl.Int64)

@@ -14,8 +14,9 @@ from hydro.ingestion.checks.table import GIVEN, Checked
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.clock import Clock, shown
+from hydro.ingestion.timing.file_zones import read_zoned
 from hydro.ingestion.timing.horizon import Horizon
-from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps
+from hydro.ingestion.timing.stamps import not_a_time
 from hydro.ingestion.timing.windows import instant_of
 from hydro.prose import listing
 from hydro_schemas.inputs import MEASUREMENTS
@@ -54,9 +55,9 @@ def read_measurements(system: System, horizons: list[Horizon], carried: States) 
 
 
 def _instants(sheet: Sheet, clock: Clock, findings: Findings) -> pl.Series:
-    zone = file_zone(sheet, "time", findings)
+    zoned = read_zoned(sheet.cells["time"], sheet, "time", clock.zone, findings)
+    stamps, zone = zoned.stamps, zoned.zone
     own = Clock(zone) if zone else clock
-    stamps = read_stamps(sheet.cells["time"], sheet, own.zone, findings)
     for index in stamps["wall"].is_null().arg_true():
         findings.fault(not_a_time(sheet, index, "time"))
     if not clock.is_aware and (zone or stamps["offset"].count()):

@@ -2,6 +2,7 @@
 
 import math
 
+from hydro.ingestion.cells.headings import TOTALS
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import Checked
@@ -28,7 +29,6 @@ REFERENCES = {
     ("cost_curves", "unit"): ("thermal",),
     ("start_costs", "unit"): ("thermal",),
 }
-TOTALS = ("total", "totals", "sum", "summe", "gesamt", "합계", "合計")
 
 
 def noun_of(*tables: str) -> str:

@@ -51,7 +51,7 @@ class System:
             return None
         mapping = catalog.mappings.get(table.name, Mapping(table.name))
         location = catalog.locations[table.name]
-        sheet = open_sheet(table, location, mapping, names or None, self.findings)
+        sheet = open_sheet(table, location, mapping, names or None, self.findings, self.settings)
         if sheet.cells.height:
             return sheet
         if table.name in ("load", "market"):

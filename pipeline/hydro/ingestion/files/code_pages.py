@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
+from hydro.ingestion.files.alphabets import ALPHABETS, is_surely_western, spells
+
 
 def evident(sample: bytes, words: Sequence[str]) -> str | None:
     """The code page in which the text holds the known words, or else reads as a language.
@@ -16,10 +18,14 @@ def evident(sample: bytes, words: Sequence[str]) -> str | None:
             readings[encoding] = sample.decode(encoding)
     telling = [word for word in words if not word.isascii()]
     hits = {name: sum(word in text for word in telling) for name, text in readings.items()}
-    if any(hits.values()):
-        return max(hits, key=hits.__getitem__)
     fitting = (name for name in READS_WELL if name in readings and READS_WELL[name](readings[name]))
-    return next(fitting, None)
+    page = max(hits, key=hits.__getitem__) if any(hits.values()) else next(fitting, None)
+    if page != "cp1252":
+        return page
+    # Other Latin code pages share most of its letters, so a known word may not tell them apart.
+    rivals = (name for name in ALPHABETS if name != page and hits.get(name) == hits[page])
+    is_open = any(readings[name] != readings[page] for name in rivals)
+    return None if is_open and not is_surely_western(sample) else page
 
 
 def _western(text: str) -> bool:
@@ -70,12 +76,17 @@ READS_WELL: dict[str, Callable[[str], bool]] = {
 
 
 def guessed(sample: bytes) -> str | None:
-    """A detector's best guess. None for what is rather UTF-8 with a damaged byte."""
+    """The best guess. None for what is rather UTF-8 with a damaged byte."""
     from charset_normalizer import from_bytes
 
     text = sample.decode(errors="replace")
     if sum(not c.isascii() for c in text) >= 2 * text.count("\ufffd"):
         return None
+    is_western = _western(sample.decode("cp1252", "replace"))
+    if is_western or not re.search(rb"[\x80-\xff]{3}", sample):
+        latin = (page for page in ALPHABETS if is_western or page != "cp1252")
+        if page := next((page for page in latin if spells(sample, page)), is_western and "cp1252"):
+            return page
     pages = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
     match = from_bytes(sample, cp_isolation=pages).best()
     return match.encoding if match else None

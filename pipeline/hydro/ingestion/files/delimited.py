@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -53,7 +54,8 @@ def read_delimited(data: bytes, origin: str, header: Header, findings: Findings)
     if cells is None:
         rows = _irregular(data, separator, len(names), skipped, origin, findings)
         cells = pl.DataFrame(list(rows), schema=dict.fromkeys(names, pl.String), orient="row")
-    return make_grid(origin, headings, cells, index + 2, separator)
+    titles = [cell for line in lines[:index] for cell in _record([line], separator)[0]]
+    return replace(make_grid(origin, headings, cells, index + 2, separator), titles=titles)
 
 
 def _record(lines: list[str], separator: str) -> tuple[list[str], int]:

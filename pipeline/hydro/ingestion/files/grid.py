@@ -1,7 +1,7 @@
 """A table as its file has it, whatever the format."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -14,6 +14,8 @@ NUMERIC = r"^\W*\d[\d\W]*$"
 # The decimal point of a cell that a workbook stores as a number. Unlike a typed one, it cannot be
 # taken for a thousands mark.
 EXACT_POINT = "\N{DECIMAL SEPARATOR KEY SYMBOL}"
+# What stands in the cell of a workbook's formula that has no value.
+FAILED, UNCALCULATED = "#ERROR!", "=(a formula with no stored result)"
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,12 @@ class Grid:
     separator: str | None = None
     keys: Sequence[dict[str, str]] = ()
     """In a file of keys rather than rows: for each `ROW`, the key that each column came from."""
+    titles: Sequence[str] = ()
+    """The cells above the header."""
+    units: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """For a column whose unit the file states: where, and which."""
+    place: Callable[[int, str], str] | None = None
+    """Of a grid that was turned: where in the file the cell of a `ROW` and a heading is."""
 
 
 @dataclass(frozen=True)

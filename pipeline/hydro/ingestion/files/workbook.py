@@ -1,18 +1,15 @@
 """Excel workbooks."""
 
-import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from dataclasses import replace
 from pathlib import Path
 
 import fastexcel
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.files import grid
+from hydro.ingestion.files import archive, grid
 from hydro.ingestion.files.grid import Grid, Header
 from hydro.ingestion.findings import quoted
 from hydro.ingestion.sources.mapping import Mapping
@@ -46,7 +43,8 @@ def read_sheet(path: Path, sheet: str | None, header: Header, mapping: Mapping) 
         raise InputError(f"{path}: has several sheets; {mapping.advice('sheet', name, *others)}")
     index = found[name][1]
     body = pl.DataFrame([_days_as_days(cells) for cells in sheets[name].slice(index + 1)])
-    return grid.make_grid(f"{path}, sheet {name}", tops[name][index], body, index + 2, None)
+    table = grid.make_grid(f"{path}, sheet {name}", tops[name][index], body, index + 2, None)
+    return replace(table, titles=[cell for row in tops[name][:index] for cell in row])
 
 
 def read_pairs(path: Path, sheet: str) -> dict[str, str]:
@@ -62,7 +60,7 @@ def _opened(path: Path) -> Iterator[fastexcel.ExcelReader]:
     data = grid.read_bytes(path, limits.UNPACKED_WORKBOOK_BYTES)
     try:
         if data.startswith(SIGNATURES[0]):
-            _check_size(path, zlib.crc32(data))
+            data = archive.checked(data, str(path))
         yield fastexcel.read_excel(data)
     except (InputError, KeyboardInterrupt):
         raise
@@ -70,32 +68,6 @@ def _opened(path: Path) -> Iterator[fastexcel.ExcelReader]:
     except BaseException as error:
         reason = str(error).partition("\n")[0]
         raise InputError(f"{path}: cannot be read as a workbook ({reason})") from None
-
-
-@lru_cache(maxsize=16)
-def _check_size(path: Path, checksum: int) -> None:
-    """The reader allocates the rectangle around a sheet's cells, however few they are.
-
-    A workbook is opened for each of its tables, and `checksum` lets it be checked only once.
-    """
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > limits.UNPACKED_WORKBOOK_BYTES:
-            raise InputError(
-                f"{path}: unpacks to {size:,} bytes; "
-                f"the limit is {limits.UNPACKED_WORKBOOK_BYTES:,}"
-            )
-        for member in archive.namelist():
-            content = archive.read(member)
-            cell = rb"""<(?:\w+:)?c\s[^>]*?\br=["']"""
-            columns = {match[1] for match in re.finditer(cell + rb"([A-Z]+)", content)}
-            rows = (int(match[1]) for match in re.finditer(cell + rb"[A-Z]+(\d+)", content))
-            width = max(map(_column_number, columns), default=0)
-            grid.check_cells(width * max(rows, default=0), limits.WORKBOOK_CELLS, str(path))
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**i for i, letter in enumerate(letters[::-1]))
 
 
 def _cells(book: fastexcel.ExcelReader, name: str, path: Path) -> pl.DataFrame:
@@ -119,7 +91,7 @@ def _cells(book: fastexcel.ExcelReader, name: str, path: Path) -> pl.DataFrame:
     _, errors = sheet.to_arrow_with_errors()
     for error in errors.errors if errors else []:
         row, position = error.offset_position
-        columns[position][row] = "#ERROR!"
+        columns[position][row] = grid.FAILED
     return pl.DataFrame(columns)
 
 

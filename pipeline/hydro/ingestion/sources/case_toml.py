@@ -1,11 +1,12 @@
 """Read `case.toml`, or the sheet that stands for it in a workbook."""
 
 import math
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -13,12 +14,14 @@ from zoneinfo import ZoneInfo, available_timezones
 import polars as pl
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.headings import WHEN
 from hydro.ingestion.files.encoding import to_utf8
 from hydro.ingestion.files.grid import read_bytes
 from hydro.ingestion.findings import Findings, quoted, suggestion
 from hydro.ingestion.sources.mapping import Mapping
 from hydro.ingestion.spelling import FLAGS, folded, keyword
-from hydro.ingestion.timing.dates import is_plausible
+from hydro.ingestion.timing import dates
+from hydro.ingestion.timing.zone_names import OFFSET
 from hydro.prose import listing
 from hydro_schemas import limits
 from hydro_schemas.dtypes import DTYPES
@@ -77,6 +80,9 @@ def read_config(document: dict[str, Any], origin: str, findings: Findings) -> Co
                 given, values[name] = values[name], None
                 with findings.gathering():
                     values[name] = dict(_pairs(name, given, table, place + name))
+        columns = values.get("columns") or {}
+        lists = [name for name, heading in columns.items() if isinstance(heading, list)]
+        values["parts"] = {keyword(name): columns.pop(name) for name in lists}
         given = {name: value for name, value in values.items() if value is not None}
         config.mappings[table.name] = Mapping(table.name, **given)
     return config
@@ -96,7 +102,7 @@ def checked(given: dict[str, Any], table: Table, place: str, findings: Findings)
             findings.fault(f"{place}{key}: given twice")
         values[name] = None
         try:
-            values[name] = _typed(value, table[name])
+            values[name] = _typed(value, table[name], in_mapping=table is MAPPING)
         except ValueError as error:
             findings.fault(f"{place}{key}: {quoted(value)} {error}")
 
@@ -109,13 +115,18 @@ def checked(given: dict[str, Any], table: Table, place: str, findings: Findings)
     return values
 
 
-def _typed(value: object, spec: Field) -> object:
+def _typed(value: object, spec: Field, *, in_mapping: bool) -> object:
+    if spec.name == "missing":
+        return tuple(map(_marker, value if isinstance(value, list) else [value]))
     if spec.kind == "json":
         return value
     text = str(value).strip()
     if text and not isinstance(value, dict | list):
         if spec.name == "timezone":
-            return _zone(text)
+            # A file may keep one offset all year, and a place seldom does.
+            return text if in_mapping and re.fullmatch(OFFSET, text, re.I) else _zone(text)
+        if spec.kind == "day" and (day := _written_day(text)):
+            return day
         with suppress(ValueError, KeyError):
             return _parsed(text, spec)
     raise ValueError(f"is not {EXPECTED[spec.kind]}")
@@ -127,7 +138,7 @@ def _parsed(text: str, spec: Field) -> object:
             return FLAGS[folded(text)]
         case "day":
             moment = datetime.fromisoformat(text)
-            if moment.hour or moment.minute or not is_plausible(moment):
+            if moment.hour or moment.minute or not dates.is_plausible(moment):
                 raise ValueError
             return moment.date()
         case "number" | "whole":
@@ -136,6 +147,25 @@ def _parsed(text: str, spec: Field) -> object:
                 raise ValueError
             return int(number) if spec.kind == "whole" else number
     return folded(text) if spec.choices else text
+
+
+def _written_day(text: str) -> date | None:
+    """A day as a cell may have it, such as 01.03.2026."""
+    if not pl.Series([text]).str.contains(f"^(?:{dates.PATTERN})$").item():
+        return None
+    if order := dates.detected_order([text], consecutive=False):
+        return dates.read_date(text, order)
+    days = filter(None, (dates.read_date(text, order) for order in ("dmy", "mdy")))
+    raise ValueError(f"may have the day or the month first; write {' or '.join(map(str, days))}")
+
+
+def _marker(value: object) -> float | str:
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise ValueError('is not a list of numbers and words, such as [-999, "n/a"]')
+    with suppress(ValueError):
+        if math.isfinite(number := float(str(value))):
+            return number
+    return str(value).strip()
 
 
 def _zone(name: str) -> str:
@@ -156,7 +186,10 @@ def _pairs(key: str, given: object, table: Table, place: str) -> Iterator[tuple[
         raise InputError(f"{place}: {quoted(given)} is not of the form {{ column = value }}")
     numbers = [spec.name for spec in table.fields if spec.kind == "number"]
     for name, value in given.items():
-        if key != "scale":
+        if key == "columns" and keyword(name) in WHEN and isinstance(value, list) and value:
+            headings = [str(heading).strip() for heading in value]
+            yield name, headings if len(headings) > 1 else headings[0]
+        elif key != "scale":
             if isinstance(value, dict | list):
                 raise InputError(f"{place}, {name}: {quoted(value)} is not a single value")
             yield name, str(value).strip()

@@ -6,8 +6,7 @@ minutes from 1970, so that they differ by the offset in force.
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta, timezone
-from zoneinfo import ZoneInfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 DAY = 1440
 EPOCH = datetime(1970, 1, 1)
@@ -32,9 +31,11 @@ def shown(wall: int) -> str:
 class Clock:
     """That of a time zone, else of the offsets in a file, else one that never changes."""
 
-    zone: ZoneInfo | None = None
+    zone: tzinfo | None = None
     changes: tuple[tuple[int, int], ...] = ()
     """Each instant from which an offset holds, and that offset."""
+    name: str | None = None
+    """Of one that never changes: what the files call it, if they do."""
 
     @property
     def is_aware(self) -> bool:

@@ -66,6 +66,10 @@ def read_date(text: str, order: str) -> date | None:
     return day if is_plausible(day) else None
 
 
+def is_date(text: str) -> bool:
+    return any(read_date(text, order) for order in ("dmy", "mdy"))
+
+
 def stated_order(date_format: str) -> str | None:
     """Of "%d/%m/%Y %H:%M" as of "DD/MM/YYYY"."""
     letters = re.findall("%-?([dembByY])", date_format) or re.findall("[dmy]", date_format.lower())

@@ -51,7 +51,7 @@ def slot_columns(headings: dict[str, str], origin: str) -> dict[str, str]:
     ranks = {label: rank for rank, label in enumerate(sorted({*labels.values()}), start=1)}
     if not ranks or step_of(len(ranks)) is None:
         raise InputError(
-            f"{origin}: a day per row needs a column for each period of the day, such as 1 to 24 "
+            f"{origin}: this layout needs a column for each period of the day, such as 1 to 24 "
             f"or 00:00 to 23:30; the header has {listing(headings.values(), 30)}"
         )
     return {columns[index]: str(ranks[label]) for index, label in labels.items()}
@@ -61,4 +61,6 @@ def _label(text: str) -> int:
     clock = re.search(r"[0-9]{1,2}(:[0-9]{2}(:[0-9.]+)?( ?[ap]m)?| ?[ap]m)", text)
     if clock and (hour := read_hour(clock[0], {}, dash_joins=False)):
         return hour.minute
+    if quarter := re.search(r"([0-9]{1,2}) ?q([1-4])", text):
+        return int(quarter[1]) * 4 + int(quarter[2])
     return int(re.findall("[0-9]{1,9}", text)[0])

@@ -18,7 +18,6 @@ _ZONE = (
 )
 TIME = re.compile(_CLOCK + _ZONE)
 UNTIL = re.compile(r" - | ?[–—~/] ?| to | bis ")
-UTC_NAMES = {"z": 0, "utc": 0, "gmt": 0}
 
 
 class Hour(NamedTuple):
@@ -69,6 +68,6 @@ def _time(text: str, zones: Mapping[str, int]) -> Hour | None:
         offset = int(match["hours"]) * 60 + int(match["minutes"] or 0)
         return Hour(minutes, offset if match["sign"] == "+" else -offset)
     if match["name"]:
-        named = (UTC_NAMES | dict(zones)).get(match["name"])
+        named = zones.get(match["name"])
         return None if named is None else Hour(minutes, named)
     return Hour(minutes)

@@ -10,7 +10,7 @@ import polars as pl
 from hydro.errors import InputError
 from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.timing.clock import DAY, Clock
-from hydro.ingestion.timing.timeline import Timeline, has_numbers
+from hydro.ingestion.timing.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,16 @@ def placed(timeline: Timeline, clock: Clock, first: int, last: int) -> Sheet:
     """The rows between two walls, with their `instant`: null if the clock never shows that time."""
     sheet = timeline.sheet
     cells = sheet.cells.filter(pl.col("wall").is_between(first, last))
-    cells = cells.with_columns(filled=has_numbers(sheet))
-    if not clock.is_aware and (timeline.zone or cells["offset"].count()):
+    cells = cells.with_columns(filled=sheet.has_numbers())
+    zone = timeline.zone
+    if clock.name and clock.name == timeline.zone_name:
+        zone, cells = None, cells.with_columns(offset=pl.lit(None, pl.Int64))
+    if not clock.is_aware and (zone or cells["offset"].count()):
         raise InputError(
             f"{sheet.origin}: its times have a zone or an offset, and those of the case have none. "
             "Set timezone in case.toml"
         )
-    clock = Clock(timeline.zone) if timeline.zone else clock
+    clock = Clock(zone) if zone else clock
     parts = [cells.with_columns(instant=pl.lit(None, pl.Int64)).clear()]
     for part in cells.partition_by(sheet.key) if sheet.key and sheet.key in cells else [cells]:
         rows = [
@@ -56,7 +59,7 @@ def placed(timeline: Timeline, clock: Clock, first: int, last: int) -> Sheet:
         length=pl.when("is_day").then(pl.col("wall").replace(days)).otherwise("length")
     )
     # The hour that does not exist, and the 25th of an ordinary day, are often there as blank or 0.
-    return sheet.having(cells.filter(pl.col("instant").is_not_null() | has_numbers(sheet, "1-9")))
+    return sheet.having(cells.filter(pl.col("instant").is_not_null() | sheet.has_numbers("1-9")))
 
 
 def _distinct(instants: list[int | None], rows: list[_Row]) -> int:
@@ -92,7 +95,7 @@ def _by_count(rows: list[_Row], clock: Clock) -> list[int | None]:
     for midnight, indices in days.items():
         start, step = clock.reaches(midnight), rows[indices[0]].length or DAY
         periods = range(start, clock.reaches(midnight + DAY), step)
-        filled = sorted((i for i in indices if rows[i].filled), key=lambda i: rows[i].minute)
+        filled = _in_turn([index for index in indices if rows[index].filled], rows)
         minutes = {rows[index].minute for index in filled}
         absent = [minute for minute in range(0, DAY - 60, step) if minute not in minutes]
         only_jump_absent = all(_near_jump(clock, midnight + minute) for minute in absent)
@@ -105,6 +108,17 @@ def _by_count(rows: list[_Row], clock: Clock) -> list[int | None]:
             if row.minute < DAY and (row.filled or row.minute not in minutes):
                 instants[index] = min(_instants(clock, row.wall), default=None)
     return instants
+
+
+def _in_turn(indices: list[int], rows: list[_Row]) -> list[int]:
+    """By their minute, but with all parts of an hour before any of its repetition."""
+    seen: Counter[int] = Counter()
+    keys = {}
+    for index in indices:
+        minute = rows[index].minute
+        keys[index] = (minute // 60, seen[minute], minute)
+        seen[minute] += 1
+    return sorted(indices, key=keys.__getitem__)
 
 
 def _near_jump(clock: Clock, wall: int) -> bool:

@@ -19,6 +19,7 @@ from hydro.ingestion.timing.timeline import Timeline
 from hydro.prose import counted, runs
 
 MARGIN = 3 * DAY
+COARSER, FEWEST_VALUES = (10, 15, 30, 60), 6
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Excerpt:
     def around(cls, timeline: Timeline, clock: Clock, start: int, end: int) -> "Excerpt":
         sheet = placed(timeline, clock, start - MARGIN, end + MARGIN)
         sheet = sheet.stacked(sheet.key) if sheet.key and sheet.spread else sheet
+        sheet = _without_padding(sheet)
         names = as_text(sheet.cells[sheet.key]).fill_null("") if sheet.key else None
         cells = sheet.cells.select("instant", "wall", pl.col("length").fill_null(0), name=names)
         cells = cells.with_row_index().drop_nulls("instant").sort("instant", "index")
@@ -46,6 +48,25 @@ class Excerpt:
         if name not in self.marks:
             return Spans(*np.zeros((3, 0), dtype=np.int64))
         return self.marks[name].spans(start, end, fallback)
+
+
+def _without_padding(sheet: Sheet) -> Sheet:
+    """Less the blank rows between the values of a series that is coarser than its file.
+
+    That takes a value at no other time than each half hour, say. A blank there is still a gap.
+    """
+    numbers = [f.name for f in sheet.table.fields if f.kind == "number" and f.name in sheet.cells]
+    blanks = pl.DataFrame([as_text(sheet.cells[name]).is_null() for name in numbers])
+    blank = blanks.select(pl.all_horizontal(pl.all())).to_series()
+    if not blank.any() or sheet.cells["length"].count():
+        return sheet
+    filled, minute, series = ~pl.lit(blank), pl.col("minute"), sheet.key or pl.lit(0)
+    padding = pl.lit(False)
+    for step in COARSER:
+        between = minute % step != 0
+        is_regular = ~(between & filled).any() & (filled.sum() >= FEWEST_VALUES)
+        padding |= between & is_regular.over(series)
+    return sheet.having(sheet.cells.filter(~padding))
 
 
 def cut(
@@ -118,7 +139,7 @@ def _picks(excerpt: Excerpt, name: str | None, horizon: Horizon, findings: Findi
         findings.note(f"{sheet.origin}: values of {own} min are {verb} periods of {step} min")
     if picks.shape[1] > math.ceil(step / own) and (picks != GAP).all():
         findings.warn(f"{sheet.origin}: some times fall within periods, whose values are averaged")
-    heading = sheet.headings.get("load_mw", "")
+    heading = sheet.units.get("load_mw", ("", sheet.headings.get("load_mw", "")))[1]
     if "mwh" in heading.lower() and own != 60 and not sheet.mapping.scale:
         findings.warn(
             f"{sheet.origin}: {quoted(heading)} is read as MW. If it is the energy of {own} min, "
@@ -133,7 +154,7 @@ def _gaps(
     timeline, sheet = excerpt.timeline, excerpt.sheet
     for horizon, by_name in zip(horizons, picks, strict=True):
         for name, parts in by_name.items():
-            is_wide = HEADING in sheet.cells and not sheet.mapping.layout
+            is_wide = HEADING in sheet.cells and not sheet.mapping.has_day_rows
             whose = f" for {sheet.key} {name}" if name and excerpt.marks and not is_wide else ""
             if is_wide and excerpt.marks and name not in excerpt.marks:
                 continue

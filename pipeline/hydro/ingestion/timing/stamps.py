@@ -6,8 +6,7 @@ two, and Python reads each distinct half once.
 
 import re
 from contextlib import suppress
-from datetime import date, datetime
-from zoneinfo import ZoneInfo
+from datetime import date, datetime, tzinfo
 
 import polars as pl
 
@@ -15,8 +14,8 @@ from hydro.errors import InputError
 from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.timing import dates, hours
-from hydro.ingestion.timing.clock import DAY, MINUTE, naive, wall_of
+from hydro.ingestion.timing import dates, hours, zone_names
+from hydro.ingestion.timing.clock import DAY, naive, wall_of
 
 WEEKDAY = r"^(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +"
 SERIAL_ZERO = wall_of(date(1899, 12, 30))
@@ -24,7 +23,7 @@ HOUR = {"minute": pl.Int64, "offset": pl.Int64, "length": pl.Int64, "is_day": pl
 
 
 def read_stamps(
-    cells: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings
+    cells: pl.Series, sheet: Sheet, zone: tzinfo | None, findings: Findings
 ) -> pl.DataFrame:
     """For each cell, what it states of the following. `wall` is null if it is not a time.
 
@@ -32,7 +31,7 @@ def read_stamps(
     """
     if isinstance(cells.dtype, pl.Datetime):
         return _stored(cells, has_zone=cells.dtype.time_zone is not None)
-    if sheet.key in sheet.cells.columns or sheet.mapping.layout:
+    if sheet.key in sheet.cells.columns or sheet.mapping.has_day_rows:
         # Each time comes many times over.
         distinct = cells.unique().to_frame()
         stamps = distinct.hstack(_written(distinct.to_series(), sheet, zone, findings))
@@ -54,7 +53,7 @@ def _stored(times: pl.Series, *, has_zone: bool) -> pl.DataFrame:
 
 
 def _written(
-    cells: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings
+    cells: pl.Series, sheet: Sheet, zone: tzinfo | None, findings: Findings
 ) -> pl.DataFrame:
     texts = as_text(cells)
     stamps = _read(texts, sheet, zone, findings)
@@ -64,17 +63,6 @@ def _written(
     return stamps
 
 
-def file_zone(sheet: Sheet, column: str, findings: Findings) -> ZoneInfo | None:
-    """The zone of the file's times, where it is not simply the case's."""
-    if sheet.mapping.timezone:
-        return ZoneInfo(sheet.mapping.timezone)
-    heading = sheet.headings.get(column, "")
-    if re.search(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])", heading, re.IGNORECASE):
-        findings.note(f"{sheet.origin}: times are in UTC, as the heading {quoted(heading)} says")
-        return ZoneInfo("UTC")
-    return None
-
-
 def not_a_time(sheet: Sheet, index: int, column: str) -> str:
     place, text = sheet.cell(index, column)
     if text is None:
@@ -82,9 +70,7 @@ def not_a_time(sheet: Sheet, index: int, column: str) -> str:
     return f"{place}: {quoted(text)} is not a date or time such as 2026-03-01 13:00"
 
 
-def _read(
-    texts: pl.Series, sheet: Sheet, zone: ZoneInfo | None, findings: Findings
-) -> pl.DataFrame:
+def _read(texts: pl.Series, sheet: Sheet, zone: tzinfo | None, findings: Findings) -> pl.DataFrame:
     # Most files write every date in ten characters, and need no search for its end.
     days, rests = texts.str.slice(0, 10), texts.str.slice(10)
     if not days.unique().str.contains(f"^(?:{dates.TEN_CHARACTERS})$").all():
@@ -104,7 +90,9 @@ def _read(
     midnight = days.replace_strict(walls, default=None, return_dtype=pl.Int64)
 
     distinct = rests.drop_nulls().unique().to_list()
-    zones, joins = _zone_names(zone, walls), hours.dash_joins(distinct)
+    is_named = any(re.search("[A-Za-z]{3}|[Zz]", text) for text in distinct)
+    year = naive(max(walls.values(), default=0)).year
+    zones, joins = zone_names.offsets(zone, year) if is_named else {}, hours.dash_joins(distinct)
     known = {text: hours.read_hour(text, zones, dash_joins=joins) for text in distinct}
     rows = [("", 0, None, DAY, True)] + [(t, *hour, False) for t, hour in known.items() if hour]
     lookup = pl.DataFrame(rows, schema={"rest": pl.String, **HOUR}, orient="row")
@@ -132,17 +120,6 @@ def _order(distinct: list[str], sheet: Sheet, findings: Findings) -> str:
             f"{sheet.origin}: dates have the {'month' if order == 'mdy' else 'day'} first"
         )
     return order
-
-
-def _zone_names(zone: ZoneInfo | None, walls: dict[str, int]) -> dict[str, int]:
-    """The zone's names for its winter and summer time, around the file's last date."""
-    year = 1970 + max(walls.values(), default=0) // (DAY * 366)
-    moments = [datetime(year, month, 15, tzinfo=zone) for month in (1, 7)]
-    return {
-        str(moment.tzname()).lower(): offset // MINUTE
-        for moment in moments
-        if (offset := moment.utcoffset()) is not None
-    }
 
 
 def _respelt(text: str, sheet: Sheet) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, tzinfo
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -13,15 +13,24 @@ from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import FAULTS_LISTED_PER_FILE, Findings, quoted
 from hydro.ingestion.timing.clock import DAY, Clock, shown
 from hydro.ingestion.timing.day_rows import SPREADSHEET_TIMES, step_of
-from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps
+from hydro.ingestion.timing.file_zones import read_zoned
+from hydro.ingestion.timing.stamps import not_a_time
+
+# A time of day, or a stretch of it: 13:00, 1 PM, 13h00, 13 - 14.
+OF_DAY = (
+    r"^(1899-12-31 )?[0-9]{1,2}(:| ?[AaPp][Mm]|h[0-9]{2})"
+    r"|^[0-9]{1,2}([.]?[0-9]{2}|h)? ?[-–—~] ?[0-9]{1,2}([.]?[0-9]{2}| ?h| Uhr)?$"
+)
 
 
 @dataclass(frozen=True)
 class Timeline:
     sheet: Sheet
     """Its rows that have a time, with the columns of `read_stamps` added."""
-    zone: ZoneInfo | None
+    zone: tzinfo | None
     """Of its walls, if that is not the case's."""
+    zone_name: str | None
+    """What the file calls its clock, if that is how we know it."""
     marks_end: bool
     counts_periods: bool
     """Its rows are numbered within their day, rather than read off a clock."""
@@ -52,25 +61,20 @@ def has_times(sheet: Sheet) -> bool:
     stated = (
         as_text(sheet.cells[name].head(1000)) for name in ("time", "day") if name in sheet.cells
     )
-    return "period" not in sheet.cells or any(texts.count() for texts in stated)
-
-
-def has_numbers(sheet: Sheet, digits: str = "0-9") -> pl.Expr:
-    """Whether a row has a number among its values, with one of these digits."""
-    values = [*sheet.spread] or [sheet.value]
-    digit = pl.col(values).cast(pl.String).str.contains(rf"^\P{{L}}*[{digits}]").fill_null(False)
-    return pl.any_horizontal(digit)
+    if sheet.mapping.layout or "period" not in sheet.cells:
+        return True
+    return any(texts.count() for texts in stated)
 
 
 def read_timeline(
     sheet: Sheet, zone: ZoneInfo | None, day: date | None, findings: Findings
 ) -> Timeline:
     """`day` dates a file that has times of day alone."""
-    if sheet.mapping.layout:
+    if sheet.mapping.has_day_rows:
         sheet = sheet.stacked("period")
     sheet = _with_time(sheet, day)
-    own_zone = file_zone(sheet, "time", findings)
-    stamps = read_stamps(sheet.cells["time"], sheet, own_zone or zone, findings)
+    zoned = read_zoned(sheet.cells["time"], sheet, "time", zone, findings)
+    stamps = zoned.stamps
     counts_periods = "period" in sheet.cells and _are_days(stamps)
     if counts_periods:
         stamps = _numbered(stamps, sheet)
@@ -81,33 +85,42 @@ def read_timeline(
     lost = sheet.cells.filter(pl.col("wall").is_null()).unique(ROW).sort(ROW)
     # A word in place of the time, such as Total, is no damaged time.
     is_word = pl.col("time").cast(pl.String).str.contains(r"^\D*\p{L}\D*$").fill_null(False)
-    lost = lost.filter(has_numbers(sheet) & ~is_word).head(FAULTS_LISTED_PER_FILE)
+    lost = lost.filter(sheet.has_numbers() & ~is_word).head(FAULTS_LISTED_PER_FILE)
     unreadable = [_lost(sheet.having(lost), index, counts_periods) for index in range(lost.height)]
     if stamps["wall"].has_nulls():
         sheet = sheet.having(sheet.cells.drop_nulls("wall"))
     if sheet.cells.is_empty():
         raise InputError(*unreadable[:10] or [f"{sheet.origin}: has no row with a time"])
     marks_end = _marks_end(sheet, findings)
-    return Timeline(sheet, own_zone, marks_end, counts_periods, unreadable)
+    return Timeline(sheet, zoned.zone, zoned.name, marks_end, counts_periods, unreadable)
 
 
 def _with_time(sheet: Sheet, day: date | None) -> Sheet:
     """With whatever says when in the column time, and a count within the day in period."""
+    if "time" not in sheet.cells and "period" in sheet.cells and _holds(sheet, "period", OF_DAY):
+        sheet = sheet.renamed(period="time")
     cells = sheet.cells
-    if "time" not in cells:
+    if "time" not in cells and "day" in cells:
         return sheet.renamed(day="time")
-    if cells["time"].dtype in (pl.Datetime, pl.Date):
-        return sheet
-    sample = as_text(cells["time"].head(1000)).drop_nulls()
-    if "day" in cells and "period" not in cells and sample.str.contains("^[0-9]{1,3}$").any():
-        return sheet.renamed(day="time", time="period")
-    if not sample.str.contains(r"^(1899-12-31 )?[0-9]{1,2}(:| ?[AaPp][Mm])").any():
-        return sheet
+    if "time" in cells:
+        if "day" in cells and "period" not in cells and _holds(sheet, "time", "^[0-9]{1,3}$"):
+            # 0, 100, … 2300 are times of day whose zeros a spreadsheet has dropped.
+            if not _holds(sheet, "time", "^2[0-4][0-5][05]$"):
+                return sheet.renamed(day="time", time="period")
+        elif not _holds(sheet, "time", OF_DAY + ("|^[0-9]{4}$" if "day" in cells else "")):
+            return sheet
     if "day" not in cells and day is None:
         raise InputError(f"{sheet.origin}: its times have no date; give --day, or day in case.toml")
     days = as_text(cells["day"]).str.strip_suffix(" 00:00:00") if "day" in cells else str(day)
+    if "time" not in cells:
+        return sheet.having(cells.with_columns(time=pl.lit(days)))
     times = as_text(cells["time"]).str.replace_many(SPREADSHEET_TIMES)
+    times = times.zip_with(~times.str.contains("^[0-9]+$").fill_null(False), times.str.zfill(4))
     return sheet.having(cells.with_columns(time=days + " " + times))
+
+
+def _holds(sheet: Sheet, column: str, pattern: str) -> bool:
+    return bool(as_text(sheet.cells[column].head(1000)).str.contains(pattern).any())
 
 
 def _are_days(stamps: pl.DataFrame) -> bool:
@@ -148,7 +161,7 @@ def _marks_end(sheet: Sheet, findings: Findings) -> bool:
     if last == DAY and first % DAY:
         findings.note(f"{sheet.origin}: times mark the end of their periods, as days end at 24:00")
         return True
-    heading = sheet.headings["time"].lower()
+    heading = sheet.headings.get("time", "").lower()
     if (last == 0 < first <= 60) or re.search(r"(?<![a-z])(end|ending|ende|bis)\b", heading):
         findings.warn(
             f"{sheet.origin}: times are read as the start of their periods. If they mark the end, "

@@ -6,7 +6,8 @@ from hydro.ingestion.cells.sheet import Row, Sheet
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.clock import DAY, Clock
-from hydro.ingestion.timing.stamps import file_zone, not_a_time, read_stamps
+from hydro.ingestion.timing.file_zones import read_zoned
+from hydro.ingestion.timing.stamps import not_a_time
 from hydro_schemas import limits
 
 ENDS = ("first", "last")
@@ -24,9 +25,9 @@ def read_windows(sheet: Sheet, clock: Clock, findings: Findings) -> list[Row | N
     # A larger number is a spreadsheet's count of days, or a date such as 20260301.
     is_period = (numbers % 1 == 0) & (numbers.abs() <= limits.PERIODS)
     periods = numbers.set(~is_period.fill_null(False), None).cast(pl.Int64)
-    zone = file_zone(sheet, "first", findings)
     times = texts.set(periods.is_not_null(), None).alias("first")
-    stamps = read_stamps(times, sheet, zone or clock.zone, findings).to_dicts()
+    zoned = read_zoned(times, sheet, "first", clock.zone, findings)
+    stamps, zone = zoned.stamps.to_dicts(), zoned.zone
 
     ends: list[Row | None] = []
     for index, row in enumerate(sheet.cells[ROW]):

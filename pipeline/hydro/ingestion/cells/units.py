@@ -1,0 +1,93 @@
+"""Units that a file states: in a cell, in a heading, or in a row under the header.
+
+A unit is never converted. It is checked against that of its column.
+"""
+
+import re
+from collections.abc import Mapping
+
+from hydro.ingestion.spelling import folded
+from hydro_schemas.common import FLOW, LEVEL, VOLUME
+from hydro_schemas.fields import Field
+
+# Each unit as the contract spells it, and its other spellings without spaces and capitals.
+SPELLINGS = {
+    "h": "hr hrs hour hours std",
+    "min": "mins minute minutes",
+    "s": "sec",
+    "d": "day days",
+    "m": "masl m.a.s.l. moh müm mü.m. metre metres meter meters",
+    "ft": "feet",
+    "m3": "cbm",
+    "1e4m3": "104m3",
+    "hm3": "mm3 mcm 106m3 1e6m3 miom3 mio.m3",
+    "acre-ft": "af ac-ft acre-feet acreft",
+    "m3/s": "cms cumec cumecs m3s-1 m3/sec",
+    "cfs": "ft3/s",
+    "share": "% pu p.u. percent",
+    **dict.fromkeys(("kw", "mw", "gw", "kwh", "mwh", "gwh", "l", "kcfs", "km3"), ""),
+}
+UNITS = {other: unit for unit, others in SPELLINGS.items() for other in (unit, *others.split())}
+# Each currency by its code, and the signs that it goes by.
+CURRENCIES = (
+    *("usd $ us$", "eur € euro", "gbp £", "brl r$ $", "krw ₩ 원", "jpy ¥ 円", "cny ¥ 元 rmb"),
+    *("inr ₹ rs", "try ₺ tl", "pln zł", "rub ₽", "chf", "czk", "huf", "ron", "bgn", "pen", "zar"),
+    *(f"{code} $" for code in ("cad", "aud", "nzd", "mxn", "clp", "cop", "ars")),
+    *(f"{code} kr kr." for code in ("nok", "sek", "dkk", "isk")),
+)
+SIGNS = {
+    sign: {currency for currency in CURRENCIES if sign in currency.split()}
+    for sign in " ".join(CURRENCIES).split()
+}
+BRACKETED = re.compile(r"(.+?) *[(\[](.+)[)\]]")
+
+
+def unit_of(field: Field, limited: str | None = None) -> str:
+    """`limited` is the `field` of a row of `limits` or `changes`, which has the unit of that."""
+    if field.unit != "that of the field" or not limited:
+        return field.unit
+    kinds = {"volume": VOLUME, "level": LEVEL, "power": "MW", "limit": "MW"}
+    return kinds.get(limited.partition("_")[0], FLOW)
+
+
+def spelt_out(unit: str, settings: Mapping[str, object]) -> str:
+    """A unit of the contract, such as currency/volume_unit, as this case has it."""
+    return re.sub(r"\w+_unit|currency", lambda word: str(settings.get(word[0]) or word[0]), unit)
+
+
+def is_unit(text: str) -> bool:
+    first = _parts(text)[0]
+    return first in SPELLINGS or first in SIGNS or first == "currency"
+
+
+def currencies(text: str) -> set[str] | None:
+    """Those that the unit may be in; None if it names none."""
+    return SIGNS.get(_parts(text)[0])
+
+
+def share_currency(one: str, other: str) -> bool:
+    ours, theirs = currencies(one), currencies(other)
+    return not ours or not theirs or bool(ours & theirs)
+
+
+def agrees(stated: str, unit: str, settings: Mapping[str, object]) -> bool:
+    """Whether a file's unit is this one of the contract."""
+    ours, theirs = _parts(spelt_out(unit.replace("currency", "$"), settings)), _parts(stated)
+    if unit == "any" or theirs == _parts(unit):
+        return True
+    if unit.startswith("currency"):
+        own = currencies(str(settings.get("currency") or ""))
+        named = currencies(stated) or ({*CURRENCIES} if theirs[0] == "currency" else set())
+        is_own = theirs[0] == _parts(str(settings.get("currency")))[0]
+        # A price is often marked with its currency alone, and a fuel has a unit of its own.
+        per_same = len(ours) == 1 or theirs[1:] in ([], ours[1:])
+        return per_same and (is_own or bool(named & (own or named)))
+    # So is a ramp with what it changes.
+    return theirs == ours or (unit.endswith("/h") and theirs == ours[:-1])
+
+
+def _parts(text: str) -> list[str]:
+    """What stands before and after each stroke."""
+    text = re.sub(r"[\s^*·()\[\]]", "", folded(text).replace(" per ", "/"))
+    parts = UNITS.get(text, text).split("/")
+    return [UNITS.get(part, part) for part in parts]
