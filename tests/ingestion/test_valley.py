@@ -2,10 +2,12 @@
 
 # ruff: noqa: E501
 
+import json
 import random
 
 import pytest
 
+from hydro.case import COLUMNS, Case
 from hydro.errors import InputError
 from hydro.ingestion import read_cases
 from hydro_schemas import limits
@@ -16,6 +18,11 @@ from tests.ingestion.valley import SETTINGS, VALLEY, added, edited, valley
 @pytest.fixture(scope="module")
 def case(tmp_path_factory):
     return read(valley(tmp_path_factory.mktemp("valley")))
+
+
+def test_the_case_is_stored_as_it_is(case):
+    assert Case.from_document(json.loads(case.json)).json == case.json
+    assert {name: dict(getattr(case, name).schema) for name in COLUMNS} == COLUMNS
 
 
 def test_a_level_gets_its_volume_beside_it(case):

@@ -144,7 +144,7 @@ class _Past:
                 if "on" in rows and not rows["on"].has_nulls():
                     on = rows["on"]
                 else:
-                    on = rows["discharge"] > TOLERANCE * max(1, theirs[name]["discharge_max"] or 0)
+                    on = rows["discharge"] > TOLERANCE * max(1, *rows["discharge"])
                 state.machines[kind, name] = {
                     "initial_hours": self._hours(on, theirs[name]["initial_hours"]),
                     "initial_mw": max(0.0, rows["power_mw"][-1])

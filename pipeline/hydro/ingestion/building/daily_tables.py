@@ -105,4 +105,8 @@ class DailyTables:
 def _normal(rows: Rows, columns: dict[str, pl.DataType]) -> pl.DataFrame:
     if isinstance(rows, list):
         rows = pl.DataFrame({name: [row.get(name) for row in rows] for name in columns}, columns)
-    return rows.select(*columns).sort([name for name in columns if name != "coefficients"])
+    return (
+        rows.select(*columns)
+        .cast(pl.Schema(columns))
+        .sort([name for name in columns if name != "coefficients"])
+    )

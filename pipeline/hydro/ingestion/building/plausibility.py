@@ -1,7 +1,8 @@
 """What is legal but almost surely wrong, or has no effect."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -26,34 +27,17 @@ NEEDS = (
 def doubts(case: Case) -> Iterator[str]:
     """One line for each doubt, with all the plants or units that it concerns."""
     concerned = defaultdict(list)
-    plants = case.plants.join(case.reservoirs, on="plant", maintain_order="left").to_dicts()
-    valued = {*case.water_values["plant"], *case.cuts["plant"]}
-    for plant in plants:
-        is_valued = plant["plant"] in valued
-        for doubt in (*_of_plant(plant, case), *_of_reservoir(plant, is_valued)):
-            concerned["plant", doubt].append(plant["plant"])
-    for noun, things in (("plant", plants), ("turbine", case.turbines.to_dicts())):
-        for thing in things:
-            for doubt in _of_zones(thing, noun, case):
+    plants = case.plants.join(case.reservoirs, on="plant", maintain_order="left")
+    for noun, things, tests in (
+        ("plant", plants, (_of_plant, _of_reservoir, _of_changes, _of_zones, _of_releases)),
+        ("turbine", case.turbines, (_of_zones, _of_charts)),
+        ("canal", case.canals, (_of_releases,)),
+        ("unit", case.thermal, (_of_unit,)),
+    ):
+        for thing in things.to_dicts():
+            thing |= {"noun": noun, "name": thing[noun]}
+            for doubt in chain.from_iterable(test(thing, case) for test in tests):
                 concerned[noun, doubt].append(thing[noun])
-    released = Counter(case.releases["plant"])
-    for noun, ways in (("plant", plants), ("canal", case.canals.to_dicts())):
-        for way in ways:
-            if released[way[noun]] < periods_in_transit(way, case.settings.step_minutes):
-                extent = "too few" if released[way[noun]] else "no"
-                doubt = (
-                    f"delay_h with {extent} releases; the outflow before the horizon counts as 0"
-                )
-                concerned[noun, doubt].append(way[noun])
-    for name in case.changes.filter(pl.col("hours") * 60 < case.settings.step_minutes - 1e-9)[
-        "plant"
-    ]:
-        concerned[
-            "plant", "a row of changes has no effect, as its hours are less than a period"
-        ].append(name)
-    for unit in case.thermal.to_dicts():
-        for doubt in _of_unit(unit, case):
-            concerned["unit", doubt].append(unit["unit"])
     for (noun, doubt), names in concerned.items():
         yield f"{noun}{'s' if len(names) > 1 else ''} {listing(names)}: {doubt}"
     yield from _of_system(case)
@@ -92,16 +76,47 @@ def _best_output(plant: Row, case: Case) -> tuple[float, str]:
     return max(c1 * v**2 + c2 * q**2 + c3 * v * q + c4 * v + c5 * q + c6), "c1 to c6"
 
 
-def _of_zones(thing: Row, noun: str, case: Case) -> Iterator[str]:
-    if thing[noun] not in case.zones[noun]:
+def _of_zones(thing: Row, case: Case) -> Iterator[str]:
+    noun = thing["noun"]
+    zones = _rows(case.zones, noun, thing)
+    if not zones.height:
         return
     least, most = thing["discharge_min"] or 0, _most(thing, "discharge_max", case)
-    zones = case.zones.filter(pl.col(noun) == thing[noun]).select("discharge_low", "discharge_high")
-    if any(low == high or high <= least or low >= most for low, high in zones.rows()):
+    edges = zones.select("discharge_low", "discharge_high").rows()
+    if any(low == high or high <= least or low >= most for low, high in edges):
         yield f"a prohibited zone holds no discharge within the {noun}'s limits"
 
 
-def _of_reservoir(plant: Row, is_valued: bool) -> Iterator[str]:
+def _of_releases(way: Row, case: Case) -> Iterator[str]:
+    given = _rows(case.releases, "plant", way).height
+    if given < periods_in_transit(way, case.settings.step_minutes):
+        extent = "too few" if given else "no"
+        yield f"delay_h with {extent} releases; the outflow before the horizon counts as 0"
+
+
+def _of_changes(plant: Row, case: Case) -> Iterator[str]:
+    step_hours = case.settings.step_minutes / 60
+    if any(hours < step_hours - 1e-9 for hours in _rows(case.changes, "plant", plant)["hours"]):
+        yield "a row of changes has no effect, as its hours are less than a period"
+
+
+def _of_charts(turbine: Row, case: Case) -> Iterator[str]:
+    for table, key in (("efficiencies", "turbine"), ("curves", "name")):
+        flows = _rows(getattr(case, table), key, turbine)["discharge"].to_list()
+        if _misses(flows, turbine["discharge_min"], turbine["discharge_max"]):
+            yield f"its rows in {table} lie outside discharge_min and discharge_max"
+
+
+def _misses(points: list[float], low: float, high: float) -> bool:
+    """Whether a table that is no constant lies wholly outside a range, as if in other units."""
+    return len({*points}) > 1 and high > 0 and (max(points) < low or min(points) > high)
+
+
+def _rows(table: pl.DataFrame, key: str, thing: Row) -> pl.DataFrame:
+    return table.filter(table[key] == thing["name"]) if table.height else table
+
+
+def _of_reservoir(plant: Row, case: Case) -> Iterator[str]:
     low, high = plant["volume_min"], plant["volume_max"]
     slack = 1e-6 * max(1, high)
     for column in ("volume_initial", "volume_final"):
@@ -111,6 +126,9 @@ def _of_reservoir(plant: Row, is_valued: bool) -> Iterator[str]:
         yield "volume_final_min is above volume_max"
     if plant["volume_final_max"] is not None and plant["volume_final_max"] < low - slack:
         yield "volume_final_max is below volume_min"
+    if _misses(_rows(case.levels, "plant", plant)["volume"].to_list(), low, high):
+        yield "its rows in levels lie outside volume_min and volume_max"
+    is_valued = any(plant["plant"] in table["plant"] for table in (case.water_values, case.cuts))
     keeping = ("volume_final", "volume_final_min", "water_value")
     if low < high and not is_valued and all(plant[column] is None for column in keeping):
         yield "without volume_final or water_value, stored water is free and will be used up"
@@ -138,9 +156,8 @@ def _of_system(case: Case) -> Iterator[str]:
         yield "the market has no effect, as buy_max_mw and sell_max_mw are 0 throughout"
     capacity = sum(_most(plant, "power_max_mw", case) for plant in case.plants.to_dicts())
     capacity += sum(case.thermal["power_max_mw"])
-    capacity += max(
-        case.availability.group_by("period").agg(pl.sum("power_mw"))["power_mw"], default=0
-    )
+    available = case.availability.group_by("period").agg(pl.sum("power_mw"))
+    capacity += max(available["power_mw"], default=0)
     capacity += max(case.market["buy_max_mw"], default=0)
     if (peak := max(case.load["load_mw"])) > capacity:
         yield f"the peak load, {peak:,.6g} MW, is above the capacity of {capacity:,.6g} MW"

@@ -90,8 +90,6 @@ class Limits:
                         now[key] = changed["amount"]
                 can_stop = low in ("discharge_min", "power_min_mw")
                 is_out = can_stop and any(now[key] == 0 for key in OUTAGES)
-                # A closed canal passes nothing, as a machine that is out gives nothing.
-                is_out |= high == "flow_max" and now[high] == 0
                 if None not in (now[low], now[high]) and now[low] > now[high] and not is_out:
                     side, other = ("above", high) if field == low else ("below", low)
                     clash = f"is {side} {other} ({now[other]:.15g}) for {name}"

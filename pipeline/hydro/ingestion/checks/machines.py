@@ -47,7 +47,7 @@ def check_pumps(system: System) -> None:
 
 
 def check_starts(system: System) -> None:
-    plants, equipped = system["plants"], {row["plant"] for row in system["turbines"]}
+    plants, equipped = system["plants"], with_turbines(system)
     for name, row in plants.named().items():
         if name in equipped:
             for column in (*COMMITTING, "initial_hours"):
@@ -62,6 +62,10 @@ def check_starts(system: System) -> None:
     for table in (system["turbines"], system["pumps"]):
         for row in table:
             _check_start(table, row)
+
+
+def with_turbines(system: System) -> set[str]:
+    return {row["plant"] for row in system["turbines"]}
 
 
 def is_committed(machine: Row) -> bool:

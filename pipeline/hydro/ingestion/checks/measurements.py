@@ -6,7 +6,7 @@ import polars as pl
 
 from hydro.ingestion.cells.sheet import Row, Sheet
 from hydro.ingestion.checks.levels import Levels, check_unit
-from hydro.ingestion.checks.machines import check_initial_hours, is_committed
+from hydro.ingestion.checks.machines import check_initial_hours, is_committed, with_turbines
 from hydro.ingestion.checks.names import noun_of, owners, refuse_ambiguous
 from hydro.ingestion.checks.series import of_known
 from hydro.ingestion.checks.system import System
@@ -73,7 +73,7 @@ def _tell_of_unused(
     """A file may keep old readings. One of the horizon's own day was probably meant for it."""
     start = horizon.dated(sheet.origin)
     names = as_text(sheet.cells["name"])
-    is_today = apart.is_between(-horizon.skipped * horizon.step, horizon.step * horizon.periods - 1)
+    is_today = apart.is_between(-horizon.minutes_skipped, horizon.step * horizon.periods - 1)
     missed = sorted({*names.filter(is_today).drop_nulls()} - {*names.filter(is_near)})
     when = f"within {horizon.step} min of the horizon's start, {shown(horizon.clock.wall(start))}"
     if missed:
@@ -105,7 +105,7 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
         elif kind == "plants" and not is_committed(machine):
             reason = (
                 "its turbines have the states"
-                if _has_turbines(system, name)
+                if name in with_turbines(system)
                 else "it has no start cost or minimum time"
             )
             table.warn(row, "name", f"has power_mw or hours to no effect, as {reason}")
@@ -116,10 +116,6 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
     if used := sorted({*measured.volumes, *(name for _, name in measured.machines)}):
         table.findings.note(f"{table.sheet.origin}: {listing(used)} start as measured")
     return measured
-
-
-def _has_turbines(system: System, plant: str) -> bool:
-    return any(row["plant"] == plant for row in system["turbines"])
 
 
 def _nearest(table: Checked, rows: list[Row], columns: set[str]) -> dict[str, Row]:

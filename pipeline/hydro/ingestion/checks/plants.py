@@ -1,6 +1,7 @@
 """Plants: their volumes, where their output comes from, their spillways and limits on change."""
 
 from hydro.ingestion.checks.levels import Levels
+from hydro.ingestion.checks.machines import with_turbines
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import GIVEN
 
@@ -19,7 +20,7 @@ def check_volumes(system: System) -> None:
 def check_outputs(system: System) -> None:
     """Output comes from exactly one of c1 to c6, curves and turbines."""
     plants, curves = system["plants"], system["curves"]
-    equipped, charted = {row["plant"] for row in system["turbines"]}, curves.named()
+    equipped, charted = with_turbines(system), curves.named()
     for name, row in plants.named().items():
         if name in equipped and name in charted:
             curves.fault(charted[name], "name", "has turbines, which give its output")

@@ -53,7 +53,7 @@ class Reservoirs:
         dated, standing = day and self.rows.get((plant, day)), self.rows.get((plant, None))
         stated = next((row for row in (dated, standing) if row and row[GIVEN] & {*INITIAL}), None)
         is_of_day = stated is not None and stated is dated
-        if carried and (horizon.skipped or not is_of_day):
+        if carried and (horizon.minutes_skipped or not is_of_day):
             return carried
         if stated is None:
             if row := standing or dated:
@@ -62,12 +62,12 @@ class Reservoirs:
                 when = (f" on {day}" if day else " without a day; give --day") * self.is_dated
                 findings.fault(f"{origin}: no row for plant {plant}{when}")
             return {}
-        if is_of_day and horizon.skipped:
+        if is_of_day and horizon.minutes_skipped:
             findings.fault(
                 f"{table.at(stated, 'day')}: the volume of plant {plant} is that of midnight. "
                 "With --from, give --after, or the volume at that time in measurements"
             )
-        elif horizon.skipped:
+        elif horizon.skipped and not is_of_day:
             findings.note(f"{origin}: initial volumes are taken as those at the time of --from")
         elif carried:
             findings.note(f"{origin}: volumes measured on {day} replace those carried over")

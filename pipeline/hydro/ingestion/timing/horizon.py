@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from hydro.errors import InputError
-from hydro.ingestion.timing.clock import Clock, shown
+from hydro.ingestion.timing.clock import DAY, Clock, shown
 from hydro_schemas import limits
 
 
@@ -16,7 +16,7 @@ class Horizon:
     step: int
     periods: int
     skipped: int = 0
-    """How many periods of the day `--from` leaves out. Tables by period still count them."""
+    """How many periods `--from` leaves out. Tables by period still count them."""
     is_cut: bool = False
     """Whether the command chose its end, so that later periods in a table are no fault."""
 
@@ -31,6 +31,13 @@ class Horizon:
     def last(self) -> int:
         """Its last period, as the tables count."""
         return self.skipped + self.periods
+
+    @property
+    def minutes_skipped(self) -> int:
+        """How much of its own day `--from` leaves out."""
+        if not self.skipped or self.start is None:
+            return 0
+        return self.start - self.clock.reaches(self.clock.wall(self.start) // DAY * DAY)
 
     @property
     def local_start(self) -> datetime | None:
