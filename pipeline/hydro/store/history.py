@@ -75,9 +75,7 @@ def _fresh_answer(out: Path, path: Path, sql: str) -> Answer:
     try:
         if path.exists():
             with suppress(OutdatedError), database.connect(path, read_only=True) as connection:
-                if not (
-                    stamps.changes(connection, out, None) or stamps.plan_changed(connection, out)
-                ):
+                if stamps.is_current(connection, out, sql):
                     return ask(connection, sql, out)
         _update(out, path, only=None)
         with database.connect(path, read_only=True) as connection:

@@ -1,16 +1,24 @@
 """Find the runs that the history is behind on, without reading their files."""
 
 import os
+import re
 from collections.abc import Collection
+from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
 from typing import NamedTuple
 
 from hydro.store import layout
 from hydro.store.database import Connection
-from hydro.store.definitions import FOLDERS, PUBLICATION_FILES
+from hydro.store.definitions import FOLDERS, PUBLICATION_FILES, RUN_TABLES, SPANS
 
 AMONG = "run_id IN (SELECT unnest(?::VARCHAR[]))"
+
+_STAMPED = (*layout.RUN_FILES, layout.VERDICT_FILE)
+_OF_THE_PLAN = re.compile(r"\b(published_\w+|publications|stale_plans)\b", re.IGNORECASE)
+_OF_ANY_RUN = re.compile(
+    rf"\b({'|'.join(RUN_TABLES)}|power_schedule|best_\w+|daily_comparison)\b", re.IGNORECASE
+)
 
 
 class Change(NamedTuple):
@@ -24,19 +32,29 @@ class Change(NamedTuple):
 def changes(connection: Connection, out: Path, only: Collection[str] | None) -> list[Change]:
     """Among the runs named, or else among all, those that are new, changed or gone."""
     query = f"SELECT run_id, stamp, fingerprint FROM {FOLDERS.name}"
+    runs = str(out / layout.RUNS)
     if only is None:
         rows, present = connection.execute(query).fetchall(), set(layout.run_ids(out))
     else:
         rows = connection.execute(f"{query} WHERE {AMONG}", [list(only)]).fetchall()
-        present = {run_id for run_id in only if (out / layout.RUNS / run_id).is_dir()}
+        present = {run_id for run_id in only if os.path.isdir(f"{runs}/{run_id}")}  # noqa: PTH112
     known = {run_id: (stamp, fingerprint) for run_id, stamp, fingerprint in rows}
-    runs, found = str(out / layout.RUNS), []
+    found = []
     for run_id in sorted(present | known.keys()):
         stamp = _stamp(f"{runs}/{run_id}") if run_id in present else None
         stamp_before, fingerprint = known.get(run_id, (None, None))
         if stamp != stamp_before:
             found.append(Change(run_id, stamp, fingerprint))
     return found
+
+
+def is_current(connection: Connection, out: Path, sql: str) -> bool:
+    """Whether the history can answer. A query of the plan alone needs only the runs in force."""
+    only = None
+    if _OF_THE_PLAN.search(sql) and not _OF_ANY_RUN.search(sql):
+        in_force = connection.execute(f"SELECT run_id FROM {SPANS.name}").fetchall()
+        only = {*layout.pending(out).values(), *(run_id for (run_id,) in in_force)}
+    return not (changes(connection, out, only) or plan_changed(connection, out))
 
 
 def plan_changed(connection: Connection, out: Path) -> bool:
@@ -50,10 +68,9 @@ def publications_read(connection: Connection) -> set[str]:
 def _stamp(run: str) -> str:
     """Changes with any edit, even one that puts the time of modification back."""
     marks = []
-    for name in (*layout.RUN_FILES, layout.VERDICT_FILE):
-        try:
-            status = os.stat(f"{run}/{name}")  # noqa: PTH116 - Path costs as much as the call.
-        except FileNotFoundError:
-            continue
-        marks.append(f"{name} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
+    # Listing first is quicker than asking for files that most runs lack; and Path is slow.
+    with suppress(FileNotFoundError):
+        for name in filter(os.listdir(run).__contains__, _STAMPED):  # noqa: PTH208
+            status = os.stat(f"{run}/{name}")  # noqa: PTH116
+            marks.append(f"{name} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
     return blake2b(" ".join(marks).encode(), digest_size=12).hexdigest()
