@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from hydro.case import Settings
+from hydro.errors import UsageError
 from hydro.plans.figures import Figure, Solution
 from hydro.plans.in_force import Slot
 from hydro.reporting.numbers import decimals_for
@@ -83,6 +84,8 @@ def as_workbook(columns: Sequence[Column]) -> bytes:
         for name in dict.fromkeys(filter(None, (column.sheet for column in columns))):
             sheet = book.add_worksheet(name)
             shown = [column for column in columns if column.sheet in (None, name)]
+            if len(shown) > sheet.xls_colmax or len(shown[0].cells) >= sheet.xls_rowmax:
+                raise UsageError(f"The sheet {name} is too large for a workbook: export a .csv.")
             for at, column in enumerate(shown):
                 timed = isinstance(column.cells[0], datetime)
                 pattern = "yyyy-mm-dd hh:mm" if timed else f"{0:.{column.decimals}f}"

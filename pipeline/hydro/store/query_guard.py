@@ -47,13 +47,17 @@ def guarded(connection: Connection, sql: str, out: Path) -> Iterator[str]:
         texts = [token.text for token in tokens]
         for start in reversed(list(_targets(tokens))):
             end = _end_of_name(tokens, start)
-            name = _name(connection, "".join(texts[start:end]))
+            text = "".join(texts[start:end])
+            if bare := re.fullmatch(r'"([^"]*)"|([\w.]+)', text.strip()):
+                name = bare[1] or bare[2] or ""
+            else:
+                name = str(connection.execute(f"SELECT {text}").fetchall()[0][0])
+                texts[start:end] = [" '" + name.replace("'", "''") + "' "]
             if _touches(name, out):
                 raise UsageError(
                     f"A query cannot write to {name}, since that could change the store {out}. "
                     "Name a file outside it."
                 )
-            texts[start:end] = [" '" + name.replace("'", "''") + "' "]
         yield "".join(texts)
 
 
@@ -93,13 +97,6 @@ def _end_of_name(tokens: list[_Token], start: int) -> int:
     if end < len(tokens) and not re.fullmatch(r"[()]|\w\w+", tokens[end].word):
         raise UsageError("Write the file's name as one string, or put it in parentheses.")
     return end
-
-
-def _name(connection: Connection, text: str) -> str:
-    if bare := re.fullmatch(r'"([^"]*)"|([\w.]+)', text.strip()):
-        return bare[1] or bare[2] or ""
-    [(name,)] = connection.execute(f"SELECT {text}").fetchall()
-    return str(name)
 
 
 def _touches(name: str, out: Path) -> bool:
