@@ -1,114 +1,27 @@
 """However a table is saved, it is the same case; however it is damaged, there is no crash."""
 
-import csv
-import io
 import random
-import re
 from contextlib import suppress
 from datetime import datetime
 
-import polars as pl
 import pytest
 
 from hydro.errors import InputError
 from hydro.ingestion.files.parquet import read_parquet
 from tests.ingestion.folders import RIVER, loaded, read, refusal, river, series, workbook, write
+from tests.ingestion.saving import as_parquet, damaged, rows_of
 from tests.support import EXAMPLES
 
-# Names for H1 and H2 that each encoding can hold.
-NAMES = {
-    "utf-8": ("소양강", "Fundão"),
-    "utf-8-sig": ("007", "NA"),
-    "utf-16": ("黒部", "Salto, Osório"),
-    "utf-16-le": ("1", "Иркутск"),
-    "cp1252": ("Fundão", "BAIXO IGUAÇU"),
-    "cp949": ("소양강", "충주"),
-    "cp932": ("黒部", "佐久間ダム"),
-}
-NUMBER = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?")
 
-
-def tables(names=("H1", "H2")):
-    """Every table of the example that has them all. Numbers are floats."""
-    renamed = dict(zip(("H1", "H2"), names, strict=True))
+def tables():
     return {
-        path.stem: [
-            [float(cell) if NUMBER.fullmatch(cell) else renamed.get(cell, cell) for cell in row]
-            for row in csv.reader(path.read_text().splitlines())
-        ]
-        for path in (EXAMPLES / "operator-day").glob("*.csv")
+        path.stem: rows_of(path.read_text()) for path in (EXAMPLES / "operator-day").glob("*.csv")
     }
 
 
 def saved(folder, files):
     settings = (EXAMPLES / "operator-day" / "case.toml").read_text()
     return write(folder, case_toml=settings, **files)
-
-
-def as_csv(rows, separator=",", **dialect):
-    buffer = io.StringIO()
-    csv.writer(buffer, delimiter=separator, **dialect).writerows(rows)
-    return buffer.getvalue()
-
-
-def untidy(rows, rng):
-    """The same table in another order and letter case, with a title and empty rows and columns."""
-    header, *body = rows
-    case = rng.choice([str.upper, str.title, str])
-    words = {"true", "false", "none", "overflow", "controlled", *header} - {"1", "007"}
-    order = rng.sample(range(len(header)), len(header))
-    order.insert(rng.randrange(len(order) + 1), None)
-    rows = [header, *rng.sample(body, len(body))]
-    rows = [["" if i is None else row[i] for i in order] for row in rows]
-    ours = {word for word in words if word.isascii() and word.islower()}
-    rows = [[case(cell) if cell in ours else cell for cell in row] for row in rows]
-    rows.insert(rng.randrange(1, len(rows) + 1), rng.choice([[], [""] * len(order)]))
-    return rng.choice([[], [["Plan, as of Monday"], []], [["# exported", "by us"]]]) + rows
-
-
-def as_text(rows, rng, encoding):
-    separator, marks = rng.choice(",;\t"), rng.choice([".,", ",.", ", ", ".'"])
-    grouping, pad = rng.choice(["", ","]), rng.choice(["", " "])
-
-    def spelt(cell):
-        if isinstance(cell, float):
-            cell = format(cell, grouping).translate(str.maketrans(".,", marks))
-        return cell and pad + cell + pad
-
-    text = as_csv(
-        [[spelt(cell) for cell in row] for row in rows],
-        separator,
-        lineterminator=rng.choice(["\n", "\r\n", "\r"]),
-        quoting=rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-    )
-    return (rng.choice(["", f"sep={separator}\n"]) + text).encode(encoding)
-
-
-def as_parquet(rows):
-    header, *body = rows
-    buffer = io.BytesIO()
-    columns = zip(*([None if cell == "" else cell for cell in row] for row in body), strict=True)
-    pl.DataFrame(dict(zip(header, map(list, columns), strict=True))).write_parquet(buffer)
-    return buffer.getvalue()
-
-
-@pytest.mark.parametrize("encoding", NAMES)
-def test_every_spelling_of_every_table_gives_the_same_hash(tmp_path, encoding):
-    rng, rows = random.Random(encoding), tables(NAMES[encoding])
-    clean = read(saved(tmp_path / "clean", {f"{t}_csv": as_csv(r) for t, r in rows.items()}))
-    assert {*NAMES[encoding]} < {*clean.plants["plant"]}
-    for trial in range(2):
-        files = {}
-        for table, cells in rows.items():
-            suffix = rng.choice(["csv", "csv", "CSV", "tsv", "xlsx", "parquet"])
-            if suffix == "parquet":
-                content = as_parquet(cells)
-            elif suffix == "xlsx":
-                content = workbook(Sheet1=untidy(cells, rng))
-            else:
-                content = as_text(untidy(cells, rng), rng, encoding)
-            files[f"{table}_{suffix}"] = content
-        assert read(saved(tmp_path / str(trial), files)).hash == clean.hash
 
 
 def test_a_workbook_with_a_sheet_per_table_gives_the_same_hash(tmp_path):
@@ -129,15 +42,6 @@ def test_a_name_matches_however_its_accents_and_spaces_are_stored(tmp_path):
     files = {name: text.replace("A", "São Simão") for name, text in RIVER.items()}
     files["reservoirs_csv"] = RIVER["reservoirs_csv"].replace("A", "Sa\u0303o\xa0Sima\u0303o")
     assert read(write(tmp_path, **files)).reservoirs["plant"].to_list() == ["B", "São Simão"]
-
-
-def damaged(content, rng):
-    data = bytearray(content)
-    for _ in range(rng.choice([1, 1, 2, 8])):
-        at = rng.randrange(len(data) + 1)
-        junk = rng.choice([b"", rng.randbytes(1), bytes([rng.choice(b'",;\n\r\t.-:/ 019e#=')])])
-        data[at : at + rng.choice([0, 1, 1, 5, 40, len(data)])] = junk
-    return bytes(data)
 
 
 TIMED = {

@@ -60,13 +60,13 @@ def _without_padding(sheet: Sheet) -> Sheet:
     blank = blanks.select(pl.all_horizontal(pl.all())).to_series()
     if not blank.any() or sheet.cells["length"].count():
         return sheet
-    filled, minute, series = ~pl.lit(blank), pl.col("minute"), sheet.key or pl.lit(0)
+    filled, minute, series = ~pl.col("blank"), pl.col("minute"), sheet.key or pl.lit(0)
     padding = pl.lit(False)
     for step in COARSER:
         between = minute % step != 0
         is_regular = ~(between & filled).any() & (filled.sum() >= FEWEST_VALUES)
         padding |= between & is_regular.over(series)
-    return sheet.having(sheet.cells.filter(~padding))
+    return sheet.having(sheet.cells.with_columns(blank=blank).filter(~padding).drop("blank"))
 
 
 def cut(
