@@ -49,6 +49,7 @@ def test_numbers():
     assert number(-1234.56) == "−1,234.6"
     assert number(-1e-12) == "0.00"
     assert numbers([0.0123, None, 0.001]) == ["0.0123", "–", "0.0010"]
+    assert numbers([1022.0, 1022.04]) == ["1,022.000", "1,022.040"]
     assert [percent(share) for share in (0.25, 0.0071, 0.000012)] == ["25.0%", "0.71%", "0.0012%"]
 
 

@@ -17,8 +17,10 @@ def number(value: float | None, decimals: int | None = None) -> str:
 
 
 def numbers(values: Values) -> list[str]:
-    """All to the same decimals, so that a column lines up."""
-    decimals = decimals_for(values)
+    """All to the same decimals, so that a column lines up; up to three, to show a small change."""
+    decimals, points = decimals_for(values), known(values) or [0.0]
+    if (spread := max(points) - min(points)) > 1e-3:
+        decimals = max(decimals, min(3, 1 - math.floor(math.log10(spread))))
     return [number(value, decimals) for value in values]
 
 
@@ -33,10 +35,7 @@ def known(values: Iterable[float | None]) -> list[float]:
 
 
 def decimals_for(values: Values) -> int:
-    """Enough for the size of the values, and up to three to show how they differ."""
-    points = known(values) or [0.0]
-    peak, spread = max(map(abs, points)), max(points) - min(points)
+    peak = max(map(abs, known(values)), default=0.0)
     if 1e-6 < peak < 1:
         return 2 - math.floor(math.log10(peak))
-    moving = min(3, 1 - math.floor(math.log10(spread))) if spread > 1e-3 else 0
-    return max(moving, 1 if peak >= 1000 else 2)
+    return 1 if peak >= 1000 else 2
