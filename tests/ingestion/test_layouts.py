@@ -199,3 +199,9 @@ def test_the_setting_day_as_people_write_it(tmp_path, day):
 def test_a_setting_day_that_is_open_to_doubt(tmp_path):
     faults = refusal(river(tmp_path, case_toml=f'{UNITS}day = "01/03/2026"'))
     assert "may have the day or the month first; write 2026-03-01 or 2026-01-03" in faults
+
+
+def test_a_midnight_that_is_typed_into_a_workbook_is_not_a_whole_day(tmp_path):
+    times = [[f"2025/02/18 {hour:02}:00:00", 100 + hour] for hour in range(24)]
+    folder = write(loaded(tmp_path, None), load_xlsx=workbook(S=[["time", "load_mw"], *times]))
+    assert load_of(folder) == counting(100, 24)

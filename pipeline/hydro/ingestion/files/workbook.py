@@ -102,6 +102,6 @@ def _rows(cells: pl.DataFrame) -> list[list[str]]:
 
 def _days_as_days(cells: pl.Series) -> pl.Series:
     """A workbook stores a date as its midnight."""
-    times = cells.filter(cells.str.contains(r"^\d{4}-\d\d-\d\d \d\d:"))
+    times = cells.filter(cells.str.contains(r"\d \d\d?:\d\d"))
     midnight = " 00:00:00"
     return cells.str.strip_suffix(midnight) if times.str.ends_with(midnight).all() else cells

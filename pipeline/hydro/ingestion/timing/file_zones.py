@@ -92,6 +92,7 @@ class _Reader:
         zone = home = homes.pop() if len(homes) == 1 else None
         if len(names) == 1 and name in self.offsets:
             zone, changes = fixed(self.offsets[name]), home and self._changes_with(home)
+            is_loose = name in ALL_YEAR or not by_row
             if changes is False and name in ALL_YEAR and not by_row:
                 raise self._unclear(
                     f"{origin}: {source} says {label}, which is mostly meant with summer time, "
@@ -100,7 +101,7 @@ class _Reader:
                 )
             if changes or (name in ALL_YEAR and not by_row):
                 zone = home
-            elif changes is None and home and self._differ(zone, home):
+            elif changes is None and home and is_loose and self._differ(zone, home):
                 self.findings.warn(
                     f"{origin}: {label} is taken for {zone} all year. If its times follow the "
                     f"clocks instead, {self.sheet.mapping.advice('timezone', str(home))}"
