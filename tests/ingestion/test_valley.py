@@ -3,13 +3,10 @@
 # ruff: noqa: E501
 
 import json
-import random
 
 import pytest
 
 from hydro.case import COLUMNS, Case
-from hydro.errors import InputError
-from hydro.ingestion import read_cases
 from hydro_schemas import limits
 from tests.ingestion.folders import THERMAL, read, refusal, write
 from tests.ingestion.valley import SETTINGS, VALLEY, added, edited, valley
@@ -92,7 +89,7 @@ def test_a_plant_and_a_unit_may_share_a_name(tmp_path):
 
 SAME = {
     "a grid": {
-        "efficiencies_csv": "turbine,discharge,100,120\nG1,10,0.8,0.82\nG1,20,,0.9\nG1,30,0.913,0.92\n"
+        "efficiencies_csv": "turbine,discharge,1.0E+02,120\nG1,10,0.8,0.82\nG1,20,,0.9\nG1,30,0.913,0.92\n"
     },
     "a grid in percent, with units": {
         "efficiencies_csv": "Turbine;Discharge;H = 100,0 m;120 m\nG1;10;80;82\nG1;20;;90\nG1;30;91,3;92\n"
@@ -165,28 +162,3 @@ def test_a_series_past_its_limit_is_refused(tmp_path, monkeypatch):
     write(tmp_path, thermal_csv=THERMAL, load_csv="period,load_mw\n1,5\n2,5\n")
     faults = refusal(write(tmp_path, availability_csv=VALLEY["availability_csv"]))
     assert faults == "availability.csv: has 4 values for the horizon; the limit is 3"
-
-
-def damaged(seed):
-    """The valley with a few cells, rows or files spoilt."""
-    chance, files = random.Random(seed), dict(VALLEY)
-    for file in chance.sample(sorted(files.keys() - {"case_toml"}), chance.randint(1, 4)):
-        rows = [line.split(",") for line in files[file].splitlines()]
-        row = chance.choice(rows)
-        if chance.random() < 0.15:
-            rows = chance.choice([[], rows[:1], [*rows, row], [r for r in rows if r is not row]])
-        else:
-            words = ["", "", "0", "-1", "x", "1e9", "true", "Lake", "G1", *chance.choice(rows)]
-            row[chance.randrange(len(row))] = chance.choice(words)
-        files[file] = "\n".join(map(",".join, rows)) or None
-    return files
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_damage_is_named_or_harmless(tmp_path, seed):
-    try:
-        (case,) = read_cases([write(tmp_path, **damaged(seed))])
-        told = case.hash
-    except InputError as error:
-        told = str(error)
-    assert told

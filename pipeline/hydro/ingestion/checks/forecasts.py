@@ -28,6 +28,8 @@ def open_load(system: System) -> Sheet | None:
         sheet = system.open(replace(LOAD, fields=(*fields, replace(bus, required=True))), buses)
         if sheet:
             check_named(sheet, system.findings)
+            if idle := sorted({*buses} - {*names_in(sheet)}):
+                system.findings.note(f"{sheet.origin}: no load at {listing(idle)}")
         return sheet and of_known(sheet, buses, "bus", system.findings)
     sheet = system.open(replace(LOAD, fields=tuple(fields)), None)
     if sheet and not (sheet.mapping.columns or sheet.mapping.where):

@@ -61,7 +61,7 @@ def _check_total(table: Checked) -> None:
         return
     *others, last = table
     capacity = sum(row.get("power_max_mw") or 0 for row in others)
-    is_sum = math.isclose(last.get("power_max_mw") or 0, capacity)
+    is_sum = capacity and math.isclose(last.get("power_max_mw") or 0, capacity)
     if is_sum and str(last[table.key]).casefold() in TOTALS:
         table.fault(last, table.key, "sums the rows above it")
 

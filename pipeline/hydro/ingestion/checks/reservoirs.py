@@ -68,7 +68,10 @@ class Reservoirs:
                 "With --from, give --after, or the volume at that time in measurements"
             )
         elif horizon.skipped and not is_of_day:
-            findings.note(f"{origin}: initial volumes are taken as those at the time of --from")
+            findings.warn(
+                f"{origin}: its initial volumes are taken as those at the time of --from. "
+                "If they are older, give --after or measurements"
+            )
         elif carried:
             findings.note(f"{origin}: volumes measured on {day} replace those carried over")
         return {column: stated[column] for column in INITIAL}

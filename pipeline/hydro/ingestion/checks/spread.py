@@ -17,7 +17,8 @@ from hydro_schemas.settings import METRES
 COEFFICIENT = number("coefficient", "", "An entry of a matrix.", required=True)
 # Such as 95, "95 m", "head 95.5" and "H = 95,5 m".
 HEADING = re.compile(
-    r"(?:h|v|net ?head|head|volume)?[ _=:]*([0-9](?:[0-9.,' ]*[0-9])?)[ _(\[]*([a-z][\w-]*)?[)\]]?"
+    r"(?:h|v|net ?head|head|volume)?[ _=:]*"
+    r"([0-9](?:[0-9.,' ]*[0-9])?(?:e[+-]?[0-9]+)?)[ _(\[]*([a-z][\w-]*)?[)\]]?"
 )
 
 

@@ -102,7 +102,9 @@ class Checked:
             return
         sheet = self.sheet
         if present := [column for column in columns if column in sheet.headings]:
-            self.findings.fault(f"{self.at(row, present[0])}: the cell {BLANK}")
+            others = [column for column in columns if column != present[0]]
+            where = f" here or in {' or '.join(others)}" if others else ""
+            self.findings.fault(f"{self.at(row, present[0])}: the cell {BLANK}{where}")
             return
         near = closest(columns[0], {*sheet.grid.headings.values()} - {*sheet.headings.values()})
         hint = f" (found {quoted(near)}; is that it?)" if near else ""

@@ -15,7 +15,8 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.files.grid import ROW, Grid, read_bytes
-from hydro.ingestion.findings import Findings, quoted, suggestion
+from hydro.ingestion.findings import Findings, quoted
+from hydro.prose import listing
 from hydro_schemas import limits
 
 SETTINGS = {"step_minutes": 60, "currency": "USD", "reserve_within_ramps": True}
@@ -89,8 +90,8 @@ class _Node:
         return bool(self[key].value)
 
     def warn_of_others(self, known: tuple[str, ...], findings: Findings) -> None:
-        for key in self.members().keys() - {*known}:
-            findings.warn(f"{self.file}: the key {quoted(key)} is not read{suggestion(key, known)}")
+        if others := sorted(self.members().keys() - {*known}):
+            findings.warn(f"{self.file}: these keys are not read: {listing(map(quoted, others))}")
 
 
 # A row of one of our tables, and that table's name.
