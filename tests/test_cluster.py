@@ -110,12 +110,12 @@ def test_a_cluster_that_stops_serving_is_exit_6_and_the_finished_runs_are_kept(
         patch.setattr(hydro, "__version__", "99.0")
 
     def freeze(patch):
-        patch.setattr("hydro.solver.cluster.SILENT_SECONDS", 1)
+        patch.setattr("hydro.solver.running.cluster.SILENT_SECONDS", 1)
         scheduler.send_signal(signal.SIGSTOP)
         time.sleep(0.1)
 
     def lose_workers(patch):
-        patch.setattr("hydro.solver.cluster.WORKER_SECONDS", 1)
+        patch.setattr("hydro.solver.running.cluster.WORKER_SECONDS", 1)
         for worker in workers:
             worker.kill()
 

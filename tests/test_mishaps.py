@@ -7,8 +7,8 @@ from concurrent.futures import Future
 import pytest
 
 from hydro.errors import UnreachableError
-from hydro.solver import mishaps, workers
 from hydro.solver.kernels import compiling
+from hydro.solver.running import mishaps, workers
 from tests.command import command
 from tests.support import EXAMPLES, HYDRO
 

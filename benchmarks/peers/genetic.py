@@ -8,13 +8,13 @@ broken limit is a constraint. It has no commitment, spill or losses.
 import time
 
 import numpy as np
+from hydro.solver.plan import Plan
+from hydro.solver.system import System
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
-from hydro.solver.plan import Plan
-from hydro.solver.system import System
 from peers.result import Result, tables_of
 
 

@@ -3,8 +3,8 @@
 import time
 
 import casadi
-
 from hydro.solver.system import System
+
 from peers.model import build
 from peers.result import Result, plan_of, tables_of
 

@@ -10,7 +10,6 @@ from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
-
 from hydro.solver.convex.ranges import stated_ranges
 
 INF = math.inf

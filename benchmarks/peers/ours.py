@@ -6,8 +6,8 @@ from unittest.mock import patch
 from hydro.solver.memetic import search
 from hydro.solver.memetic.population import Population
 from hydro.solver.options import options_for
-from hydro.solver.trial import Trial, run_trial
-from hydro.solver.workers import usable_cores
+from hydro.solver.running.trial import Trial, run_trial
+from hydro.solver.running.workers import usable_cores
 from peers.result import Result, decisions_of
 
 

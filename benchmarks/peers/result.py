@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-
 from hydro.solver.convex.model import Prices
 from hydro.solver.convex.refinement import Priced
 from hydro.solver.plan import Plan
+
 from hydro.solver.tables import schedule_of
 
 DECISIONS = {

@@ -4,12 +4,12 @@ import math
 import time
 
 import pyscipopt
-
-from hydro.solver.budget import Budget
 from hydro.solver.convex.model import Prices
 from hydro.solver.convex.refinement import Priced, refine
 from hydro.solver.convex.region import Region
 from hydro.solver.system import System
+
+from hydro.solver.budget import Budget
 from peers.model import build
 from peers.result import Result, plan_of, tables_of
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
@@ -10,6 +11,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from hydro.prose import listing, named_periods, runs
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.settings import SETTINGS
@@ -127,6 +129,22 @@ class Case:
             return [(start + step).isoformat() for step in steps]
         zone = ZoneInfo(settings.timezone)
         return [(start.astimezone(UTC) + step).astimezone(zone).isoformat() for step in steps]
+
+    def when(self, periods: Collection[int]) -> str:
+        """Periods in words, with their local times if the case has a day."""
+        if self.settings.start is None:
+            return named_periods(periods)
+        return f"{named_periods(periods)} ({listing(self._span(*one) for one in runs(periods))})"
+
+    def _span(self, first: int, last: int) -> str:
+        """From the start of the first period to the end of the last."""
+        start = datetime.fromisoformat(str(self.times[first - 1]))
+        # The next period's start is right even where the clocks change.
+        end = datetime.fromisoformat(str(self.times[min(last, len(self.times) - 1)]))
+        if last == len(self.times):
+            end += timedelta(minutes=self.settings.step_minutes)
+        day = "" if end.date() == start.date() else f"{end:%Y-%m-%d} "
+        return f"{start:%Y-%m-%d %H:%M} to {day}{end:%H:%M}"
 
     @cached_property
     def hash(self) -> str:

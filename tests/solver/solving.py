@@ -1,7 +1,7 @@
 """Solve a case in this process, and hold the result against the verifier."""
 
 from hydro.solver.options import options_for
-from hydro.solver.trial import Trial, run_trial
+from hydro.solver.running.trial import Trial, run_trial
 from hydro.verifier import check
 from tests.support import make_case
 

@@ -17,7 +17,7 @@ CONFLICTS = {
     # 20 above the minimum last for two hours at 8, or for four at 5.
     "minimum outflow": (
         one_plant([50] * 4, plant={"outflow_min": 8, "volume_min": 30}, reservoir=OPEN_END),
-        ["H outflow_min 8 in periods 3 to 4", "H volume_min 30", "H outflow_min from 8 to 5"],
+        ["H outflow_min 8", "H volume_min 30", "H outflow_min from 8 to 5"],
     ),
     # H has to release 10, and L can neither pass it on nor hold more than 4.
     "two plants": (
@@ -49,7 +49,7 @@ CONFLICTS = {
     ),
     "a river that may not sell": (
         one_plant([0], thermal=[], market=[{"price": 30}]),
-        ["sell_max_mw 0 in period 1", "load_mw from 0 to 20"],
+        ["sell_max_mw 0 in period 1", "sell_max_mw from 0 to 20"],
     ),
     "too little load": (
         make_case(load=[20], thermal=[UNIT | {"power_min_mw": 30}]),
@@ -67,21 +67,22 @@ CONFLICTS = {
         make_case(load=[50, 50], thermal=[UNIT | RESTING]),
         ["load_mw 50 in period 1", "A min_down_h"],
     ),
-    "a unit that must both run and rest": (
+    "a unit that must run, once it has rested": (
         make_case(load=[50, 50], thermal=[UNIT | RESTING | {"committable": False}]),
-        ["A min_down_h in period 1", "A committable false"],
+        ["A min_down_h 2 in period 1", "load_mw from 50 to 0 in period 1"],
     ),
+    # The nearest discharge outside the zone is 7, and two hours of that leave 36.
     "a zone over every discharge": (
         one_plant(
             plant={"discharge_min": 3, "discharge_max": 6},
             zones=[{"plant": "H", "discharge_low": 2, "discharge_high": 7}],
         ),
-        ["H zones in periods 1 to 2", "H discharge_min to discharge_max"],
+        ["H zones in periods 1 to 2", "discharge_max from 6 to 7", "volume_final from 40 to 36"],
     ),
     # One hour's discharge would have to be 5, and only whole choices show that it cannot.
     "zone": (
         one_plant([40], water=5, zones=[{"plant": "H", "discharge_low": 4, "discharge_high": 8}]),
-        ["H volume_final, zones", "less water in H"],
+        ["H zones in period 1", "H volume_final from 45 to 46"],
     ),
 }
 

@@ -7,8 +7,8 @@ import pytest
 from hydro.solver.options import options_for
 from hydro.solver.paper.search import Evolution
 from hydro.solver.paper.selection import build_wheel, penalise
+from hydro.solver.paper.textbook import Textbook
 from hydro.solver.paper.variation import CUTS, cross, mutate
-from hydro.solver.system import System
 from hydro.stages.ingest import open_case
 from tests.solver.solving import one_plant, solved
 from tests.support import EXAMPLES
@@ -20,7 +20,7 @@ def callable_from_python(kernel):
 
 def discharges(case, method, genes):
     """Those that a chromosome of two-bit genes stands for."""
-    evolution = Evolution(System.of(case), options_for([method], {"bits": 2})[0], 0, 1)
+    evolution = Evolution(Textbook.of(case), options_for([method], {"bits": 2})[0], 0, 1)
     evolution.advance(1)
     evolution.population.chromosomes[0, :, 0] = sum(gene << 2 * t for t, gene in enumerate(genes))
     return evolution.best().discharge[0].tolist()

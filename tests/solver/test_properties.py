@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hydro.solver.convex.costs import hull_lines
+from hydro.solver.curves.fuel import hull_lines
 from hydro.verifier import check
 from tests.solver.drawn import drawn_case
 from tests.solver.solving import solved

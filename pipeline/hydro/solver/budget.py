@@ -4,9 +4,9 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from hydro.solver.interrupts import Flag
+from hydro.solver.running.interrupts import Flag
 
 Progress = Callable[[str, float], None]
 """Takes a line of text and the share of the work that is done."""
@@ -20,6 +20,8 @@ class Budget:
     grace: float = 0.0
     """The seconds that are still allowed after Ctrl-C."""
     started: float = field(default_factory=time.perf_counter)
+    work: float = 0.0
+    """Counted from sizes and iterations, in about seconds. Unlike the clock, it is repeatable."""
 
     @property
     def elapsed(self) -> float:
@@ -44,6 +46,10 @@ class Budget:
         """For finishing off what the search has found, even if its time is up or Ctrl-C came."""
         seconds = math.inf if self.interrupted.is_set() else max(self.left, least)
         return Budget(seconds, self.interrupted, grace=30.0)
+
+    def share(self) -> "Budget":
+        """The same deadline, with a count of its own."""
+        return replace(self, work=0.0)
 
     def show(self, text: str, share: float) -> None:
         if self.progress:

@@ -6,44 +6,38 @@ from numpy.typing import ArrayLike
 
 from hydro.schedule import Schedule
 from hydro.solver.arrays import Floats
-from hydro.solver.convex.refinement import Priced
-from hydro.solver.system import System
+from hydro.solver.parts.system import Account, System
+from hydro.solver.program.linear import Linear
+from hydro.solver.program.plan import Plan
 from hydro_schemas import outputs
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.fields import Table
 
 
-def schedule_of(priced: Priced) -> Schedule:
-    plan, prices, system = priced.plan, priced.prices, priced.plan.system
-    units = len(system.units)
-    hydro = _by_name(
-        system,
-        "plant",
-        system.plants,
-        discharge=plan.discharge,
-        spill=plan.spill,
-        volume=plan.volume,
-        power_mw=plan.output,
-        marginal_water_value=prices.water,
-    )
-    thermal = _by_name(
-        system, "unit", system.units, on=plan.on, power_mw=plan.power, cost=plan.unit_cost
-    )
-    totals: dict[str, ArrayLike | list[str | None]] = {
-        "period": np.arange(1, system.periods + 1),
-        "time": system.case.times,
-        "load_mw": system.grid.load,
-        "hydro_mw": plan.output.sum(axis=0),
-        "thermal_mw": plan.power[:units].sum(axis=0),
-        "market_mw": plan.power[units:].sum(axis=0),
-        "loss_mw": plan.loss,
-        "marginal_cost": prices.power / system.hours,
+def schedule_of(system: System, plan: Plan) -> Schedule:
+    series = {
+        table: {
+            name: sum(
+                one.at(plan.point) if isinstance(one, Linear) else np.asarray(one(plan))
+                for one in parts
+            )
+            + 0.0
+            for name, parts in columns.items()
+        }
+        for table, (_, columns) in system.tables.items()
     }
-    return Schedule(
-        _frame(outputs.HYDRO, hydro),
-        _frame(outputs.THERMAL, thermal),
-        _frame(outputs.SYSTEM, totals),
-    )
+    for table in ("hydro", "thermal"):
+        series["system"][f"{table}_mw"] = np.sum(series.get(table, {}).get("power_mw", 0.0), axis=0)
+    frames = {
+        table.name: _by_period(system, table, series.get(table.name, {}))
+        for table in outputs.SCHEDULE
+    }
+    return Schedule(**frames)
+
+
+def total(system: System, plan: Plan, account: Account) -> float:
+    linear = sum(amount.at(plan.point).sum() for amount in system.accounts[account])
+    return float(linear + plan.curved_cost * (account == "cost"))
 
 
 def generations_of(history: Floats) -> pl.DataFrame:
@@ -51,19 +45,21 @@ def generations_of(history: Floats) -> pl.DataFrame:
     return _frame(outputs.GENERATIONS, dict(zip(outputs.GENERATIONS.columns, columns, strict=True)))
 
 
-def _by_name(
-    system: System, key: str, names: list[str], **series: ArrayLike
-) -> dict[str, ArrayLike | list[str | None]]:
-    order = sorted(range(len(names)), key=names.__getitem__)
-    return {
+def _by_period(system: System, table: Table, series: dict[str, Floats]) -> pl.DataFrame:
+    """What no part reports, because the case has none of it, is 0."""
+    names = [""] if table is outputs.SYSTEM else list(system.tables.get(table.name, ((), {}))[0])
+    columns: dict[str, ArrayLike | list[str | None]] = {
         "period": np.repeat(np.arange(1, system.periods + 1), len(names)),
         "time": [time for time in system.case.times for _ in names],
-        key: sorted(names) * system.periods,
-        **{column: np.asarray(values)[order].T.ravel() for column, values in series.items()},
     }
+    for field in table.fields[2:]:
+        values = np.broadcast_to(
+            series.get(field.name, 0.0), (len(names), system.periods)
+        ).T.ravel()
+        by_kind = {"text": names * system.periods, "flag": values > 0.5}
+        columns[field.name] = by_kind.get(field.kind, values)  # type: ignore[assignment]
+    return _frame(table, columns)
 
 
 def _frame(table: Table, columns: dict[str, ArrayLike | list[str | None]]) -> pl.DataFrame:
-    rows = len(next(iter(columns.values())))
-    columns = {name: columns.get(name, [None] * rows) for name in table.columns}
     return pl.DataFrame(columns, schema=dtypes(table), nan_to_null=True)

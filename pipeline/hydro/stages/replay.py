@@ -12,7 +12,7 @@ from hydro.plans.figures import Solution
 from hydro.schedule import Verdict
 from hydro.solver.budget import Progress
 from hydro.solver.options import Options
-from hydro.solver.trial import Trial
+from hydro.solver.running.trial import Trial
 from hydro.stages.run import Horizons
 from hydro.stages.solve import Job, Solved, recording
 from hydro.stages.verify import judge

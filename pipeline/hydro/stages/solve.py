@@ -10,15 +10,15 @@ from hydro.case import Case
 from hydro.errors import UsageError
 from hydro.schedule import Record
 from hydro.solver.budget import Progress
-from hydro.solver.interrupts import Interrupts
 from hydro.solver.options import Options, options_for
+from hydro.solver.running.interrupts import Interrupts
 from hydro.stages.ingest import open_case
 from hydro.store import history
 from hydro.store.folders import write_run
 from hydro.store.layout import output_folder, prepare_store
 
 if TYPE_CHECKING:
-    from hydro.solver.trial import Trial
+    from hydro.solver.running.trial import Trial
 
 RECORD_EVERY_SECONDS = 30
 MOST_SEED = 2**62
@@ -101,7 +101,7 @@ def solving(
     cases: Iterable[Case], job: Job, out: Path, progress: Progress | None = None
 ) -> Generator[Solved, None, None]:
     """Each run as soon as it is written. Raises KeyboardInterrupt if Ctrl-C left trials undone."""
-    from hydro.solver.trial import Trial
+    from hydro.solver.running.trial import Trial
 
     def trials() -> Iterator[Trial]:
         for case in cases:
@@ -117,7 +117,7 @@ def recording(
     trials: Iterable["Trial | None"], job: Job, out: Path, progress: Progress | None
 ) -> Generator[Solved, None, None]:
     """As `solving`, for any trials. None among them waits for the runs before it."""
-    from hydro.solver.workers import run_trials
+    from hydro.solver.running.workers import run_trials
 
     interrupts, recorded = job.interrupts, time.monotonic()
     try:

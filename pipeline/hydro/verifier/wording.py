@@ -1,10 +1,9 @@
 """A verdict's misses, as a warning spells them."""
 
 from collections import defaultdict
-from datetime import datetime, timedelta
 
 from hydro.case import Case
-from hydro.prose import counted, listing, named_periods, runs
+from hydro.prose import counted
 from hydro.schedule import Miss, Verdict
 
 _MOST_LINES = 20
@@ -27,9 +26,7 @@ def missed(verdict: Verdict, case: Case) -> str:
 def _line(misses: list[Miss], case: Case) -> str:
     worst = max(misses, key=lambda miss: abs(miss.value - miss.limit))
     periods = {miss.period for miss in misses if miss.period}
-    when = named_periods(periods)
-    if case.settings.start is not None:
-        when += f" ({listing(_span(case, *stretch) for stretch in runs(periods))})"
+    when = case.when(periods)
     several = len(periods) > 1
     if what := _SHORTFALLS.get(worst.rule):
         amount = f"{what}, {'up to ' * several}{worst.limit - worst.value:,.6g} MW"
@@ -37,14 +34,3 @@ def _line(misses: list[Miss], case: Case) -> str:
         amount = f"{'at worst ' * several}{worst.value:,.7g}, where the limit is {worst.limit:,.7g}"
     place = ", ".join(filter(None, (worst.rule, worst.name, when)))
     return f"  {place}: {amount}; costs {sum(miss.cost for miss in misses):,.2f}"
-
-
-def _span(case: Case, first: int, last: int) -> str:
-    """From the start of the first period to the end of the last."""
-    start = datetime.fromisoformat(str(case.times[first - 1]))
-    # The next period's start is right even where the clocks change.
-    end = datetime.fromisoformat(str(case.times[min(last, len(case.times) - 1)]))
-    if last == len(case.times):
-        end += timedelta(minutes=case.settings.step_minutes)
-    day = "" if end.date() == start.date() else f"{end:%Y-%m-%d} "
-    return f"{start:%Y-%m-%d %H:%M} to {day}{end:%H:%M}"

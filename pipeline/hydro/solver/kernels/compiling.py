@@ -77,11 +77,12 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
 
 @cache
 def _cache_folder() -> Path | None:
-    """A writable folder named after the solver's source; None if there is none.
+    """A writable folder named after the source of all kernels; None if there is none.
 
     Numba itself notices a change only in a kernel's own file, and not in one that it calls.
     """
-    source = b"".join(path.read_bytes() for path in sorted(SOLVER.rglob("*.py")))
+    files = (path.read_bytes() for path in sorted(SOLVER.rglob("*.py")))
+    source = b"".join(text for text in files if b"kernels.compiling" in text)
     name = f"kernels-{hashlib.sha256(source).hexdigest()[:16]}"
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     for parent in (numba.config.CACHE_DIR, SOLVER / "__pycache__", Path(user, "hydro")):

@@ -1,174 +1,226 @@
-"""Where children come from. Each function proposes a plan, which has yet to be refined."""
+"""Where children come from. A move proposes choices, and refinement makes a plan of them."""
 
-from collections.abc import Callable
+import os
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from hydro.solver.arrays import Flags
 from hydro.solver.budget import Budget
-from hydro.solver.convex.refinement import Priced
-from hydro.solver.convex.region import Region
-from hydro.solver.convex.relaxation import Fractions, branch
-from hydro.solver.memetic.annealing import Decoder
-from hydro.solver.memetic.population import Population
-from hydro.solver.memetic.switching import switched
-from hydro.solver.memetic.valves import redispatch
-from hydro.solver.plan import Plan
+from hydro.solver.memetic.genome import Genome, Random
+from hydro.solver.program.curve import Detail, Near
+from hydro.solver.program.linear import Linear
+from hydro.solver.program.plan import Plan
+from hydro.solver.program.program import Program
+from hydro.solver.search.branching import Neighbourhood, rechoose
+from hydro.solver.search.refinement import grow
+from hydro.solver.search.relaxation import Relaxation, wasteful
 
-Random = np.random.Generator
-Proposal = Callable[[], Plan | None]
+NODES = 150
+CLOSE = 3e-6
+"""Branch and bound stops within this share of the objective."""
+STRETCHES = 600
+"""About how many stretches of curves branch and bound can choose among at once."""
 
-IDLE_BEFORE_BRANCHING = 16
-ANNEALING_WORK = 600_000
-"""Moves times the outputs that each one works out."""
-WINDOW_CHOICES = 60
-"""About how many discrete choices are made anew at once."""
-ALL_WATER_UP_TO = 500
-"""With more discharges than this, the water outside a window stays as it is."""
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """All that one child is made from."""
+
+    mother: Plan
+    father: Plan
+    random: Random
+    size: float
+    admission: float
+    known: frozenset[bytes]
+    """The genes that have been refined already."""
+    budget: Budget
+
+
+@dataclass(frozen=True, eq=False)
+class Child:
+    plan: Plan | None = None
+    proposed: Plan | None = None
+    finished: bool | None = None
+    """Whether branch and bound, if it had a part, got to the end."""
+    bound: float = -np.inf
+
+
+def raised(proposed: Plan, order: Order, *, outlined: bool = False) -> Child:
+    if proposed.genes in order.known:
+        return Child()
+    return Child(grow(proposed, order.budget, order.admission, outlined=outlined), proposed)
 
 
 @dataclass(frozen=True, eq=False)
 class Breeder:
-    whole: Region
-    decoder: Decoder
-    fractions: Fractions | None
-    budget: Budget
+    genome: Genome
+    relaxation: Relaxation
 
-    def child(self, population: Population, random: Random, idle: int) -> Proposal:
-        """Choose parents and a move. Branch and bound is dear, so it waits for an idle spell."""
-        whole, system = self.whole, self.whole.system
-        if not population.members:
-            return partial(self.orphan, random)
-        sparse = len(population.members) < population.size or not population.best
-        varied = self.fractions is None or not self.fractions.decided or not system.has_valves
-        odds: dict[Callable[[Priced, Priced, Random], Plan | None], float] = {
-            self.immigrate: (3.0 if sparse and not (system.has_valves and population.best) else 0.2)
-            * varied,
-            self.cross: 1.0 * (len(population.members) > 1),
-            self.anneal: bool(system.plants) * (1.0 if whole.plant_choices.any() else 0.1),
-            self.switch: 5.0 * whole.unit_choices.any(),
-            self.move_valves: 6.0 * system.has_valves,
-        }
-        loose = bool(self.fractions and self.fractions.loose)
-        if not population.best or ((whole.has_choices or loose) and idle >= IDLE_BEFORE_BRANCHING):
-            odds[self.rechoose] = sum(odds.values()) * (
-                min(0.02 + idle / 2000, 0.1) if population.best else 0.5
+    def round(self, order: Order) -> Child:
+        """The relaxation's fractions made whole at random."""
+        optimum, plan = self.relaxation.optimum, self.relaxation.plan
+        assert optimum and plan
+        point = self.genome.rounded(optimum.point, order.random if order.known else None)
+        return raised(Plan.at(plan.problem, point, plan.duals), order)
+
+    def complete(self, order: Order) -> Child:
+        """The best choices in which the relaxation's whole ones are kept, but for `size` periods."""
+        optimum, plan = self.relaxation.optimum, self.relaxation.plan
+        assert optimum and plan
+        cells = self.genome.widened(
+            self.genome.differing(optimum.point, plan.point), int(order.size)
+        )
+        return self._rechoose(replace(order, mother=plan), cells, near=optimum, close=100 * CLOSE)
+
+    def splice(self, order: Order) -> Child:
+        """The father in a span of time, and the mother in the rest."""
+        mother, problem = order.mother, order.mother.problem
+        first, last = np.sort(order.random.integers(0, self.genome.periods, 2))
+        his = (first <= problem.period) & (problem.period <= last)
+        return raised(
+            Plan.at(problem, np.where(his, order.father.point, mother.point), mother.duals), order
+        )
+
+    def cross(self, order: Order) -> Child:
+        """The best of the choices on which the parents differ."""
+        differing = self.genome.differing(order.mother.point, order.father.point)
+        return self._near(order, differing)
+
+    def towards_relaxation(self, order: Order) -> Child:
+        assert self.relaxation.optimum
+        return self._near(
+            order, self.genome.differing(order.mother.point, self.relaxation.optimum.point)
+        )
+
+    def shift(self, order: Order) -> Child:
+        """The best of starting, stopping or changing a little sooner or later."""
+        return self._near(order, self.genome.switching(order.mother.point))
+
+    def window(self, order: Order) -> Child:
+        """The best choices of many owners in a short span of time."""
+        return self._block(order, order.size**0.5 * order.random.uniform(0.4, 1.2))
+
+    def owners(self, order: Order) -> Child:
+        """The best choices of a few owners in a long span of time."""
+        return self._block(order, order.size / order.random.uniform(2, 2 + order.size / 40))
+
+    def repair(self, order: Order) -> Child:
+        """For a plan that breaks a rule: any choices near it that closer envelopes allow."""
+        random, mother = order.random, order.mother
+        problem, genome = mother.problem, self.genome
+        pieces = min(
+            int(random.choice([1, 2, 3, 5, 8])), max(1, 4 * STRETCHES // max(1, problem.lanes))
+        )
+        detail = Detail(mother.near, pieces, both_sides=True, linear=True)
+        around = Neighbourhood(
+            mother.point, problem.genes, radius=random.choice([np.inf, np.inf, 0.3, 0.1, 0.03])
+        )
+        if random.random() < 0.3 and order.known:
+            cells = genome.open & genome.span(genome.open, 4 * order.size, random)
+            around = replace(around, genes=genome.genes(cells))
+
+        def astray(program: Program) -> None:
+            """Another pull on every input, so that each try ends somewhere else."""
+            columns = np.flatnonzero(problem.curve_inputs | problem.genes)
+            weights = random.normal(size=len(columns)) / np.maximum(problem.ranges[columns], 1e-3)
+            program.minimise(
+                Linear(
+                    columns, weights * program.usual_cost * random.choice([0.01, 0.3]), np.zeros(())
+                )
             )
-        weights = np.array(list(odds.values()))
-        move = list(odds)[random.choice(len(odds), p=weights / weights.sum())]
-        return partial(move, population.pick(random), population.pick(random), random)
 
-    def orphan(self, random: Random) -> Plan:
-        """The relaxation rounded at random or, where it leaves nothing to round, random genes."""
-        if self.fractions and not self.fractions.decided:
-            return self.rounded(self.fractions, random)
-        return self.at_random(random)
-
-    def immigrate(self, _: Priced, __: Priced, random: Random) -> Plan:
-        return self.orphan(random)
-
-    def rounded(self, fractions: Fractions, random: Random | None) -> Plan:
-        """Whole choices from fractions: each piece runs about as often as its shares add up to."""
-        share = np.dstack([fractions.share, 1 - fractions.share.sum(axis=2)])
-        flows = np.dstack([fractions.piece_discharge, np.zeros(share.shape[:2])])
-        due = (
-            random.uniform(-0.4, 0.4, share[:, 0].shape) if random else np.zeros(share[:, 0].shape)
+        gap = 0.02 * max(abs(mother.objective), problem.statement.usual_cost)
+        found = rechoose(
+            mother,
+            around,
+            detail,
+            order.budget,
+            nodes=300,
+            gap=gap,
+            seed=_seed(random),
+            local=random.random() < 0.5,
+            aim=astray,
         )
-        discharge, plants = np.zeros(share.shape[:2]), np.arange(len(share))
-        for t in range(share.shape[1]):
-            due += share[:, t]
-            piece = np.where(share[:, t] > 1e-3, due, -np.inf).argmax(axis=1)
-            due[plants, piece] -= 1
-            discharge[:, t] = flows[plants, t, piece]
-        threshold = random.uniform(0.1, 0.9, (len(fractions.on), 1)) if random else 0.5
-        return self.decoder.decode(discharge, fractions.plan.spill, fractions.on > threshold)
+        if found.plan is None:
+            return Child()
+        return Child(grow(found.plan, order.budget, outlined=True), found.plan)
 
-    def at_random(self, random: Random) -> Plan:
-        """Random genes, annealed."""
-        system = self.whole.system
-        discharge = random.uniform(system.river.discharge_min, system.river.discharge_max)
-        on = random.random((len(self.whole.on_low), 1)) < random.random() ** 2
-        genes = Plan(
-            system, discharge, 0 * discharge, on & self.whole.on_high, 0 * system.fleet.power_max
+    def _near(self, order: Order, cells: Flags) -> Child:
+        """These cells and those next to them in time, as far as the size allows."""
+        genome, random = self.genome, order.random
+        if not cells.any():
+            return self.window(order)
+        periods = int(random.integers(0, 3))
+        while genome.widened(cells, periods).sum() < order.size / 3 and periods < genome.periods:
+            periods += 1
+        cells = genome.widened(cells, periods)
+        if cells.sum() > order.size and random.random() < 0.3:
+            cells &= (random.random(len(cells)) < max(0.3, order.size / cells.sum()))[:, None]
+        return self._rechoose(order, cells & genome.span(cells, order.size, random))
+
+    def _block(self, order: Order, length: float) -> Child:
+        genome, random, mother = self.genome, order.random, order.mother.point
+        owners = np.flatnonzero(genome.open.any(axis=1))
+        length = int(np.clip(max(length, order.size / max(1, len(owners))), 2, genome.periods + 1))
+        first = np.clip(
+            random.integers(-length // 2, genome.periods - length // 2 + 1),
+            0,
+            max(0, genome.periods - length),
         )
-        return self._annealed(genes, random, pulled=False)
+        span = (first <= np.arange(genome.periods)) & (np.arange(genome.periods) < first + length)
+        # Those that are on the edge somewhere are the likeliest to have something to gain.
+        lively = genome.switching(mother) | genome.differing(mother, order.father.point)
+        if self.relaxation.optimum:
+            lively |= genome.differing(mother, self.relaxation.optimum.point)
+        odds = (0.05 + 0.3 * lively.any(axis=1) + lively[:, span].any(axis=1))[owners]
+        cells = np.zeros(genome.open.shape, np.bool_)
+        count = min(len(owners), max(2, round(order.size / span.sum())))
+        if count:
+            cells[random.choice(owners, count, replace=False, p=odds / odds.sum())] = span
+        return self._rechoose(order, cells & genome.open, span=span)
 
-    def anneal(self, parent: Priced, _: Priced, random: Random) -> Plan:
-        return self._with_dispatch_of(parent.plan, self._annealed(parent.plan, random))
-
-    def cross(self, mother: Priced, father: Priced, random: Random) -> Plan:
-        """The father's discharges and units in a span of time, and the mother's in the rest."""
-        first, last = np.sort(random.integers(0, self.whole.system.periods + 1, 2))
-        period = np.arange(self.whole.system.periods)
-        his = (first <= period) & (period <= last)
-        genes = [
-            np.where(his, getattr(father.plan, name), getattr(mother.plan, name))
-            for name in ("discharge", "spill", "on", "power")
-        ]
-        return self._with_dispatch_of(
-            Plan(self.whole.system, *genes), self.decoder.decode(*genes[:3])
+    def _rechoose(
+        self,
+        order: Order,
+        cells: Flags,
+        *,
+        span: Flags | None = None,
+        near: Near | None = None,
+        close: float = CLOSE,
+    ) -> Child:
+        mother, random, genome = order.mother, order.random, self.genome
+        problem, span = mother.problem, cells.any(axis=0) if span is None else span
+        periods = np.convolve(span, np.ones(2 * int(random.integers(1, 5)) + 1)) > 0
+        periods = periods[(len(periods) - len(span)) // 2 :][: len(span)]
+        # What is stored ties the periods together, so then they are often all left free.
+        frozen = near is None and not periods.all() and (problem.is_linear or random.random() < 0.5)
+        loose = self.relaxation.loose or wasteful(mother)
+        pieces = (
+            min(3, max(1, STRETCHES // max(1, problem.lanes)))
+            if loose and random.random() < 0.5
+            else 1
         )
-
-    def switch(self, parent: Priced, _: Priced, random: Random) -> Plan:
-        """Other units on. The plants are left to make up for them, unless there are none."""
-        plan, on = parent.plan, switched(parent, self.whole.unit_choices, random)
-        top_up = not self.whole.system.plants or random.random() < 0.2
-        on = self.decoder.decode(plan.discharge, plan.spill, on, top_up=top_up).on
-        power = np.maximum(plan.power, self.whole.system.fleet.power_min) * on
-        return replace(plan, on=on, power=power)
-
-    def move_valves(self, parent: Priced, _: Priced, random: Random) -> Plan:
-        """Other valve points, reached within the plants' present pieces or by annealing them."""
-        if self.whole.plant_choices.any() and random.random() < 0.5:
-            plan = redispatch(parent, self.whole, random)
-            return self._with_dispatch_of(plan, self._annealed(plan, random))
-        return redispatch(parent, self.whole.settled(parent.plan), random)
-
-    def rechoose(self, mother: Priced, father: Priced, random: Random) -> Plan | None:
-        """Make the best of the discrete choices in a window, by branch and bound."""
-        plan, whole = mother.plan, self.whole
-        if not plan.feasible or (self.fractions and self.fractions.loose):
-            whole = whole.divided(3)
-        plants, units = _window(whole, random)
-        region = whole.settled(plan, plants=~plants, units=~units)
-        reach = random.choice([1.0, 0.3, 0.1])
-        if plan.discharge.size > ALL_WATER_UP_TO:
-            region = region.near(plan, np.where(plants.any(axis=0), reach, 1e-4))
-        elif reach < 1:
-            region = region.near(plan, reach)
-        seed = int(random.integers(2**31))
-        return branch(region, plan, self.budget, nodes=30, gap=1e-6, seed=seed, incumbent=True)[0]
-
-    def _annealed(self, plan: Plan, random: Random, *, pulled: bool = True) -> Plan:
-        system = self.whole.system
-        output = (
-            min(system.power_scale, float(system.river.power_max.mean())) if system.plants else 0
+        radius = random.choice([np.inf, 0.3, 0.1]) if loose and near is None else np.inf
+        around = Neighbourhood(
+            mother.point, genome.genes(cells), periods if frozen else None, radius
         )
-        heat = system.typical_price * output * 10 ** random.uniform(-4, -2)
-        moves, seed = (
-            min(max(200, ANNEALING_WORK // system.size), 50 * system.size),
-            int(random.integers(2**63)),
+        detail = Detail(near or mother.near, pieces, both_sides=loose, linear=True)
+        found = rechoose(
+            mother,
+            around,
+            detail,
+            order.budget,
+            nodes=NODES,
+            gap=close * abs(mother.objective),
+            seed=_seed(random),
+            cuts=bool(os.environ.get("CUTS")),
         )
-        pull = (plan.power, 10 ** random.uniform(-1.5, -0.5)) if pulled else None
-        wishes = plan.discharge, plan.spill, plan.on
-        return self.decoder.decode(*wishes, moves=moves, heat=heat, seed=seed, pull=pull)
-
-    def _with_dispatch_of(self, parent: Plan, child: Plan) -> Plan:
-        """The decoder knows no valve points, so the child keeps its parent's where it can."""
-        same = (parent.on == child.on).all(axis=0) & self.whole.system.has_valves
-        return replace(child, power=np.where(same, parent.power, child.power))
+        if found.plan is None:
+            return Child(finished=found.finished)
+        order = replace(order, known=frozenset()) if loose else order
+        return replace(raised(found.plan, order, outlined=not frozen), finished=found.finished)
 
 
-def _window(whole: Region, random: Random) -> tuple[Flags, Flags]:
-    """Some plants and units over a span of time: a short span for many, a long one for few."""
-    choices = np.vstack([whole.plant_choices, whole.unit_choices])
-    rows, periods = np.flatnonzero(choices.any(axis=1)), choices.shape[1]
-    count = int(random.integers(min(2, len(rows)), min(len(rows), WINDOW_CHOICES // 4) + 1))
-    length = min(periods, WINDOW_CHOICES // max(1, count))
-    first = np.clip(random.integers(-length // 2, periods), 0, periods - length)
-    window = np.zeros(choices.shape, np.bool_)
-    window[random.choice(rows, count, replace=False), first : first + length] = True
-    plants = len(whole.plant_choices)
-    return window[:plants], window[plants:]
+def _seed(random: Random) -> int:
+    return int(random.integers(2**31))

@@ -1,123 +1,143 @@
 """The generations of the memetic algorithm, and when they end."""
 
-from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from hydro.case import Case
 from hydro.solver.budget import Budget
-from hydro.solver.convex.model import Prices
-from hydro.solver.convex.refinement import EXACT, Priced, repriced
-from hydro.solver.convex.region import Region
-from hydro.solver.convex.relaxation import Relaxation, branch
-from hydro.solver.memetic.annealing import Decoder
-from hydro.solver.memetic.breeding import Breeder, Proposal
-from hydro.solver.memetic.growth import finished, grown
-from hydro.solver.memetic.population import Population, choices
-from hydro.solver.memetic.valves import redispatch
+from hydro.solver.memetic.breeding import Breeder, Child, Order
+from hydro.solver.memetic.effort import Effort, Move
+from hydro.solver.memetic.genome import Genome
+from hydro.solver.memetic.population import Population
+from hydro.solver.memetic.proving import Prover
+from hydro.solver.memetic.valves import ValveMove, compile_valves
 from hydro.solver.options import Options
-from hydro.solver.outcome import Outcome, gap_of
-from hydro.solver.plan import Plan
-from hydro.solver.system import System
+from hydro.solver.parts import Model
+from hydro.solver.program.plan import EXACT, Plan
+from hydro.solver.search.outcome import Outcome, gap_of
+from hydro.solver.search.refinement import grow, repriced
+from hydro.solver.search.relaxation import Relaxation
 
-PATIENCE = 100
-"""Children in a row without progress, after which a search of the paper's size has stalled."""
+LANES = 3
+"""Children in the making at once, on any number of cores."""
+PATIENCE = 300
+"""Children in a row without progress, after which a search with many genes has stalled."""
 PROGRESS = 2e-6
-BRANCHING_AFTER = 24
-"""Children without progress, after which branch and bound has one go at the whole problem."""
-WIDE_GAP = 0.05
-"""So poor a start calls for branch and bound at once."""
-LARGE = 3000
-"""Outputs. With more, every program is dear, and branch and bound only a last resort."""
-PIECES = 300
-"""Branch and bound divides the pieces into about this many; without a schedule, 8 times as many."""
 
 
 def search(
-    whole: Region, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
+    model: Model, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
 ) -> Outcome:
-    with ThreadPoolExecutor(cores) as threads:
-        return Search(whole, relaxation, options, seed, budget, threads).run()
+    with ThreadPoolExecutor(min(cores, LANES)) as threads:
+        return Search(model, relaxation, options, seed, budget, threads).run()
 
 
-def compile_kernels(system: System, options: Options) -> None:
-    river = system.river
-    plan = Decoder(system).decode(river.discharge_min, 0 * river.supply, system.fleet.must_run)
-    if system.has_valves:
-        redispatch(
-            Priced(plan, Prices.typical(system)), Region.whole(system), np.random.default_rng(0)
-        )
+def compile_kernels(case: Case, options: Options) -> None:
+    if case.thermal["valve_amplitude"].sum():
+        compile_valves()
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    move: Move
+    order: Order
+    begins: float
+    expected: float
+    """Both in counted work, so that the order in which children are admitted is no race."""
+    child: Future[Child]
 
 
 class Search:
     def __init__(
         self,
-        whole: Region,
+        model: Model,
         relaxation: Relaxation,
         options: Options,
         seed: int,
         budget: Budget,
         threads: Executor,
     ) -> None:
-        self.whole, self.options, self.budget, self.threads = whole, options, budget, threads
-        self.system, self.bound = whole.system, relaxation.bound
-        self.fractions = None if options.cold else relaxation.optimum
-        self.random = np.random.default_rng(seed)
-        self.breeder = Breeder(whole, Decoder(whole.system), self.fractions, budget)
-        self.population = Population(whole, options.population)
-        self.tried: set[int] = set()
+        self.problem, self.options, self.threads = model.problem, options, threads
+        self.budget, self.bound = budget, relaxation.bound
+        self.random, self.population = np.random.default_rng(seed), Population(options.population)
+        self.genome = Genome(model.problem, model.system.periods)
+        self.relaxation = (
+            Relaxation(relaxation.bound, loose=relaxation.loose) if options.cold else relaxation
+        )
+        self.founder = self.relaxation.plan or _at_random(model, self.genome, self.random)
+        self.rough = any(curve.is_rough for curve in self.problem.curves)
+        self.breeder = breeder = Breeder(self.genome, self.relaxation)
+        self.unit = unit = 0.02 + 3e-6 * self.problem.statement.constraints().matrix.nnz
+        """About the work of a quick child."""
+        self.prover = Prover(self.problem, relaxation, options.gap, model.system.periods)
+        self.proof, self.repair = Move(self.prover.prove, 0.0), Move(breeder.repair, 5 * unit)
+        fractional = self.relaxation.plan is not None and not self.relaxation.decided
+        self.round, self.complete = (
+            Move(breeder.round, unit / 2, weight=0.2),
+            Move(breeder.complete, 5 * unit, size=1),
+        )
+        self.opening = [self.round, self.complete] if fractional else [Move(self._as_it_is, unit)]
+
+        moves = [Move(breeder.splice, unit / 2, weight=0.3)]
+        if self.genome.open.any() or relaxation.loose:
+            blocks = [breeder.shift, breeder.window, breeder.owners, breeder.cross]
+            moves += [
+                Move(make, 3 * unit) for make in blocks + [breeder.towards_relaxation] * fractional
+            ]
+        if valves := ValveMove.of(model):
+            moves.append(Move(valves.move, unit, weight=3.0))
+        self.effort = Effort(moves + [self.round] * fractional)
+        self.jobs: list[Job] = []
+        self.known: set[bytes] = set()
         self.evaluations = self.idle = 0
+        self.clock, self.record = 0.0, np.inf
         self.search_cost: float | None = None
-        self.record = np.inf
-        self.branchings = 0
-        self.loose = bool(relaxation.optimum and relaxation.optimum.loose)
 
     def run(self) -> Outcome:
-        population = self.population
-        self._found()
+        population, founder = self.population, self.founder
+        if self.relaxation.decided and founder.breach <= EXACT and not self.rough:
+            self._admit(Child(founder, founder))
+        else:
+            self._breed(until=lambda: population.best is not None)
         population.close_generation()
         while not (stopped := self._why_stop()):
-            if self._time_to_branch():
-                self._branch()
-            else:
-                randoms = self.random.spawn(population.size)
-                self._raise(
-                    [self.breeder.child(population, random, self.idle) for random in randoms]
-                )
+            self._breed(until=partial(self._has_bred, self.evaluations + population.size))
             population.close_generation()
             if population.best:
-                objective = population.best.plan.objective
                 share = max(self.idle / self._patience, self.budget.elapsed / self.budget.seconds)
-                self.budget.show(f"best {objective:,.2f}, gap {self._gap:.3%}", share)
-        best, history = population.best, np.array(population.history)
-        if best and (self.system.has_valves or not self._large):
-            best = repriced(best, self.budget.extended())
-        return Outcome(best, self.bound, self.search_cost, history, self.evaluations, stopped)
+                self.budget.show(
+                    f"best {population.best.objective:,.2f}, gap {self._gap:.3%}", share
+                )
+        self._finish()
+        best = population.best and repriced(population.best, self.budget.extended())
+        return Outcome(
+            best,
+            self.bound,
+            self.search_cost,
+            np.array(population.history),
+            self.evaluations,
+            stopped,
+        )
 
     @property
     def _gap(self) -> float:
         best = self.population.best
-        return gap_of(best.plan.objective, self.bound) if best else np.inf
-
-    @property
-    def _large(self) -> bool:
-        return self.system.size > LARGE
-
-    @property
-    def _rugged(self) -> bool:
-        """Valve points and commitment have far more near-equal choices than the water has."""
-        return self.system.has_valves or bool(self.whole.unit_choices.any())
+        return gap_of(best.objective, self.bound) if best else np.inf
 
     @property
     def _patience(self) -> float:
-        """Less for a large case, whose children are dear, and for a tiny one, which has few."""
-        size = self.system.size
-        return (
-            PATIENCE
-            * (4 if self._rugged or not self.population.best else 1)
-            * min(1.0, (400 / size) ** 0.5, size / 100 + 0.1)
-        )
+        if self.population.best is None:
+            return PATIENCE
+        lanes = sum(len(curve.output.constant) for curve in self.problem.curves if curve.is_rough)
+        return min(PATIENCE, 12 + 2 * int(self.genome.open.sum()) + 10 * lanes)
+
+    def _has_bred(self, count: int) -> bool:
+        return self.evaluations >= count
 
     def _why_stop(self) -> str | None:
         if self.bound == np.inf:
@@ -129,85 +149,136 @@ class Search:
         if len(self.population.history) > self.options.generations:
             return "bred every generation"
         # If the relaxation makes whole choices by itself, a narrow gap is the envelope's, not ours.
-        decided = self.fractions.decided if self.fractions else not self.whole.has_choices
-        convex_costs = not (self.system.has_valves or (self.system.fleet.cost_quadratic < 0).any())
-        if decided and convex_costs and self._gap < (WIDE_GAP if self._large else 0.01):
+        if (
+            (self.relaxation.decided or not self.genome.open.any())
+            and not self.rough
+            and self._gap < 0.01
+        ):
             return "had no discrete choice left to make"
-        return "stalled" if self.idle >= self._patience and not self._time_to_branch() else None
+        proving = self._may_prove() or any(job.move is self.proof for job in self.jobs)
+        return "stalled" if self.idle >= self._patience and not proving else None
 
-    def _found(self) -> None:
-        """The first member: the relaxation made exact or, without one, random genes."""
-        fractions = self.fractions
-        if fractions is None:
-            self._raise([partial(self.breeder.at_random, self.random.spawn(1)[0])])
-            return
-        start = Priced(fractions.plan, fractions.prices)
-        if fractions.decided and start.plan.breach <= EXACT and not self.system.has_valves:
-            self._admit(start.plan, start)
-            return
-        rounded = self.breeder.rounded(fractions, None)
-        if rounded.feasible:
-            # A schedule already, should the time run out before it is refined.
-            self._admit(rounded, Priced(rounded, fractions.prices))
-        if fractions.decided:
-            self._admit(start.plan, finished(self.whole, start, self.budget))
-        else:
-            self._raise([lambda: rounded], again=True)
+    def _breed(self, until: Callable[[], bool]) -> None:
+        while not until() and not self._why_stop():
+            while len(self.jobs) < LANES and (move := self._next_move()):
+                self._launch(move)
+            if not self.jobs:
+                return
+            job = min(self.jobs, key=lambda job: job.begins + job.expected)
+            self.jobs.remove(job)
+            self._collect(job)
 
-    def _time_to_branch(self) -> bool:
-        if not self.population.best:
-            return len(self.population.history) > 1 + 3 * self.branchings and self.branchings < 5
-        if self.branchings or self.options.cold or not (self.whole.has_choices or self.loose):
-            return False
-        # With plants and a rugged fleet together it is slow, and seldom closes the gap.
-        slow = self._rugged and self.system.plants and self.system.size > 150
-        wait = self._patience if slow else BRANCHING_AFTER
-        due = self.idle >= min(wait, self._patience) or self._gap > WIDE_GAP
-        return due and not self._large
+    def _next_move(self) -> Move | None:
+        members, best = self.population.members, self.population.best
+        if self.opening:
+            return self.opening.pop(0)
+        if self._may_prove() and not any(job.move is self.proof for job in self.jobs):
+            waited = self.idle >= (min(24, self._patience) if best else 4)
+            if waited and (self.proof.spent <= self.clock or self.idle >= self._patience):
+                return self.proof
+        if best:
+            return self.effort.next() if self.idle < self._patience else None
+        if self.jobs and (not members or self.evaluations < 2) and self.evaluations < 4:
+            return None  # The first children are the likeliest, and should have the cores.
+        if self.complete.work and self.complete.size < self.genome.periods and self.complete.spent:
+            self.complete.size *= 3
+            return self.complete
+        return self.effort.next() if members and self.random.random() < 0.3 else self.repair
 
-    def _branch(self) -> None:
-        """It may raise the bound, find a new family of schedules, or prove that there is none.
+    def _may_prove(self) -> bool:
+        helps = (
+            self.genome.open.any()
+            or self.rough
+            or self.relaxation.loose
+            or not self.population.best
+        )
+        return bool(helps) and self.prover.has_next(self.population.best is not None)
 
-        For as long as no schedule is found, each go divides the pieces more finely.
-        """
-        best = self.population.best
-        pieces = max(1, int(self.whole.piece_open.sum()))
-        affordable = max(1, PIECES // pieces)
-        parts = min(affordable, 4 if self.loose else 1)
-        parts = min(parts * 2**self.branchings, max(1, 8 * PIECES // pieces))
-        guide = best.plan if best else self.fractions.plan if self.fractions else None
-        nodes, gap = (100, self.options.gap / 2) if best else (2000, 0.01)
-        region = self.whole.divided(parts)
-        plan, bound = branch(region, guide, self.budget, nodes=nodes, gap=gap, incumbent=bool(best))
-        self.bound, self.branchings = max(self.bound, bound), self.branchings + 1
-        self._raise([lambda: plan], again=True)
+    def _launch(self, move: Move) -> None:
+        population, random = self.population, self.random.spawn(1)[0]
+        mother = father = self.founder
+        if population.members and (population.best or random.random() < 0.7):
+            mother, father = population.pick(random), population.pick(random)
+            if random.random() < 0.5 or move is self.proof:
+                mother = population.members[0]
+        order = Order(
+            mother,
+            father,
+            random,
+            move.size,
+            population.admission,
+            frozenset(self.known),
+            self.budget.share(),
+        )
+        make = move.make
+        if move is self.proof:
+            make, move.work = self.prover.next(population.best is not None, self.unit)
+        self.jobs.append(Job(move, order, self.clock, move.work, self.threads.submit(make, order)))
 
-    def _raise(self, brood: Sequence[Proposal], *, again: bool = False) -> None:
-        """Refine the children side by side. They are admitted in order, so no race decides."""
-        whole, population = self.whole, self.population
-        admission, has_best = population.admission, population.best is not None
-        # Where the envelope is tight, the same choices are refined to the same plan.
-        skips_repeats = has_best and not (again or self.loose)
-
-        def grow(propose: Proposal) -> tuple[Plan | None, Priced | None]:
-            plan = None if self.budget.spent else propose()
-            if plan is None or (skips_repeats and choices(whole, plan) in self.tried):
-                return None, None
-            return plan, grown(
-                whole, plan, admission, self.budget, persist=not has_best, loose=self.loose
+    def _collect(self, job: Job) -> None:
+        child, move, best = job.child.result(), job.move, self.population.best
+        work = job.order.budget.work + self.unit / 10
+        self.clock = max(self.clock, job.begins + min(work, job.expected))
+        self._admit(child)
+        gain = (
+            best.objective - child.plan.objective
+            if best and child.plan and child.plan.feasible
+            else 0.0
+        )
+        if os.environ.get("HYDRO_TRACE"):
+            print(
+                f"{self.budget.elapsed:6.2f} {move.make.__name__[:9]:9} size {job.order.size:5.0f} work {work:6.3f} fin {child.finished} {child.plan and child.plan.standing} gain {gain:.2f} bound {self.bound:.2f}"
             )
+        if move is self.proof:
+            move.spent += work
+            self.prover.note(child, work)
+        elif move in self.effort.moves:
+            self.effort.record(
+                move, job.expected, work, gain if gain > PROGRESS * abs(self.record) else 0.0
+            )
+            if child.finished is not None:
+                # Patience buys larger neighbourhoods.
+                quick = child.finished and work < self.unit * (6 + self.idle / 4)
+                move.size = float(
+                    np.clip(
+                        move.size * (1.25 if quick else 0.75), 8, 2 * self.genome.open.sum() + 8
+                    )
+                )
+        else:
+            move.spent += work
 
-        for plan, child in list(self.threads.map(grow, brood)):
-            self._admit(plan, child)
-
-    def _admit(self, proposed: Plan | None, child: Priced | None) -> None:
+    def _admit(self, child: Child) -> None:
         self.evaluations, self.idle = self.evaluations + 1, self.idle + 1
-        if proposed:
-            self.tried.add(choices(self.whole, proposed))
-        if proposed and child:
-            self.population.admit(child)
-            objective = child.plan.objective
-            if self.population.best is child:
-                self.search_cost = proposed.objective
+        self.bound = max(self.bound, child.bound)
+        if child.proposed:
+            self.known.add(child.proposed.genes)
+        if child.plan and child.proposed:
+            self.population.admit(child.plan)
+            if self.population.best is child.plan:
+                self.search_cost, objective = child.proposed.objective, child.plan.objective
                 if objective < self.record - PROGRESS * abs(objective):
                     self.record, self.idle = objective, 0
+
+    def _finish(self) -> None:
+        """Once time is up, what is under way is all but done. Before, it must not count."""
+        wanted = self.budget.spent
+        for job in self.jobs:
+            job.order.budget.seconds = 0.0
+        for job in self.jobs:
+            if wanted:
+                self._collect(job)
+
+    def _as_it_is(self, order: Order) -> Child:
+        founder = self.founder
+        if self.relaxation.plan is None and self.genome.open.any():
+            return self.breeder.repair(replace(order, mother=founder))
+        return Child(
+            grow(founder, order.budget, outlined=not self.rough and not self.options.cold), founder
+        )
+
+
+def _at_random(model: Model, genome: Genome, random: np.random.Generator) -> Plan:
+    """Random genes and amounts, at the usual price of power."""
+    program = model.problem.searched()
+    point = random.uniform(program.low, program.high)
+    return Plan.at(model.problem, point, model.system.usual_duals())

@@ -11,7 +11,7 @@ import numpy as np
 
 from hydro.solver.arrays import Floats, Ints
 from hydro.solver.kernels.compiling import allocating_kernel, inner_kernel
-from hydro.solver.kernels.sheet import Records
+from hydro.solver.kernels.records import Records
 
 MOST_OPTIONS = 6000
 """Per period."""

@@ -1,128 +1,219 @@
-"""The move that knows valve points: a few units are dispatched anew over the whole horizon."""
+"""The move that knows valve points: a few units are dispatched anew over the whole horizon.
 
-from dataclasses import replace
+It only proposes outputs. Refinement fits the water to them, and the program judges.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from hydro.solver.arrays import Floats, Ints, earlier
-from hydro.solver.convex.refinement import Priced
-from hydro.solver.convex.region import Region
-from hydro.solver.kernels.sheet import Records, records
+from hydro.solver.curves.fuel import Fuel
+from hydro.solver.curves.losses import Losses
+from hydro.solver.curves.polynomial import curve_at
+from hydro.solver.kernels.records import Records, records
+from hydro.solver.memetic.breeding import Child, Order, raised
 from hydro.solver.memetic.valve_path import cheapest_path
-from hydro.solver.plan import Plan, curve_at
+from hydro.solver.parts import Model
+from hydro.solver.parts.unit import Units
+from hydro.solver.program.plan import Plan
+from hydro.solver.program.program import Program
+from hydro.solver.search.refinement import outline
+
+SURPLUS_REWARD = 0.01
+"""A share of the usual price: too little to spend fuel for."""
 
 
-def redispatch(parent: Priced, region: Region, random: np.random.Generator) -> Plan:
-    """A plan with other valve points, whose water has yet to be fitted to them."""
-    plan, system = parent.plan, parent.plan.system
-    fleet = system.fleet
-    hydro = _hydro_supply(parent, region, random)
-    spare = float(parent.surplus * hydro["price"].sum())
-    ramps = bool(np.isfinite(np.minimum(fleet.ramp_up, fleet.ramp_down)).any())
-    buckets = 1 if not system.plants else 16 if ramps else 400
-    running = np.flatnonzero(plan.on.any(axis=1))
-    size = min(len(running), 4 if len(running) > 3 and random.random() < 0.3 else 3)
-    # Without plants a pass is exact. The first, at distorted costs, shakes the plan loose.
-    passes = 1 if system.plants else 2 + len(running) // 3
-    for number in range(passes if size else 0):
-        chosen = random.choice(running, size, replace=False)
-        slots, points = _slots(plan, chosen)
-        if number == 0 and not system.plants:
-            slots["cost_linear"] += random.normal(0, 0.15 * system.typical_price, size)
-        path = cheapest_path(slots, points, hydro, spare, random.uniform(1.2, 4), buckets, ramps)
-        if len(path):
-            power = plan.power.copy()
-            power[chosen] = path.T
-            plan = replace(plan, power=power)
-    return plan
+SLOT = (
+    "power",
+    "low",
+    "high",
+    "rise",
+    "fall",
+    "delivery",
+    "cost_linear",
+    "cost_quadratic",
+    "amplitude",
+    "frequency",
+    "origin",
+)
 
 
-def _slots(plan: Plan, chosen: Ints) -> tuple[Records, Floats]:
-    """By period and chosen unit: its limits and costs, and the points that it may sit on."""
-    fleet = plan.system.fleet
-    on, power = plan.on[chosen], plan.power[chosen]
-    up, down = fleet.ramp_up[chosen, None], fleet.ramp_down[chosen, None]
-    was_on = np.column_stack([fleet.on_before[chosen], on[:, :-1]])
-    low, high = fleet.power_min[chosen].copy(), fleet.power_max[chosen].copy()
-    high = np.where(was_on, high, np.minimum(high, fleet.start_max[chosen]))
-    high[:, :-1] = np.where(
-        on[:, 1:], high[:, :-1], np.minimum(high[:, :-1], fleet.stop_max[chosen, 1:])
-    )
-    before = np.where(was_on[:, 0], fleet.power_before[chosen], np.nan)
-    low[:, 0], high[:, 0] = (
-        np.fmax(low[:, 0], before - down[:, 0]),
-        np.fmin(high[:, 0], before + up[:, 0]),
-    )
-    low, high = low * on, high * on
-
-    spacing = np.pi / fleet.valve_frequency[chosen, None]
-    origin, amplitude = fleet.valve_origin[chosen, None], fleet.valve_amplitude[chosen, None]
-    nearest = origin + spacing * np.round((power - origin) / spacing)
-    valves = [np.where(amplitude > 0, nearest + k * spacing, power) for k in range(-3, 4)]
-    rests = np.clip([low, high, *valves], low, high)
-    # A unit that needs several periods from one point to the next passes these on its way.
-    passing = [
-        rests[3:8] + sign * np.where(np.isfinite(ramp), ramp, 0)
-        for sign, ramp in ((1, up), (-1, down))
-    ]
-    after = np.column_stack([power[:, 1:], power[:, -1]])
-    reach = [
-        np.where(np.isfinite(up), at, power)
-        for at in (earlier(power, power[:, 0]) + up, after - up)
-    ]
-    reach += [
-        np.where(np.isfinite(down), at, power)
-        for at in (earlier(power, power[:, 0]) - down, after + down)
-    ]
-    points = np.clip([power, *rests, *passing[0], *passing[1], *reach], low, high)
-    points = np.sort(points.T, axis=2)
-    points[..., 1:][np.diff(points, axis=2) < 1e-3] = np.inf
-    points = np.ascontiguousarray(np.sort(points, axis=2))
-
-    slack = 0.5 * bool(len(plan.system.grid.lossy)) + 1e-3
-    slots = records(
-        power.T.shape,
-        power=power.T,
-        low=low.T,
-        high=high.T,
-        rise=np.where(on & was_on, up + slack, np.inf).T,
-        fall=np.where(on & was_on, down + slack, np.inf).T,
-        delivery=1 - plan.loss_slope[len(plan.output) + chosen].T,
-        cost_linear=fleet.cost_linear[chosen].T,
-        cost_quadratic=fleet.cost_quadratic[chosen],
-        amplitude=(amplitude * on).T,
-        frequency=fleet.valve_frequency[chosen],
-        origin=origin.T,
-        points=np.isfinite(points).sum(axis=2),
-    )
-    return slots, points
+def compile_valves() -> None:
+    slots = records((0, 1), **dict.fromkeys(SLOT, 0.0), points=0)
+    cheapest_path(slots, np.zeros((0, 1, 1)), _no_supply(0), 0.0, 1.0, 1, False)
 
 
-def _hydro_supply(parent: Priced, region: Region, random: np.random.Generator) -> Records:
-    """By period: how much more or less the plants could give, and at what worth of water.
+@dataclass(frozen=True, eq=False)
+class ValveMove:
+    model: Model
+    units: Units
+    fuel: Fuel
 
-    This is only a model, so it is drawn with errors: each child tries another.
-    """
-    plan, system = parent.plan, parent.plan.system
-    river = system.river
-    slope = curve_at(river, plan.head, plan.discharge)[2]
-    lowest = np.minimum(
-        plan.discharge, np.where(region.piece_open, region.piece_low, np.inf).min(axis=2)
-    )
-    highest = np.maximum(plan.discharge, (region.piece_high * region.piece_open).max(axis=2))
-    ends = [curve_at(river, plan.head, flow)[0] for flow in (lowest, highest)]
-    least, most = (
-        ((np.clip(end, river.power_min, river.power_max) - plan.output) * plan.running).sum(axis=0)
-        for end in (np.minimum(ends[0], plan.output), np.maximum(ends[1], plan.output))
-    )
-    room = np.minimum(plan.discharge - lowest, highest - plan.discharge)
-    freedom = np.where(room > 1e-3 * river.flow_scale[:, None], 1.0, 0.3) * plan.running
-    ease = (freedom * slope**2 / np.maximum(-river.curve[:, 1:2], 1e-12)).sum(axis=0)
+    @classmethod
+    def of(cls, model: Model) -> "ValveMove | None":
+        fuel = model.units and model.units.fuel
+        return (
+            cls(model, model.units, fuel) if model.units and fuel and fuel.amplitude.any() else None
+        )
 
-    price = np.maximum(parent.prices.power, 0) + 1e-9 * system.typical_price
-    price *= system.typical_price / price.mean()
-    price *= 1 + random.choice([0.003, 0.01, 0.03]) * random.normal(size=len(price))
-    bend = price / np.maximum(ease, 1e-6) * random.lognormal(0.3, 0.5)
-    # Leaving some periods as they are makes for smaller steps, which the model foresees better.
-    moving = random.random(len(price)) < random.choice([0.25, 0.5, 1.0])
-    return records(price.shape, price=price, bend=bend, least=least * moving, most=most * moving)
+    def move(self, order: Order) -> Child:
+        mother, random, units = order.mother, order.random, self.units
+        hydro, spare = self._hydro_supply(order)
+        has_water = bool(hydro["price"].any())
+        ramps = bool(np.isfinite(np.minimum(units.up, units.down)).any())
+        buckets = 1 if not has_water else 16 if ramps else 400
+        point, power = mother.point.copy(), units.power.at(mother.point)
+        running = np.flatnonzero(units.on.at(point).any(axis=1))
+        size = min(len(running), 4 if len(running) > 3 and random.random() < 0.3 else 3)
+        # Without plants a pass is exact. The first, at distorted costs, shakes the plan loose.
+        passes = 1 if has_water else 2 + len(running) // 3
+        for number in range(passes if size else 0):
+            chosen = random.choice(running, size, replace=False)
+            slots, points = self.slots(point, power, chosen)
+            if number == 0 and not has_water:
+                slots["cost_linear"] += random.normal(
+                    0, 0.15 * self.model.system.scales.price, size
+                )
+            path = cheapest_path(
+                slots, points, hydro, spare, random.uniform(1.2, 4), buckets, ramps
+            )
+            order.budget.work += 2e-4 * len(slots)
+            if len(path):
+                power[chosen] = path.T
+                point[units.above.columns[..., 0]] = power - units.low * units.on.at(point)
+                point[0] = 0.0
+        return raised(Plan.at(mother.problem, point, mother.duals), order)
+
+    def slots(self, point: Floats, powers: Floats, chosen: Ints) -> tuple[Records, Floats]:
+        """By period and chosen unit: its limits and costs, and the points that it may sit on."""
+        units, fuel = self.units, self.fuel[chosen]
+        on, power = fuel.on.at(point) > 0.5, powers[chosen]
+        up, down = units.up[chosen], units.down[chosen]
+        was_on = np.column_stack([units.timing.on_before[chosen], on[:, :-1]])
+        low, high = (
+            fuel.low.copy(),
+            np.where(was_on, fuel.high, np.minimum(fuel.high, units.start_max[chosen])),
+        )
+        high[:, :-1] = np.where(
+            on[:, 1:], high[:, :-1], np.minimum(high[:, :-1], units.stop_max[chosen, 1:])
+        )
+        before = np.where(was_on[:, 0], units.before[chosen], np.nan)
+        low[:, 0], high[:, 0] = (
+            np.fmax(low[:, 0], before - down[:, 0]),
+            np.fmin(high[:, 0], before + up[:, 0]),
+        )
+        low, high = low * on, np.where(on, high, 0.0)
+
+        spacing = np.pi / fuel.frequency
+        nearest = fuel.origin + spacing * np.round((power - fuel.origin) / spacing)
+        valves = [np.where(fuel.amplitude > 0, nearest + k * spacing, power) for k in range(-3, 4)]
+        rests = np.clip([low, high, *valves], low, high)
+        # A unit that needs several periods from one point to the next passes these on its way.
+        last, after = earlier(power, power[:, 0]), np.column_stack([power[:, 1:], power[:, -1]])
+        passing = [
+            np.where(np.isfinite(ramp), at, power)
+            for ramp, sign in ((up, 1), (down, -1))
+            for at in (*(rests[3:8] + sign * ramp), last + sign * ramp, after - sign * ramp)
+        ]
+        points = np.sort(np.clip([power, *rests, *passing], low, high).T, axis=2)
+        points[..., 1:][np.diff(points, axis=2) < 1e-3] = np.inf
+        points = np.ascontiguousarray(np.sort(points, axis=2))
+
+        losses = self._loss_slopes(point, chosen)
+        slack = 0.5 * losses.any() + 1e-3
+        slots = records(
+            power.T.shape,
+            power=power.T,
+            low=low.T,
+            high=high.T,
+            rise=np.where(on & was_on, up + slack, np.inf).T,
+            fall=np.where(on & was_on, down + slack, np.inf).T,
+            delivery=1 - losses.T,
+            cost_linear=units.cost_linear[chosen].T,
+            cost_quadratic=fuel.quadratic.T,
+            amplitude=(fuel.amplitude * on).T,
+            frequency=fuel.frequency.T,
+            origin=fuel.origin.T,
+            points=np.isfinite(points).sum(axis=2),
+        )
+        return slots, points
+
+    def _loss_slopes(self, point: Floats, chosen: Ints) -> Floats:
+        """By chosen unit and period: the loss on one more MW."""
+        system, table = self.model.system, self.model.system.case.losses
+        slopes = np.zeros((table.height + 1, system.periods))
+        slopes[:-1] = table["linear"].to_numpy()[:, None]
+        for curve in self.model.problem.curves:
+            if isinstance(curve, Losses):
+                slopes[:-1] += curve.slopes(point).T
+        names = table["name"].to_list()
+        return slopes[
+            [
+                names.index(name) if name in names else -1
+                for name in (self.units.names[g] for g in chosen)
+            ]
+        ]
+
+    def _hydro_supply(self, order: Order) -> tuple[Records, float]:
+        """By period: how much more or less the plants could give, and at what worth of water.
+
+        And the worth of what they have to spare. This is only a model, so it is drawn with
+        errors: each child tries another.
+        """
+        system, plants, random = self.model.system, self.model.plants, order.random
+        if plants is None or plants.polynomial is None:
+            return _no_supply(system.periods), 0.0
+        point, lanes = order.mother.point, plants.polynomial
+        lanes = lanes[lanes.share.at(point) > 0.5]
+        period, head, flow = lanes.key % system.periods, lanes.head.at(point), lanes.flow.at(point)
+        output, _, slope = curve_at(lanes.coefficients, head, flow)
+        ends = [curve_at(lanes.coefficients, head, end)[0] for end in (lanes.low, lanes.high)]
+        least, most = (
+            np.bincount(period, np.clip(end, lanes.least, lanes.most) - output, system.periods)
+            for end in (np.minimum(ends[0], output), np.maximum(ends[1], output))
+        )
+        freedom = np.where(
+            np.minimum(flow - lanes.low, lanes.high - flow) > 1e-3 * lanes.high, 1.0, 0.3
+        )
+        ease = np.bincount(
+            period,
+            freedom * slope**2 / np.maximum(-lanes.coefficients[:, 1], 1e-12),
+            system.periods,
+        )
+
+        price, surplus = self._scarcity(order)
+        price = np.maximum(price, 0) + 1e-9 * system.scales.price
+        price *= system.scales.price / price.mean()
+        price *= 1 + random.choice([0.003, 0.01, 0.03]) * random.normal(size=len(price))
+        bend = price / np.maximum(ease, 1e-6) * random.lognormal(0.3, 0.5)
+        # Leaving some periods as they are makes for smaller steps, which the model foresees better.
+        moving = random.random(len(price)) < random.choice([0.25, 0.5, 1.0])
+        supply = records(
+            price.shape, price=price, bend=bend, least=least * moving, most=most * moving
+        )
+        return supply, surplus * float(price.sum())
+
+    def _scarcity(self, order: Order) -> tuple[Floats, float]:
+        """Units on their valve points leave the plants nothing to earn, and power without a price.
+
+        A token reward for a surplus shows when power is scarcest, and how many MW are to spare.
+        """
+        system, balance = self.model.system, self.model.system.balance
+        rows = np.arange(balance.first, balance.first + balance.where.size)
+
+        def reward(program: Program) -> None:
+            surplus = program.variables([0.0], system.scales.power / 20)
+            program.minimise(surplus * (-SURPLUS_REWARD * system.scales.price * system.periods))
+            program.amend(rows, surplus[np.zeros(len(rows), np.int64)] * (-1 / len(balance.where)))
+
+        if (known := order.mother.notes.get("scarcity")) is None:
+            sketch = outline(order.mother, order.budget.share(), reward) or order.mother
+            matrix, floor, *_ = system.program.constraints()
+            surplus = float((matrix @ sketch.point - floor)[rows].sum()) / system.periods
+            known = order.mother.notes["scarcity"] = balance.of(sketch.duals).mean(axis=0), surplus
+        return known  # type: ignore[no-any-return]
+
+
+def _no_supply(periods: int) -> Records:
+    return records((periods,), price=0.0, bend=0.0, least=0.0, most=0.0)

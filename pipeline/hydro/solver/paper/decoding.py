@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hydro.solver.kernels.chance import Words
 from hydro.solver.kernels.compiling import inner_kernel
-from hydro.solver.kernels.flows import pass_downstream, reset_inflows
-from hydro.solver.kernels.sheet import Records
+from hydro.solver.kernels.records import Records
+from hydro.solver.paper.chance import Words
+from hydro.solver.paper.flows import pass_downstream, reset_inflows
 
 
 @inner_kernel

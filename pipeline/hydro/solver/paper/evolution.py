@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hydro.solver.arrays import Floats, Ints
-from hydro.solver.kernels.chance import Words, random_word, uniform
 from hydro.solver.kernels.compiling import inner_kernel, kernel
-from hydro.solver.kernels.scoring import score
-from hydro.solver.kernels.sheet import Sheet
+from hydro.solver.paper.chance import Words, random_word, uniform
 from hydro.solver.paper.decoding import decode, read_genes
+from hydro.solver.paper.scoring import score
 from hydro.solver.paper.selection import COST, HARD, SOFT, build_wheel, penalise, rank_best, spin
+from hydro.solver.paper.sheet import Sheet
 from hydro.solver.paper.turns import DONE, OFFERED, add, read, take
 from hydro.solver.paper.variation import cross, mutate
 

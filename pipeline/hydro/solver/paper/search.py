@@ -1,22 +1,26 @@
 """One trial of the paper's algorithm, with the choices that the paper leaves open."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
+from hydro.case import Case
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
-from hydro.solver.convex.region import Region
-from hydro.solver.convex.relaxation import Relaxation, branch
-from hydro.solver.kernels.sheet import Sheet, blank_sheet, plan_on
 from hydro.solver.options import Options
-from hydro.solver.outcome import Outcome
 from hydro.solver.paper.evolution import Genetics, Population, evolve
-from hydro.solver.paper.repair import repair
+from hydro.solver.paper.repair import Individual, repair
+from hydro.solver.paper.selection import COST
+from hydro.solver.paper.sheet import Sheet, blank_sheet
+from hydro.solver.paper.textbook import Textbook
 from hydro.solver.paper.turns import new_turns
 from hydro.solver.paper.variation import CUTS
-from hydro.solver.plan import Plan
-from hydro.solver.system import System
+from hydro.solver.parts import Model
+from hydro.solver.program.curve import Detail
+from hydro.solver.search.branching import prove
+from hydro.solver.search.outcome import Outcome
+from hydro.solver.search.relaxation import Relaxation
 
 CROSSOVER_RATE = 0.9
 FLIPS = 2.0
@@ -33,16 +37,23 @@ SEARCH_SHARE = 0.8
 
 
 def search(
-    whole: Region, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
+    model: Model, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
 ) -> Outcome:
-    evolution = Evolution(whole.system, options, seed, cores)
+    evolution = Evolution(Textbook.of(model.system.case), options, seed, cores)
     stopped = evolution.run(options.generations, budget)
-    individual = evolution.best()
+    individual, problem = evolution.best(), model.problem
     history = evolution.population.history[: evolution.generations + 1]
-    best, bound = repair(whole, individual, relaxation, budget.extended()), relaxation.bound
+    start = relaxation.plan.point if relaxation.plan else problem.tight.low
+    best, bound = repair(model, individual, start, budget.extended()), relaxation.bound
     if best is None and not budget.spent:
         # Whole choices may prove what the relaxation could not: that there is no schedule.
-        bound = max(bound, branch(whole, individual, budget, nodes=500, gap=1.0)[1])
+        detail = Detail(both_sides=True, linear=True)
+        bound = max(bound, prove(problem, None, detail, budget, nodes=500, gap=np.inf).bound)
+    if best and relaxation.plan:
+        # The water was held fast, which leaves it no price; the relaxation's stands in.
+        best = replace(
+            best, duals=model.system.with_power_prices(relaxation.plan.duals, best.duals)
+        )
     return Outcome(
         best=best,
         bound=bound,
@@ -54,12 +65,12 @@ def search(
     )
 
 
-def compile_kernels(system: System, options: Options) -> None:
-    Evolution(system, options, 0, 1).advance(0)
+def compile_kernels(case: Case, options: Options) -> None:
+    Evolution(Textbook.of(case), options, 0, 1).advance(0)
 
 
 class Evolution:
-    def __init__(self, system: System, options: Options, seed: int, cores: int) -> None:
+    def __init__(self, system: Textbook, options: Options, seed: int, cores: int) -> None:
         self.system, self.generations = system, 0
         size, length = options.population, options.bits * system.river.supply.size
         cores = min(cores, size)
@@ -116,19 +127,24 @@ class Evolution:
         with ThreadPoolExecutor(len(self.sheets)) as threads:
             list(threads.map(work, self.sheets))
 
-    def best(self) -> Plan:
+    def best(self) -> Individual:
         self.advance(self.generations + 1)
-        return plan_on(self.sheets[0], self.system)
+        flows = self.sheets[0].flows[np.argsort(self.system.plants)]
+        outputs = self.sheets[0].outputs[: len(self.system.units)].copy()
+        cost = self.population.scores[self.generations % 2, self.population.best[0], COST]
+        return Individual(
+            flows["discharge"], flows["spill"], outputs["on"], outputs["power"], float(cost)
+        )
 
 
-def _near_enough(system: System, per_volume: Floats) -> float:
+def _near_enough(system: Textbook, per_volume: Floats) -> float:
     """The soft penalty up to which an individual counts as feasible."""
     river = system.river
     passable = river.step * river.discharge_max.sum(axis=1) * ~np.isnan(river.volume_final)
     return float(NEAR_ENOUGH * per_volume @ passable)
 
 
-def _cheaper_than_market(system: System) -> Flags:
+def _cheaper_than_market(system: Textbook) -> Flags:
     """Where a unit at full output earns more than it costs; nowhere without a market."""
     fleet = system.fleet
     full = fleet.power_max

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hydro.solver.kernels.chance import Words, random_word, uniform
 from hydro.solver.kernels.compiling import inner_kernel
+from hydro.solver.paper.chance import Words, random_word, uniform
 
 CUTS = {"uniform": 0, "one-point": 1, "two-point": 2}
 

@@ -1,1 +1,0 @@
-"""Mathematical programs: the relaxation and its bound, refinement, and conflicts."""

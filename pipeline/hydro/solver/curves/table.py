@@ -1,0 +1,130 @@
+"""Tables that are read along straight lines, and along their end segments beyond them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydro.solver.arrays import Floats
+from hydro.solver.program.curve import Curve, Detail, Lanes, Near, split
+from hydro.solver.program.linear import Linear
+from hydro.solver.program.program import Program
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Lanes):
+    """By lane and segment: where it starts, its value there, and its slope. The last repeats."""
+
+    x: Floats
+    y: Floats
+    slope: Floats
+
+    @classmethod
+    def of(cls, tables: Sequence[Floats]) -> "Table":
+        """From rows of x and y. No rows stand for a constant 0."""
+        arrays = np.zeros((3, len(tables), max([1, *(len(rows) - 1 for rows in tables)])))
+        for lane, rows in enumerate(tables):
+            if len(rows):
+                x, y = rows[np.argsort(rows[:, 0])].T
+                slope = np.diff(y) / np.diff(x) if len(x) > 1 else np.zeros(1)
+                segment = np.minimum(np.arange(arrays.shape[2]), len(slope) - 1)
+                arrays[:, lane] = x[segment], y[segment], slope[segment]
+        return cls(*arrays)
+
+    def at(self, x: Floats) -> Floats:
+        """The first axis of `x` is the lane."""
+        segment = self._segment(x)
+        return np.asarray(self.y[segment] + self.slope[segment] * (x - self.x[segment]))
+
+    def slope_at(self, x: Floats) -> Floats:
+        return np.asarray(self.slope[self._segment(x)])
+
+    def inverse(self) -> "Table":
+        """Of a table that rises."""
+        return Table(self.y, self.x, 1 / np.where(self.slope > 0, self.slope, np.inf))
+
+    def tangent(self, x: Linear, point: Floats) -> Linear:
+        at = x.at(point)
+        return (x - at) * self.slope_at(at) + self.at(at)
+
+    def range(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        x, y = (self._beside(array, low) for array in (self.x, self.y))
+        inside, ends = (low[..., None] < x) & (x < high[..., None]), (self.at(low), self.at(high))
+        return (
+            np.minimum(np.minimum(*ends), np.where(inside, y, np.inf).min(axis=-1)),
+            np.maximum(np.maximum(*ends), np.where(inside, y, -np.inf).max(axis=-1)),
+        )
+
+    def stretches(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """What each segment covers of a range. It ends before it starts if that is nothing."""
+        edge = np.full((len(low), 1), np.inf)
+        is_last = np.diff(self.x, axis=1, append=self.x[:, -1:]) == 0
+        first = np.maximum(np.hstack([-edge, self.x[:, 1:]]), low[:, None])
+        last = np.minimum(
+            np.where(is_last, np.inf, np.hstack([self.x[:, 1:], edge])), high[:, None]
+        )
+        return first, np.where(np.diff(self.x, axis=1, prepend=-edge) > 0, last, first - 1)
+
+    def _segment(self, x: Floats) -> tuple[np.ndarray, np.ndarray]:
+        lane = np.arange(len(x)).reshape(-1, *[1] * (x.ndim - 1))
+        return lane, (x[..., None] >= self._beside(self.x, x)[..., 1:]).sum(axis=-1)
+
+    @staticmethod
+    def _beside(array: Floats, x: Floats) -> Floats:
+        return array.reshape(len(array), *[1] * (x.ndim - 1), array.shape[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Along(Curve):
+    """`output` is read from `table` at `argument`."""
+
+    argument: Linear
+    table: Table
+
+    @property
+    def inputs(self) -> list[Linear]:
+        return [self.argument]
+
+    def value(self, point: Floats) -> Floats:
+        return self.table.at(self.argument.at(point))
+
+    def narrow(self, program: Program) -> None:
+        low, high = self.table.range(*program.range(self.argument))
+        program.restrict(self.output, low - 1e-8, high + 1e-8)
+
+    def follow(self, program: Program, near: Near, step: int) -> Linear:
+        return self.table.tangent(self.argument, near.point)
+
+    def approximate(self, program: Program, detail: Detail) -> None:
+        if detail.near is None or detail.pieces > 1:
+            return self.envelop(program, detail)
+        # The tangent may pass the table's own range, which its argument's bounds keep anyway.
+        tangent = self.table.tangent(self.argument, detail.near.point)
+        columns = self.output.columns[:, 0]
+        program.low[columns], program.high[columns] = program.range(tangent)
+        program.require(self.output - tangent, 0, 0)
+
+    def envelop(self, program: Program, detail: Detail) -> None:
+        """By the chord's slope, and by each segment that lies on the hull."""
+        table, (low, high) = self.table, program.range(self.argument)
+        first, last = table.stretches(low, high)
+        intercept, is_open = table.y - table.slope * table.x, first <= last
+        kinked = is_open.sum(axis=1) > 1
+        if detail.pieces > 1 and kinked.any():
+            one = Linear.of(np.ones(np.count_nonzero(kinked)))
+            shares, parts = split(program, one, self.argument[kinked], first[kinked], last[kinked])
+            exact = (shares * intercept[kinked] + parts * table.slope[kinked]).sum(1)
+            program.require(self.output[kinked] - exact, 0, 0)
+        x = np.column_stack([low, np.clip(table.x, low[:, None], high[:, None]), high])
+        y = table.at(x)
+        chord = np.where(
+            kinked, (y[:, -1] - y[:, 0]) / np.maximum(high - low, 1e-30), table.slope_at(low)
+        )
+        slopes = np.column_stack([chord, table.slope])
+        offsets = y[:, None, :] - slopes[..., None] * x[:, None, :]
+        under, over = offsets.min(axis=2), offsets.max(axis=2)
+        over[~kinked, 0] = under[~kinked, 0]
+        own, dust = is_open & kinked[:, None], 1e-9 * (1 + np.abs(intercept))
+        under[:, 1:][~(own & (under[:, 1:] > intercept - dust))] = -np.inf
+        over[:, 1:][~(own & (over[:, 1:] < intercept + dust))] = np.inf
+        program.require(self.output.each() - self.argument.each() * slopes, under, over)

@@ -1,0 +1,1 @@
+"""Clarabel and HiGHS: a program's scaling, the engines' statuses, and the bound that they prove."""

@@ -1,0 +1,146 @@
+"""A small branch and bound over one warm-started linear program. It proves nothing.
+
+HiGHS's own spends most of a short solve on cuts at the root, which a neighbourhood seldom repays.
+"""
+
+import heapq
+from functools import partial
+from itertools import count
+
+import numpy as np
+from highspy import HighsModelStatus as Status
+
+from hydro.solver.arrays import Floats
+from hydro.solver.budget import Budget
+from hydro.solver.engines.highs import Highs, solve_linear
+from hydro.solver.engines.scaling import Scaled, Solution
+from hydro.solver.program.program import Program
+
+
+def search_tree(
+    program: Program, budget: Budget, *, nodes: int, gap: float, seed: int, start: Floats | None
+) -> Solution:
+    """The best point within so many nodes. `start` has values for the program's first variables."""
+    scaled = Scaled(program)
+    if not scaled.whole.any():
+        return solve_linear(program, budget)
+    return scaled.with_capped_costs(partial(_search, scaled, budget, nodes, gap, seed, start))
+
+
+def _search(
+    scaled: Scaled,
+    budget: Budget,
+    nodes: int,
+    gap: float,
+    seed: int,
+    start: Floats | None,
+    cost: Floats,
+    constant: float,
+) -> Solution:
+    highs = Highs(scaled, cost, constant, budget, whole=False)
+    tree = Tree(highs, gap / highs.unit, np.random.default_rng(seed))
+    finished = tree.grow(nodes, None if start is None else scaled.start(start)[scaled.whole])
+    point = None if tree.best is None else scaled.point(tree.best)
+    return Solution(point, np.zeros(len(scaled.kept)), -np.inf, finished)
+
+
+class Tree:
+    """Plunges from the most promising open node, and branches by what branching has cost so far."""
+
+    def __init__(self, highs: Highs, gap: float, random: np.random.Generator) -> None:
+        self.highs, self.gap, self.random, scaled = highs, gap, random, highs.scaled
+        self.columns = np.flatnonzero(scaled.whole).astype(np.int32)
+        self.bounds = np.array([scaled.low[self.columns], scaled.high[self.columns]])
+        self.best: Floats | None = None
+        self.cutoff, self.nodes = np.inf, 0
+        self.rises, self.tries = np.zeros((2, 2, len(self.columns)))
+        """Of the objective, per unit of a step downwards and upwards."""
+
+    def grow(self, nodes: int, start: Floats | None) -> bool:
+        """Whether the tree was searched to its end."""
+        root, serial = self.bounds.copy(), count()
+        if start is not None:
+            given = (start >= root[0]) & (start <= root[1])
+            self._plunge(np.where(given, start, root), [], serial)
+        heap = [(-np.inf, next(serial), root, None)]
+        while heap and heap[0][0] < self.cutoff:
+            if self.nodes >= nodes or self.highs.budget.spent:
+                return False
+            # Until there is a point, the newest node is the nearest to one.
+            bound, _, bounds, step = heapq.heappop(heap)
+            self._plunge(bounds, heap, serial, bound, step)
+        return True
+
+    def _plunge(
+        self,
+        bounds: Floats,
+        heap: list,
+        serial: count,
+        before: float = 0.0,
+        step: tuple | None = None,
+    ) -> None:
+        other = None
+        while not self.highs.budget.spent:
+            objective = self._solve(bounds)
+            if step and min(objective, self.cutoff) < np.inf:
+                side, gene, distance = step
+                self.rises[side, gene] += (
+                    max(0.0, min(objective, self.cutoff + self.gap) - before) / distance
+                )
+                self.tries[side, gene] += 1
+            if objective >= self.cutoff:
+                if other is None:
+                    return
+                (bounds, step), other = other, None
+                continue
+            if other:
+                heapq.heappush(heap, (before, next(serial), *other))
+            solution = self.highs.engine.getSolution()
+            values = np.array(solution.col_value)
+            genes = values[self.columns]
+            share = genes - np.floor(genes + 1e-6)
+            if not (fractional := share > 1e-6).any():
+                values[self.columns] = genes.round()
+                self.best, self.cutoff = values, objective - self.gap
+                return
+            if self.cutoff < np.inf:
+                # No better point has a variable further from its bound than its reduced cost allows.
+                reduced = np.array(solution.col_dual)[self.columns]
+                reach = np.floor((self.cutoff - objective) / np.maximum(np.abs(reduced), 1e-9))
+                bounds = np.array(
+                    [
+                        np.where(
+                            reduced < -1e-6, np.maximum(bounds[0], bounds[1] - reach), bounds[0]
+                        ),
+                        np.where(
+                            reduced > 1e-6, np.minimum(bounds[1], bounds[0] + reach), bounds[1]
+                        ),
+                    ]
+                )
+            gene, side = self._choose(share, fractional)
+            children = [(bounds.copy(), (way, gene, abs(way - share[gene]))) for way in (0, 1)]
+            children[0][0][1, gene], children[1][0][0, gene] = (
+                np.floor(genes[gene]),
+                np.ceil(genes[gene]),
+            )
+            (bounds, step), other, before = children[side], children[1 - side], objective
+
+    def _choose(self, share: Floats, fractional: np.ndarray) -> tuple[int, int]:
+        usual = (self.rises.sum(axis=1) + 1e-6) / (self.tries.sum(axis=1) + 1e-6)
+        rates = np.where(self.tries > 0, self.rises / np.maximum(self.tries, 1), usual[:, None])
+        costs = np.maximum(rates * [share, 1 - share], 1e-6 * usual.max())
+        noise = self.random.uniform(1, 1.5, len(share))
+        if self.best is None:
+            gene = int(np.where(fractional, share * noise, -1).argmax())
+            return gene, int(share[gene] > 0.1)
+        gene = int(np.where(fractional, costs.prod(axis=0) * noise, -1).argmax())
+        return gene, int(costs[1, gene] < costs[0, gene]) if self.tries[:, gene].all() else int(
+            share[gene] > 0.5
+        )
+
+    def _solve(self, bounds: Floats) -> float:
+        engine, changed = self.highs.engine, np.flatnonzero((bounds != self.bounds).any(axis=0))
+        engine.changeColsBounds(len(changed), self.columns[changed], *bounds[:, changed])
+        self.bounds, self.nodes = bounds, self.nodes + 1
+        self.highs.set({"objective_bound": self.cutoff})
+        return engine.getObjectiveValue() if self.highs.run() == Status.kOptimal else np.inf

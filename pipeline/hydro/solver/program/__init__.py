@@ -1,0 +1,1 @@
+"""What the parts state themselves with. Nothing here knows of water or power."""

@@ -1,0 +1,1 @@
+"""Where and for how long trials run: Ctrl-C, worker processes and a Dask cluster."""

@@ -1,0 +1,1 @@
+"""What every method does with a problem: relax it, branch on it, and refine a plan."""

@@ -1,0 +1,101 @@
+"""Branch and bound: over a neighbourhood of a plan, to improve it, and over all, for a bound."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydro.solver.arrays import Flags, Floats
+from hydro.solver.budget import Budget
+from hydro.solver.engines.highs import Options, solve_integer
+from hydro.solver.engines.tree import search_tree
+from hydro.solver.program.curve import Detail
+from hydro.solver.program.narrowing import propagate
+from hydro.solver.program.plan import Plan
+from hydro.solver.program.problem import Problem
+from hydro.solver.search.refinement import Aim
+from hydro.solver.search.relaxation import lowered
+
+MARGIN = 2e-6
+"""HiGHS gives no proof of its bound, which is good only to its tolerances."""
+THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_effort": 0.02}
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """The points that differ from `centre` only as these allow."""
+
+    centre: Floats
+    genes: Flags
+    """The choices that are made anew."""
+    periods: Flags | None = None
+    """If given, nothing at all changes in the other periods."""
+    radius: float = np.inf
+    """The share of its range by which the input of a curve may move."""
+
+
+@dataclass(frozen=True, eq=False)
+class Branched:
+    plan: Plan | None
+    bound: float
+    finished: bool
+
+
+def rechoose(
+    guide: Plan,
+    around: Neighbourhood,
+    detail: Detail,
+    budget: Budget,
+    *,
+    nodes: int,
+    gap: float,
+    seed: int = 0,
+    local: bool = True,
+    aim: Aim | None = None,
+    priced: bool = True,
+    cuts: bool = True,
+) -> Branched:
+    """The best choices in the neighbourhood, by the curves' envelopes or by their `local` models."""
+    problem, free = guide.problem, None
+    program = problem.searched(priced=priced)
+    fixed = problem.genes & ~around.genes
+    centre = np.clip(around.centre, program.low, program.high)
+    if around.periods is not None:
+        free = np.append(around.periods, True)[problem.period]
+        fixed |= ~free & ~problem.defined
+    program.low[fixed] = program.high[fixed] = centre[fixed]
+    if around.radius < np.inf:
+        room = np.where(problem.curve_inputs, around.radius * problem.ranges, np.inf)
+        program.low, program.high = (
+            np.maximum(program.low, centre - room),
+            np.minimum(program.high, centre + room),
+        )
+    if not propagate(program, 1e-8):
+        return Branched(None, np.inf, finished=True)
+    for curve in problem.curves_in(free, priced=priced):
+        (curve.approximate if local else curve.envelop)(program, detail)
+    if aim:
+        aim(program)
+    start = guide.point if guide.feasible else None
+    solve = solve_integer if cuts else search_tree
+    solution = solve(program, budget, nodes=nodes, gap=gap, seed=seed, start=start)
+    plan = None if solution.point is None else Plan.at(problem, solution.point, guide.duals)
+    return Branched(plan, solution.bound, solution.finished)
+
+
+def prove(
+    problem: Problem, guide: Plan | None, detail: Detail, budget: Budget, *, nodes: int, gap: float
+) -> Branched:
+    """The relaxation with whole choices: its best plan, and a bound on every schedule."""
+    program = problem.relaxed(detail)
+    start = guide.point if guide and guide.feasible else None
+    solution = solve_integer(program, budget, nodes=nodes, gap=gap, start=start, options=THOROUGH)
+    if solution.bound == np.inf:
+        # So strong a claim is not left to the reductions of a presolve.
+        solution = solve_integer(
+            program, budget, nodes=nodes, gap=gap, options={**THOROUGH, "presolve": "off"}
+        )
+    duals = guide.duals if guide else np.zeros(problem.statement.height)
+    plan = None if solution.point is None else Plan.at(problem, solution.point, duals)
+    return Branched(
+        plan, -np.inf if problem.is_vast else lowered(solution.bound, MARGIN), solution.finished
+    )

@@ -1,0 +1,156 @@
+"""Refinement: keep a plan's choices, and solve what is left exactly."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hydro.solver.arrays import Flags
+from hydro.solver.budget import Budget
+from hydro.solver.program.curve import Near
+from hydro.solver.program.linear import Linear
+from hydro.solver.program.plan import EXACT, Plan
+from hydro.solver.program.program import Program
+from hydro.solver.search.relaxation import solve_convex, wasteful
+
+STEPS = 30
+PENALTY = 1e3
+"""While no step can keep every curve, missing one by its whole range costs so many periods."""
+
+Aim = Callable[[Program], None]
+"""Adds to a step's program: another objective, or further bounds."""
+
+
+def grow(
+    start: Plan, budget: Budget, admission: float = np.inf, *, outlined: bool = False
+) -> Plan | None:
+    """None if its choices cannot be kept, or cannot undercut `admission`.
+
+    Unless it is `outlined` already, the first step lets outputs fall short of their curves. With
+    concave curves and power worth having they do not, and that step is the answer.
+    """
+    if outlined or start.problem.is_linear:
+        return refine(start, budget, admission)
+    sketch = outline(start, budget)
+    if sketch is None:
+        return refine(start, budget, admission) if admission == np.inf else None
+    if sketch.objective >= admission:
+        return None
+    if sketch.breach <= EXACT and not any(curve.is_rough for curve in start.problem.curves):
+        return sketch
+    child = refine(sketch, budget)
+    if child and child.feasible and not wasteful(sketch):
+        return child
+    # Where the outline is loose, it may have wandered to the wrong side of a curve's peak.
+    return min(
+        filter(None, (child, refine(start, budget))), key=lambda plan: plan.standing, default=None
+    )
+
+
+def outline(start: Plan, budget: Budget, aim: Aim | None = None) -> Plan | None:
+    program = start.problem.settled(start.point)
+    for curve in start.problem.curves:
+        if (tangent := curve.outline(program, start.near)) is not None:
+            program.require(curve.output - tangent, 0, 0)
+    if aim:
+        aim(program)
+    solution = solve_convex(program, budget)
+    return (
+        None if solution.point is None else Plan.at(start.problem, solution.point, solution.duals)
+    )
+
+
+def refine(
+    start: Plan,
+    budget: Budget,
+    admission: float = np.inf,
+    *,
+    aim: Aim | None = None,
+    priced: bool = True,
+    smooth: bool = False,
+) -> Plan | None:
+    """Steps along the tangents, in a box that shrinks for as long as they mislead.
+
+    Returns the best feasible plan met or, failing that, the one that comes nearest. If `smooth`, costs
+    are taken without their ripple.
+    """
+    problem, plan, best = start.problem, start, None
+    rough = priced and not smooth and any(curve.is_rough for curve in problem.curves)
+    radius, elastic, stuck = np.inf, False, 0
+    moving, scale = problem.curve_inputs, problem.ranges
+    for number in range(STEPS):
+        if budget.spent:
+            break
+        program = _step(plan, -1 if smooth else number, elastic, priced)
+        if aim:
+            aim(program)
+        _confine(program, plan, moving, radius)
+        solution = solve_convex(program, budget)
+        if solution.point is None:
+            if elastic or problem.is_linear:
+                break
+            elastic = True
+            continue
+        new = Plan.at(problem, solution.point, solution.duals)
+        if new.objective >= admission and not elastic:
+            break
+        best = min(best or new, new, key=lambda one: (max(one.breach, EXACT), one.objective))
+        gain = (plan.objective - new.objective) / max(1.0, abs(new.objective))
+        if new.breach <= EXACT and (not rough or (gain < 1e-7 and number)):
+            break
+        stride = float((np.abs(new.point - plan.point) / scale)[moving].max(initial=0))
+        if number and new.breach > max(EXACT, plan.breach / 5):
+            if (
+                elastic
+                and stride < 0.5 * radius
+                and abs(new.breach - plan.breach) < 1e-3 * plan.breach
+            ):
+                stuck += 3
+            radius, stuck = min(radius, stride) * (0.5 if elastic else 0.15), stuck + 1
+            if stuck > 8:
+                break
+        elastic &= new.breach > plan.breach / 2
+        plan = new
+    return best
+
+
+def repriced(plan: Plan, budget: Budget) -> Plan:
+    """With the prices to report: no narrowed bound, trust region or ripple has a share in them."""
+    program = _step(plan, -1, elastic=False, priced=True)
+    solution = solve_convex(program, budget)
+    return (
+        plan
+        if solution.point is None
+        else Plan(plan.problem, plan.point, solution.duals[: len(plan.duals)])
+    )
+
+
+def _step(plan: Plan, number: int, elastic: bool, priced: bool) -> Program:
+    problem = plan.problem
+    program = problem.settled(plan.point, priced=priced)
+    near = plan.near if priced else Near(plan.point, 0 * plan.point)
+    for curve in problem.curves_in(None, priced=priced):
+        if (tangent := curve.follow(program, near, number)) is None:
+            continue
+        miss = curve.output - tangent
+        if elastic:
+            low, high = program.range(miss)
+            size = np.maximum(problem.ranges[curve.output.columns[:, 0]], 1.0)
+            over, under = (
+                program.variables(0, np.maximum(end, 0), size=size) for end in (high, -low)
+            )
+            program.minimise((over + under) * (PENALTY * problem.stake(plan.point, priced) / size))
+            miss += under - over
+        program.require(miss, 0, 0)
+    return program
+
+
+def _confine(program: Program, plan: Plan, moving: Flags, radius: float) -> None:
+    columns = np.flatnonzero(moving)
+    at, scale = plan.point[columns], plan.problem.ranges[columns]
+    inputs = Linear(columns[:, None], np.ones((len(columns), 1)), np.zeros(len(columns)))
+    if radius < np.inf:
+        inside = np.clip(at, *program.range(inputs))
+        program.restrict(inputs, inside - radius * scale, inside + radius * scale)
+    if program.squares and len(columns):
+        # Among steps that cost the same, an interior-point method should take the shortest.
+        program.minimise_squares(inputs - at, 1e-7 * program.usual_cost / scale**2)

@@ -1,0 +1,56 @@
+"""From a case to the outcome of one method's search."""
+
+from dataclasses import replace
+from importlib import import_module
+from types import ModuleType
+
+import numpy as np
+
+from hydro.case import Case
+from hydro.solver.budget import Budget
+from hydro.solver.curves.charts import Charts
+from hydro.solver.options import Options
+from hydro.solver.parts import Model, model_of
+from hydro.solver.program.narrowing import propagate
+from hydro.solver.program.plan import TOLERANCE
+from hydro.solver.program.program import Program
+from hydro.solver.search.outcome import Outcome, gap_of
+from hydro.solver.search.relaxation import relax
+
+
+def compile_kernels(case: Case, options: Options) -> None:
+    """Those that this search will use are loaded, or compiled, off the clock."""
+    propagate(Program(1.0))
+    if case.turbines.height or case.curves.height:
+        Charts([np.zeros((1, 3))]).at(np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
+    _method(options).compile_kernels(case, options)
+
+
+def solve_case(
+    case: Case, options: Options, seed: int, budget: Budget, cores: int
+) -> tuple[Model, Outcome]:
+    """Limits are kept exactly, unless that leaves no schedule and the tolerance might."""
+    for slack in (0.0, 0.8 * TOLERANCE):
+        model = model_of(case, slack=slack)
+        outcome = solve_model(model, options, seed, budget, cores)
+        if outcome.bound < np.inf:
+            break
+    return model, outcome
+
+
+def solve_model(model: Model, options: Options, seed: int, budget: Budget, cores: int) -> Outcome:
+    relaxation = relax(model.problem, budget)
+    if relaxation.bound == np.inf:
+        return Outcome(None, np.inf, None, np.zeros((0, 3)), 0, "")
+    outcome: Outcome = _method(options).search(model, relaxation, options, seed, budget, cores)
+    if outcome.best and outcome.bound > outcome.best.objective:
+        # A schedule may gain a hair from the tolerance. More shows that the bound proves nothing.
+        hair = gap_of(outcome.best.objective, outcome.bound) > -TOLERANCE
+        return replace(outcome, bound=outcome.best.objective if hair else -np.inf)
+    return outcome
+
+
+def _method(options: Options) -> ModuleType:
+    return import_module(
+        f"hydro.solver.{'memetic' if options.method == 'memetic' else 'paper'}.search"
+    )
