@@ -5,12 +5,14 @@ import re
 import zipfile
 
 import pytest
+import xlwt
 
 from tests.ingestion.folders import (
     RIVER,
     UNITS,
     load_of,
     loaded,
+    old_workbook,
     read,
     refusal,
     river,
@@ -80,6 +82,12 @@ def test_a_formula_that_was_never_calculated_is_refused(tmp_path, stored):
     )
 
 
+def test_so_is_one_in_an_old_workbook(tmp_path):
+    rows = [[*HEADER.split(","), "ramp_up_mw"], ["T", 0, 500, 20, xlwt.Formula("2*5")]]
+    faults = refusal(river(tmp_path, thermal_csv=None, thermal_xls=old_workbook(S=rows)))
+    assert "row 2, ramp_up_mw: the cell is a formula with no stored result" in faults
+
+
 @pytest.mark.parametrize(
     ("stored", "attributes", "ramp"),
     [("<v>10</v>", "", 10), ("<v>0</v>", "", 0), ("<v></v>", ' t="str"', None)],
@@ -95,10 +103,11 @@ def test_a_formula_that_was_calculated_is_its_result(tmp_path, stored, attribute
         f'{HEADER},min_up_h,start_cost\nT,0,500,€20.5,4 hours,"EUR 450.00"',
         f"{HEADER},min_up_h,start_cost\n-,[MW],(MW),USD/MWh,h,$\nT,0,500,20.5,4,450",
         f"{HEADER},min_up_h,start_cost\n,MW,MW,,,\nT,0,500,20.5,4,450",
+        f"{HEADER},min_up_h,start_cost\n,-,-,-,-,-\nT,0,500,20.5,4,450",
         f"{HEADER} (€/MWh),Min up h [h],start_cost\nT,0,500,20.5,4,450",
         "unit;power_min_mw;power_max_mw;cost_linear;min_up_h;start_cost\nT;0;500;20,5 €;4 h;450 €",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_units_that_agree_are_read(tmp_path, table):
     units = read(river(tmp_path, thermal_csv=table)).thermal

@@ -84,6 +84,8 @@ QUARTERS = 'day = "Day", period = ["Hour", "Part"]'
         ("Day,Hour,Part", QUARTERS, lambda h, q: f"{DAY},{h},{q}"),
         ("Day,Hour,Part", QUARTERS, lambda h, q: f"{DAY},HE{h + 1:02},Q{q + 1}"),
         ("Day,Hour,Part", QUARTERS, lambda h, q: f"{DAY},{h + 1}:00,{15 * q + 15}"),
+        ("Date,H,P", 'period = ["H", "P"]', lambda h, q: f"{DAY},{h},{q}"),
+        ("H,P", 'period = ["H", "P"]', lambda h, q: f"{h},{q}"),
         ("Day,H,M", 'day = "Day", time = ["H", "M"]', lambda h, q: f"{DAY},{h},{15 * q}"),
         ("D,T", 'time = ["D", "T"]', lambda h, q: f"18.02.2025,{h}:{15 * q:02}"),
         ("Y,M,D,H,N", 'time = ["Y", "M", "D", "H", "N"]', lambda h, q: f"2025,2,18,{h},{15 * q}"),
@@ -144,9 +146,10 @@ def report(title="Exchange;Issued 17/02/2025 - 12:00;;18/02/2025", slots=range(1
         (report("Results for 18 Feb 2025"), 24),
         (report(slots=[f"H{h}Q{q}" for h in range(1, 25) for q in range(1, 5)]), 96),
         (report(slots=[f"{h:02}:{m:02}" for h in range(24) for m in (0, 30)]), 48),
+        (report("Exchange", [f"{DAY} {h:02}:00" for h in range(24)]), 24),
         (report("Exchange;26/10/2025", range(1, 26)), 25),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_row_for_each_series(tmp_path, text, periods):
     case = read(loaded(tmp_path, text, BERLIN + BY_ROW))

@@ -99,7 +99,8 @@ class _Naming:
     def take_days(self) -> None:
         """A time of day goes with the date beside it, whether that is mapped or not."""
         days = (c for c, heading in self.rest.items() if self.words.get(keyword(heading)) == "day")
-        if "time" in self.columns and "day" not in self.columns and (column := next(days, None)):
+        is_of_day = "time" in self.columns or "period" in self.mapping.parts
+        if is_of_day and "day" not in self.columns and (column := next(days, None)):
             self._take(column, "day")
 
     def take_zone(self) -> None:

@@ -47,7 +47,8 @@ def take_units(
         return grid
 
     top = {column: _text(grid.cells[column][0]) for column in headings}
-    if all(map(COLUMN_FORMAT.fullmatch, top.values())):
+    is_rule = not any(re.search(r"\w", text) for text in top.values())
+    if is_rule or all(map(COLUMN_FORMAT.fullmatch, top.values())):
         return replace(grid, cells=grid.cells.slice(1))
     # A bus or a station may be called M.
     texts = {field.name for field in table.fields if field.kind == "text"}

@@ -47,7 +47,7 @@ def open_sheet(
         grid = turned(grid, [*mapping.columns.values(), *known, *table.columns], findings)
         mapping = replace(mapping, where={})
         if mapping.columns:
-            times = {key: key for key in ("period", "day") if key in grid.headings}
+            times = {key: key for key in ("period", "time", "day") if key in grid.headings}
             mapping = replace(mapping, columns=mapping.columns | times)
     sheet = replace(name_columns(table, grid, mapping, names, findings), settings=settings or {})
     check_units(sheet, findings)

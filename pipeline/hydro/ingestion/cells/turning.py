@@ -10,25 +10,28 @@ from hydro.ingestion.files.grid import ROW, Grid, as_text, column_names, exact_t
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.spelling import folded
 from hydro.ingestion.timing import dates
-from hydro.ingestion.timing.day_rows import slot_columns
+from hydro.ingestion.timing.day_rows import SPREADSHEET_TIMES, slot_columns
 
 
 def turned(grid: Grid, wanted: Sequence[str], findings: Findings) -> Grid:
-    """With a column for each series, a column `period` and, if the file tells, a column `day`.
+    """With a column for each series, one for `period` or `time` and perhaps one for `day`.
 
     `wanted` are names that its series may have.
     """
     slots = slot_columns(grid.headings, grid.origin)
     rest = {c: as_text(grid.cells[c]) for c in grid.headings if c not in slots}
     dated = next((c for c, texts in rest.items() if _are_dates(texts)), None)
-    days = rest.pop(dated) if dated else _day_in_title(grid, findings)
+    times = {column: grid.headings[column] for column in slots}
+    are_dated = pl.Series(times.values()).str.contains(f"^(?:{dates.PATTERN})").all()
+    are_dated &= not any(time.startswith(tuple(SPREADSHEET_TIMES)) for time in times.values())
+    days = rest.pop(dated) if dated else None if are_dated else _day_in_title(grid, findings)
     if not rest:
         raise InputError(f"{grid.origin}: no column names the series of each row")
     names = {*map(folded, wanted)}
     labels = max(rest.values(), key=lambda texts: len(names & {*map(folded, texts.drop_nulls())}))
 
     cells = grid.cells.select(ROW, *(exact_text(grid.cells[column]) for column in slots))
-    cells = cells.with_columns(label=labels.fill_null(""), day=days)
+    cells = cells.with_columns(label=labels.fill_null(""), day=days).cast({"day": pl.String})
     cells = cells.filter(pl.any_horizontal(pl.col(list(slots)).is_not_null()))
     # A name that comes twice in a day heads two columns, which matters only if it is read.
     cells = cells.with_columns(turn=pl.int_range(pl.len()).over("label", "day"))
@@ -50,8 +53,9 @@ def turned(grid: Grid, wanted: Sequence[str], findings: Findings) -> Grid:
             return f"row {rows[day, heading]}, column {quoted(grid.headings[slot])}"
         return f"{heading} of {day}" if heading in headings.values() else heading
 
-    keys = {"period": "period"} | ({"day": "day"} if table["day"].count() else {})
-    table = table.with_columns(period=pl.col("slot").replace_strict(slots, return_dtype=pl.String))
+    key, labels_of = ("time", times) if are_dated else ("period", slots)
+    keys = {key: key} | ({"day": "day"} if table["day"].count() else {})
+    table = table.with_columns(pl.col("slot").replace(labels_of).alias(key))
     return replace(grid, headings=keys | headings, cells=table, place=place, units={})
 
 

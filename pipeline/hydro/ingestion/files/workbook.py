@@ -18,6 +18,8 @@ from hydro.prose import listing
 from hydro_schemas import limits
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# How scripts store a formula in an .xls file: an empty text as its result, and then no flag set.
+XLS_UNCALCULATED = bytes.fromhex("0300 0000 0000 ffff 0000 0000 0000")
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -81,7 +83,10 @@ def _cells(book: fastexcel.ExcelReader, name: str, path: Path) -> pl.DataFrame:
         return pl.DataFrame()
     names = grid.column_names(sheet.width, str(path))
     # As text, numbers are rounded to nine places. Only cells that hold one can be read as flags.
-    readings = (sheet.to_polars(), load("float").to_polars(), load("boolean").to_polars())
+    texts = sheet.to_polars()
+    if path.suffix.lower() == ".xls" and XLS_UNCALCULATED in path.read_bytes():
+        texts = texts.select(pl.all().replace("", grid.UNCALCULATED))
+    readings = (texts, load("float").to_polars(), load("boolean").to_polars())
     columns = []
     for column, text, number, flag in zip(names, *readings, strict=True):
         exact = grid.exact_text(number)

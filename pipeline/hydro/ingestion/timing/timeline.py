@@ -61,7 +61,7 @@ def has_times(sheet: Sheet) -> bool:
     stated = (
         as_text(sheet.cells[name].head(1000)) for name in ("time", "day") if name in sheet.cells
     )
-    if sheet.mapping.layout or "period" not in sheet.cells:
+    if sheet.mapping.layout or sheet.mapping.parts or "period" not in sheet.cells:
         return True
     return any(texts.count() for texts in stated)
 
