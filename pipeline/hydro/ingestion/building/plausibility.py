@@ -16,6 +16,7 @@ from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
 
 # Hours that a plant's highest discharge may plausibly take to empty its full reservoir.
 EMPTYING_HOURS = (0.01, 100 * 8760)
+CHARTS = {"efficiencies": "turbine", "curves": "name"}
 NEEDS = (
     ("cold_start_cost", "cold_after_h"),
     ("cold_after_h", "cold_start_cost"),
@@ -30,7 +31,7 @@ def doubts(case: Case) -> Iterator[str]:
     plants = case.plants.join(case.reservoirs, on="plant", maintain_order="left")
     for noun, things, tests in (
         ("plant", plants, (_of_plant, _of_reservoir, _of_changes, _of_zones, _of_releases)),
-        ("turbine", case.turbines, (_of_zones, _of_charts)),
+        ("turbine", _with_charted_flows(case), (_of_zones, _of_charts)),
         ("canal", case.canals, (_of_releases,)),
         ("unit", case.thermal, (_of_unit,)),
     ):
@@ -100,10 +101,18 @@ def _of_changes(plant: Row, case: Case) -> Iterator[str]:
         yield "a row of changes has no effect, as its hours are less than a period"
 
 
+def _with_charted_flows(case: Case) -> pl.DataFrame:
+    """The turbines, with a column for each chart that lists their discharges in it."""
+    turbines = case.turbines
+    for table, key in CHARTS.items():
+        flows = getattr(case, table).group_by(turbine=key).agg(pl.col("discharge").alias(table))
+        turbines = turbines.join(flows, on="turbine", how="left", maintain_order="left")
+    return turbines
+
+
 def _of_charts(turbine: Row, case: Case) -> Iterator[str]:
-    for table, key in (("efficiencies", "turbine"), ("curves", "name")):
-        flows = _rows(getattr(case, table), key, turbine)["discharge"].to_list()
-        if _misses(flows, turbine["discharge_min"], turbine["discharge_max"]):
+    for table in CHARTS:
+        if _misses(turbine[table] or [], turbine["discharge_min"], turbine["discharge_max"]):
             yield f"its rows in {table} lie outside discharge_min and discharge_max"
 
 
