@@ -1,47 +1,65 @@
 """Solve random cases that are built around a schedule, and count what goes wrong.
 
-    python benchmarks/drawn_cases.py [COUNT] [FIRST_SEED]
+    python benchmarks/drawn_cases.py [COUNT] [FIRST_SEED] [--extreme]
 
-Each search has one core and 60 s, and stops once it has proved a gap of 10%.
+Each search has one core and 60 s, and stops once it has proved a gap of 10%. The seed of each case
+that goes wrong is printed on stderr.
 """
 
 import sys
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-from measuring import header, row
+from measuring import header, parser_for, row
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from hydro.solver.running.workers import usable_cores
 from hydro.verifier import check
 from tests.solver.drawn import drawn_case
 from tests.solver.solving import attempt
 
-OUTCOMES = ("verified", "exit 5", "exit 4", "broke a rule", "bound too high")
+OUTCOMES = ("verified", "exit 5", "exit 4", "broke a rule", "bound too high", "no bound", "crashed")
 
 
-def outcome(seed):
-    case, schedule = drawn_case(seed)
-    run = attempt(case, gap=0.1, time_limit=60)
+def outcome(seed, extreme, seconds):
+    case, schedule = drawn_case(seed, extreme=extreme)
+    try:
+        run = attempt(case, gap=0.1, time_limit=seconds)
+    except Exception:
+        traceback.print_exc()
+        return "crashed"
     if run.schedule is None:
         return "exit 5" if run.record.status == "not_found" else "exit 4"
-    if run.record.lower_bound > min(check(case, schedule).objective, run.record.objective):
-        return "bound too high"
-    return "verified" if check(case, run.schedule, stated=run.record).verified else "broke a rule"
+    if not check(case, run.schedule, stated=run.record).verified:
+        return "broke a rule"
+    if run.record.lower_bound is None:
+        return "no bound"
+    known = min(check(case, schedule).objective, run.record.objective)
+    return "bound too high" if run.record.lower_bound > known else "verified"
 
 
-def main(count=1000, first=0):
-    seeds, counts = range(first, first + count), Counter()
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        for seed, result in zip(seeds, pool.map(outcome, seeds), strict=True):
+def main():
+    parser = parser_for(__doc__)
+    parser.add_argument("count", nargs="?", type=int, default=1000)
+    parser.add_argument("first_seed", nargs="?", type=int, default=0)
+    parser.add_argument("--extreme", action="store_true", help="prices and limits up to 10¹²")
+    parser.add_argument("--seconds", type=float, default=60)
+    given, counts = parser.parse_args(), Counter()
+    seeds = range(given.first_seed, given.first_seed + given.count)
+    judged = partial(outcome, extreme=given.extreme, seconds=given.seconds)
+    with ProcessPoolExecutor(usable_cores(), get_context("spawn")) as pool:
+        for seed, result in zip(seeds, pool.map(judged, seeds), strict=True):
             counts[result] += 1
             if result != "verified":
                 print(f"seed {seed}: {result}", file=sys.stderr)
-    header("cases", *OUTCOMES)
-    row(count, *(counts[name] for name in OUTCOMES))
+    header("extreme cases" if given.extreme else "cases", *OUTCOMES)
+    row(given.count, *(counts[name] for name in OUTCOMES))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

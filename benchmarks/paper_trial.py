@@ -5,7 +5,6 @@
 Ours is timed whole, with its bound and its repair, as the median of nine trials.
 """
 
-import logging
 import math
 from statistics import median
 
@@ -27,7 +26,6 @@ def pymoo(case):
 
 
 if __name__ == "__main__":
-    logging.getLogger("hydro").setLevel(logging.ERROR)
     paper = open_case(EXAMPLES / "paper")
     header("GA", "s a trial", "times as fast as pymoo", "MB")
     theirs, peak = apart(pymoo, paper)

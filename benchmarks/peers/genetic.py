@@ -2,20 +2,20 @@
 
 The genes are the discharges and the outputs of all units but the largest, which takes what is left
 of the load. The last discharge of each plant is whatever meets its final volume, and any other
-broken limit is a constraint. It has no commitment, spill or losses.
+broken limit is a constraint. It never spills, and has no commitment, losses, ramps or reserve.
 """
 
 import time
 
 import numpy as np
-from hydro.solver.plan import Plan
-from hydro.solver.system import System
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
-from peers.result import Result, tables_of
+from hydro.solver.paper.textbook import Textbook
+from peers.classic import tables_of
+from peers.result import Result
 
 
 class Schedule(Problem):
@@ -53,13 +53,15 @@ class Schedule(Problem):
         excesses = (
             np.maximum(river.band_low - flow, flow - river.band_high).min(axis=3),
             np.maximum(river.volume_min - volume, volume - river.volume_max) / river.step,
+            river.outflow_min - discharge,
             np.maximum(river.power_min - output, output - river.power_max),
             np.maximum(fleet.power_min - power, power - fleet.power_max),
         )
         return discharge, power, sum(np.maximum(excess, 0).sum(axis=(1, 2)) for excess in excesses)
 
     def _evaluate(self, genes, out):
-        fleet, (_, power, out["G"]) = self.system.fleet, self.decode(genes)
+        river, fleet = self.system.river, self.system.fleet
+        discharge, power, out["G"] = self.decode(genes)
         cost = (
             fleet.cost_fixed[:, None]
             + (fleet.cost_linear + fleet.cost_quadratic[:, None] * power) * power
@@ -67,15 +69,12 @@ class Schedule(Problem):
         if self.system.has_valves:
             phase = fleet.valve_frequency[:, None] * (fleet.valve_origin[:, None] - power)
             cost += fleet.valve_amplitude[:, None] * np.abs(np.sin(phase))
-        out["F"] = cost.sum(axis=(1, 2))
-
-
-def covers(case):
-    return case.losses.is_empty() and not case.thermal["committable"].any()
+        water = discharge.sum(axis=2) @ river.outflow_cost - river.inflow_worth
+        out["F"] = cost.sum(axis=(1, 2)) + water
 
 
 def solve(case, seconds, seed, generations=None):
-    problem, progress = Schedule(System.of(case)), []
+    problem, progress = Schedule(Textbook.of(case)), []
 
     def note(algorithm):
         if algorithm.opt[0].CV[0] <= 0:
@@ -90,5 +89,7 @@ def solve(case, seconds, seed, generations=None):
     if best is None:
         return Result(None, None, [], elapsed)
     discharge, power, _ = (part[0] for part in problem.decode(best[None]))
-    plan = Plan(problem.system, discharge, 0 * discharge, np.ones(power.shape, bool), power)
-    return Result(tables_of(plan), None, progress, elapsed)
+    tables = tables_of(
+        problem.system, discharge, 0 * discharge, ~problem.system.fleet.outage, power
+    )
+    return Result(tables, None, progress, elapsed)

@@ -1,4 +1,4 @@
-"""The scheduling problem as a mixed-integer nonlinear program, for any solver with a `Builder`.
+"""The classic problem as a mixed-integer nonlinear program, for any solver with a `Builder`.
 
 A builder has `variable(low, high, start, whole=False)`, `require(low, expression, high)` and
 `sin`. The model is `exact`, or relaxed to "output at most the curve, supply at least the load",
@@ -10,7 +10,8 @@ from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
-from hydro.solver.convex.ranges import stated_ranges
+
+from peers.classic import tables_of
 
 INF = math.inf
 
@@ -23,9 +24,9 @@ def build(builder, system, exact=True):
         **{name: np.zeros(plants, object) for name in ("discharge", "spill", "output", "spinning")},
         **{name: np.zeros(units, object) for name in ("on", "power", "start")},
     )
-    ranges, objective = stated_ranges(system), -river.inflow_worth
+    water, objective = _water(river), -river.inflow_worth
     for j in range(plants[0]):
-        objective += _plant(builder, system, ranges, j, x, exact)
+        objective += _plant(builder, system, water[j], j, x, exact)
     for g in range(units[0]):
         objective += _unit(builder, fleet, g, x)
     for t in range(system.periods):
@@ -48,20 +49,38 @@ def build(builder, system, exact=True):
     return objective, x
 
 
+def read_out(system, decisions, value):
+    """The CSV of the decisions, each of whose variables `value` reads."""
+    read = np.vectorize(lambda x: x if isinstance(x, int | float) else value(x), otypes=[float])
+    parts = (decisions.discharge, decisions.spill, decisions.on, decisions.power)
+    return tables_of(system, *map(read, parts))
+
+
+def _water(river):
+    """By plant: all the water that can reach it, as a flow for one period."""
+    water = river.volume_initial / river.step + np.maximum(river.supply, 0).sum(axis=1)
+    for j in np.flatnonzero(river.downstream >= 0):
+        water[river.downstream[j]] += water[j]
+    return water.tolist()
+
+
 def _plain(arrays, row):
     """One row of each array, in Python's own numbers, which every modelling library takes."""
     items = arrays._asdict().items()
     return SimpleNamespace(**{k: v[row].tolist() if np.ndim(v) else v for k, v in items})
 
 
-def _plant(builder, system, ranges, j, x, exact):
-    p, limits, routes = _plain(system.river, j), _plain(ranges, j), _plain(system.routes, j)
+def _plant(builder, system, water, j, x, exact):
+    p, routes = _plain(system.river, j), _plain(system.routes, j)
     c1, c2, c3, c4, c5, c6 = p.curve
     before, released = p.volume_initial, p.discharge_before
     for t in range(system.periods):
         running = _discharge(builder, p, t, x, j)
-        q, most = x.discharge[j, t], limits.spill_high[t]
-        volume = builder.variable(limits.volume_low[t], limits.volume_high[t], p.volume_initial)
+        q, most = x.discharge[j, t], min(p.spill_max, water)
+        low, high = p.volume_min[t], p.volume_max[t]
+        if t == system.periods - 1 and not math.isnan(p.volume_final):
+            low, high = max(low, p.volume_final), min(high, p.volume_final)
+        volume = builder.variable(low, high, p.volume_initial)
         x.spill[j, t] = spill = builder.variable(0, most, 0) if most else 0
         if most and p.overflows:
             full = builder.variable(0, 1, 0, whole=True)
@@ -74,7 +93,8 @@ def _plant(builder, system, ranges, j, x, exact):
         builder.require(0, volume - before - p.step * (p.supply[t] + arrivals - q - spill), 0)
         if p.outflow_min[t]:
             builder.require(p.outflow_min[t], q + spill, INF)
-        if p.ramp < INF and (t or not math.isnan(released)):
+        # A trip does not ramp.
+        if p.ramp < INF and p.discharge_max[t] and (t or not math.isnan(released)):
             builder.require(-p.ramp, q - released, p.ramp)
         v = p.end_share * volume + (1 - p.end_share) * before
         curve = c1 * v * v + c2 * q * q + c3 * v * q + c4 * v + c5 * q + c6
@@ -128,7 +148,9 @@ def _unit(builder, fleet, g, x):
     u, cost, stops = _plain(fleet, g), 0, []
     was_on, before, serviced = int(u.on_before), u.power_before, 0
     for t, (low, high) in enumerate(zip(u.power_min, u.power_max, strict=True)):
-        on = int(not (u.outage[t] or u.held_off[t]))
+        # A unit that must run stops only for an outage, and then stays off for its minimum time.
+        resting = u.must_run[t] and any(stops[max(0, t + 1 - u.min_down) :])
+        on = int(not (u.outage[t] or u.held_off[t] or resting))
         if on and not (u.must_run[t] or u.held_on[t]):
             on = builder.variable(0, 1, 1, whole=True)
         settled = isinstance(on, int)

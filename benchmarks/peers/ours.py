@@ -1,34 +1,38 @@
 """hydro itself, in the form of a peer."""
 
+import sys
 import time
+from contextlib import ExitStack
 from unittest.mock import patch
 
-from hydro.solver.memetic import search
 from hydro.solver.memetic.population import Population
 from hydro.solver.options import options_for
 from hydro.solver.running.trial import Trial, run_trial
 from hydro.solver.running.workers import usable_cores
+from hydro.solver.search.refinement import grow
+from hydro.solver.solving import compile_kernels
 from peers.result import Result, decisions_of
 
 
 def solve(case, seconds, seed, method="memetic", **options):
-    """Loading the kernels is off the clock, as building a model is for the peers."""
-    found = []
-
-    def note(child):
-        if child and child.plan.feasible:
-            found.append((time.perf_counter(), child.plan.objective))
-        return child
-
-    grown, admit = search.grown, Population.admit
+    """Loading the kernels is off the clock. A schedule counts from when it is made or admitted."""
     trial = Trial(case, options_for([method], {"time_limit": seconds, **options})[0], seed)
-    with (
-        patch.object(search, "grown", lambda *given, **named: note(grown(*given, **named))),
-        patch.object(Population, "admit", lambda self, child: admit(self, note(child))),
-    ):
+    compile_kernels(case, trial.options)
+    progress, admit = [], Population.admit
+
+    def note(plan):
+        if plan and plan.feasible:
+            progress.append((time.perf_counter() - started, plan.objective))
+        return plan
+
+    with ExitStack() as watched:
+        watched.enter_context(patch.object(Population, "admit", lambda p, c: admit(p, note(c))))
+        for name, module in list(sys.modules.items()):
+            if name.startswith("hydro.solver.memetic.") and vars(module).get("grow") is grow:
+                noting = patch.object(module, "grow", lambda *a, **k: note(grow(*a, **k)))
+                watched.enter_context(noting)
+        started = time.perf_counter()
         run = run_trial(trial, usable_cores())
-    started = time.perf_counter() - run.record.seconds
-    progress = [(moment - started, objective) for moment, objective in found]
     tables = run.schedule and decisions_of(run.schedule)
     return Result(tables, run.record.lower_bound, progress, run.record.seconds)
 

@@ -1,24 +1,12 @@
 """What a solver hands in, and how it is judged."""
 
-import json
-import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from hydro.solver.convex.model import Prices
-from hydro.solver.convex.refinement import Priced
-from hydro.solver.plan import Plan
-
-from hydro.solver.tables import schedule_of
-
-DECISIONS = {
-    "hydro": ["period", "plant", "discharge", "spill"],
-    "thermal": ["period", "unit", "on", "power_mw"],
-    "system": ["period", "market_mw"],
-}
+from hydro.store.schedules import read_schedule
+from hydro.verifier import check
+from hydro_schemas import outputs
 
 
 @dataclass
@@ -27,48 +15,25 @@ class Result:
     """The decisions of the best schedule, as CSV."""
     bound: float | None
     progress: list
-    """Seconds and objective of each schedule that was the best so far."""
+    """Seconds and objective of the schedules on the way."""
     seconds: float
 
 
-def plan_of(system, decisions, value):
-    """The plan in a peer's variables, each of which `value` reads."""
-    discharge, spill, on, power = (
-        np.vectorize(lambda x: x if isinstance(x, int | float) else value(x), otypes=[float])(part)
-        for part in (decisions.discharge, decisions.spill, decisions.on, decisions.power)
-    )
-    return Plan(
-        system, np.maximum(discharge, 0), np.maximum(spill, 0), on > 0.5, power * (on > 0.5)
-    )
-
-
-def tables_of(plan):
-    return plan and decisions_of(schedule_of(Priced(plan, Prices.typical(plan.system))))
-
-
 def decisions_of(schedule):
-    return {
-        name: getattr(schedule, name).select(columns).write_csv()
-        for name, columns in DECISIONS.items()
-    }
+    tables = {}
+    for table in outputs.SCHEDULE:
+        decided = [f.name for f in table.fields if f.required or f.name == "unserved_mw"]
+        if (rows := getattr(schedule, table.name)).height:
+            tables[table.name] = rows.select(decided).write_csv()
+    return tables
 
 
-def verified_objective(result, case):
-    """By `hydro verify --case`. None without a schedule that holds."""
-    if not result.tables:
+def verified_objective(tables, case):
+    """As `hydro verify --case` has it. None without a schedule that holds."""
+    if not tables:
         return None
     with tempfile.TemporaryDirectory() as folder:
-        for name, text in result.tables.items():
-            Path(folder, f"{name}.csv").write_text(text)
-        command = [
-            Path(sys.executable).with_name("hydro"),
-            "verify",
-            "--case",
-            case,
-            folder,
-            "--json",
-            "--out",
-            folder,
-        ]
-        verdict = json.loads(subprocess.run(command, capture_output=True, text=True).stdout)
-    return verdict["objective"] if verdict["verified"] else None
+        for name, text in tables.items():
+            Path(folder, f"{name}.csv").write_text(text, encoding="utf-8")
+        verdict = check(case, read_schedule(Path(folder), case, decisions_only=True))
+    return verdict.objective if verdict.verified else None

@@ -4,24 +4,22 @@ import math
 import time
 
 import pyscipopt
-from hydro.solver.convex.model import Prices
-from hydro.solver.convex.refinement import Priced, refine
-from hydro.solver.convex.region import Region
-from hydro.solver.system import System
 
-from hydro.solver.budget import Budget
-from peers.model import build
-from peers.result import Result, plan_of, tables_of
+from hydro.solver.paper.textbook import Textbook
+from peers import run
+from peers.model import build, read_out
+from peers.result import Result, verified_objective
 
 
 class Builder:
     sin = staticmethod(pyscipopt.sin)
 
     def __init__(self):
-        self.model = pyscipopt.Model()
+        self.model, self.variables = pyscipopt.Model(), []
 
     def variable(self, low, high, start, whole=False):
-        return self.model.addVar(vtype="B" if whole else "C", lb=low, ub=high)
+        self.variables.append(self.model.addVar(vtype="B" if whole else "C", lb=low, ub=high))
+        return self.variables[-1]
 
     def require(self, low, expression, high):
         if not isinstance(expression, int | float):
@@ -38,10 +36,10 @@ def relaxed(case, seconds, seed):
 
 
 def _solve(case, seconds, seed, exact):
-    """Building the model is off the clock. So is making an answer exact, by our own refinement."""
-    system, builder = System.of(case), Builder()
+    """Building the model is off the clock. So is making an answer exact, which IPOPT does."""
+    book, builder = Textbook.of(case), Builder()
     model = builder.model
-    objective, decisions = build(builder, system, exact)
+    objective, decisions = build(builder, book, exact)
     total = model.addVar(lb=None)
     model.addCons(total >= objective)
     model.setObjective(total)
@@ -56,7 +54,8 @@ def _solve(case, seconds, seed, exact):
     progress = sorted(
         (model.getSolTime(found), model.getSolObjVal(found)) for found in model.getSols()
     )
-    plan = plan_of(system, decisions, model.getVal)
-    if not plan.feasible:
-        plan = refine(Region.whole(system), Priced(plan, Prices.typical(system)), Budget(60)).plan
-    return Result(tables_of(plan), bound, progress, elapsed)
+    tables = read_out(book, decisions, model.getVal)
+    if verified_objective(tables, case) is None:
+        given = [model.getVal(variable) for variable in builder.variables]
+        tables = run("ipopt.solve", case, seconds, seed, given).tables
+    return Result(tables, bound, progress, elapsed)
