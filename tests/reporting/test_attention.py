@@ -33,7 +33,7 @@ def test_misses_are_grouped_and_the_dearest_comes_first():
     assert noticed("miss", misses=misses) == [
         ("Load not served", "Town", "22:00–23:00", "15.00 of 60.00 MW", 900),
         ("Final level missed", "Lake", "at the end", "424.90 against 426.00 m", 200),
-        ("Outflow below its minimum", "Pond", *outflow, 50),
+        ("Outflow below its wished minimum", "Pond", *outflow, 50),
     ]
 
 

@@ -117,8 +117,10 @@ def test_a_violation_is_marked_where_it_happens(visit, tmp_path):
     hydro.verify(run, out=tmp_path)
     volume = visit(hydro.report(run)[0]).locator(".plant .plot").first
     box, mark = volume.bounding_box(), volume.locator(".mark").first.bounding_box()
-    centre = (mark["x"] + mark["width"] / 2 - box["x"]) / box["width"]
-    assert centre == pytest.approx(3 / 4, abs=0.01)
+    # The balance is broken into period 3 and out of it. A mark is a little wider than its periods.
+    edges = [(x - box["x"]) / box["width"] for x in (mark["x"], mark["x"] + mark["width"])]
+    assert sum(edges) / 2 == pytest.approx(7 / 8, abs=0.01)
+    assert edges[0] == pytest.approx(3 / 4, abs=0.03)
     assert "Volume above its maximum: 120.00 against 100.00" in point_at(volume, 3 / 4)
 
 

@@ -42,3 +42,9 @@ def test_stretches_in_words():
     two_days = clock("2026-03-02T00:00:00", 48)
     assert two_days.when([5, 6, 23, 24]) == "02 Mar 05:00–07:00, 02 Mar 23:00 – 03 Mar 01:00"
     assert clock(None, 24).when([5, 6, 9]) == "periods 6 to 7, 10"
+
+
+def test_only_a_horizon_that_is_not_a_day_is_spelt_out():
+    assert clock("2026-03-02T00:00:00", 24).horizon == clock(None, 24).horizon == ""
+    assert clock("2026-03-02T14:00:00", 10).horizon == "14:00–24:00"
+    assert clock("2026-03-02T00:00:00", 48).horizon == "02 Mar 00:00 – 04 Mar 00:00"

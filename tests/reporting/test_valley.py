@@ -73,6 +73,19 @@ def test_the_stack_reaches_the_load_and_the_pumping():
     assert series["Bought"].top == series["Load with pumping"].values == [69, 60, 60, 60]
 
 
+def test_a_producer_pumps_below_zero():
+    view = view_of(None_load_mw=[0] * 4)
+    series = {one.label: one.top for one in generation(view, rivers_of(view.assets)).series}
+    assert list(series) == ["Lake", "Pond", "Renewables", "Pumping"]
+    assert series["Pumping"] == [-9, 0, 0, 0]
+
+
+def test_the_price_of_shed_load_is_named_above_the_chart():
+    chart = marginal_cost(view_of(Town_marginal_cost=[30, 40, 4000, 30]))
+    assert 40 < chart.vertical.high < 50
+    assert chart.beyond(1) == "bus prices 4,000.0"
+
+
 def test_a_sale_earns_its_own_price():
     market = [{"price": 30, "sell_price": 20}] * 4
     assert market_cost(view_of(valley(market=market), None_market_mw=[10, -5, 0, 0])) == 200

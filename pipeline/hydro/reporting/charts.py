@@ -114,7 +114,7 @@ class Chart:
         for series in self.series if self.name_cut else ():
             if cut := [v for v in known((*series.values, *series.base)) if side * (v - edge) > 0]:
                 nearest = min(cut) if side > 0 else max(cut)
-                notes.append(f"{series.label.lower().removesuffix('s')} {number(nearest)}")
+                notes.append(f"{series.label.lower().replace('limits', 'limit')} {number(nearest)}")
         return ", ".join(notes)
 
     def path(self, series: Series) -> str:

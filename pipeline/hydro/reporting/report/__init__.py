@@ -31,9 +31,15 @@ def report_page(
     `reserve` is what the schedule holds in each period, if the case asks for any. `changed` is
     what it changes in the plan in force.
     """
-    common = {"record": run.record, "case": run.case, "convergence": convergence(run)}
+    clock = Clock(run.case)
+    common = {
+        "record": run.record,
+        "case": run.case,
+        "horizon": clock.horizon,
+        "convergence": convergence(run),
+    }
     if run.schedule is None:
-        outages = attention.outages(assets_of(run.case), Clock(run.case))
+        outages = attention.outages(assets_of(run.case), clock)
         return render("failure.html", **common, notices={"outage": outages} if outages else {})
     violations, misses = (verdict.violations, verdict.misses) if verdict else ((), ())
     view = View(run.case, run.schedule, (*violations, *misses), reserve)

@@ -45,6 +45,14 @@ class Clock:
         self.ends = Axis(title, ends, end_ticks, stretches=False, finer=finer)
         """For volumes, which belong to instants."""
 
+    @property
+    def horizon(self) -> str:
+        """Its two ends, unless it is simply a day, or has none."""
+        if not self._edges:
+            return ""
+        span = self._span(self._edges[0], self._edges[-1])
+        return "" if span == "00:00–24:00" else span
+
     def when(self, slots: Collection[int]) -> str:
         if len(slots) == self._count > 1:
             return "throughout"

@@ -1,13 +1,15 @@
 """Who meets the load, and what its last megawatt costs."""
 
 from collections.abc import Iterator, Sequence
+from statistics import median
 
 from hydro.prose import counted
 from hydro.reporting.charts import Chart, Series
 from hydro.reporting.numbers import known
-from hydro.reporting.report.assets import Asset
+from hydro.reporting.report.assets import Asset, Columns
 from hydro.reporting.report.rivers import River
 from hydro.reporting.report.view import TRACE_MW, View
+from hydro.reporting.scale import Scale
 
 # As many as the page has shades for.
 _WATER_LAYERS, _FUEL_LAYERS = 5, 4
@@ -24,9 +26,11 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
         units = [(counted(len(units), "thermal unit"), view.units)]
     system = view.system
     market, load = system["market_mw"], system["load_mw"]
+    # A producer without a load buys only what it pumps, and sells all the rest.
+    loaded = max(load) > 0
     others = [
         ("Renewables", system["renewable_mw"], "green"),
-        ("Bought", [max(0.0, mw) for mw in market], "purple"),
+        ("Bought", [max(0.0, mw) * loaded for mw in market], "purple"),
         ("Unserved", system["unserved_mw"], "red"),
     ]
     layers = [
@@ -34,19 +38,22 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
         *_layers(plants, _WATER_LAYERS, "water", "other plant"),
         *(layer for layer in others if max(layer[1]) > TRACE_MW),
     ]
+    series = list(stacked(layers))
+    if loaded:
+        series += _demand(system)
+    elif max(system["pump_mw"]) > TRACE_MW:
+        series.append(Series("Pumping", [-mw for mw in system["pump_mw"]], "purple", "area"))
+    title = "Generation against load" if loaded else "Generation"
+    return Chart(title, "MW", view.clock.periods, series, "large", view.marks("system"))
 
-    series, loaded = list(stacked(layers)), max(load) > 0
-    sales = [max(0.0, -mw) for mw in market]
+
+def _demand(system: Columns) -> Iterator[Series]:
+    load, sales = system["load_mw"], [max(0.0, -mw) for mw in system["market_mw"]]
     extras = {"losses": system["loss_mw"], "pumping": system["pump_mw"], "sales": sales}
     if extras := {name: mw for name, mw in extras.items() if max(mw) > TRACE_MW}:
         demand = [sum(parts) for parts in zip(load, *extras.values(), strict=True)]
-        label = " and ".join(extras)
-        label = f"Load with {label}" if loaded else label.capitalize()
-        series.append(Series(label, demand, "ink", "dashed"))
-    if loaded:
-        series.append(Series("Load", load, "ink"))
-    title = "Generation against load" if loaded else "Generation"
-    return Chart(title, "MW", view.clock.periods, series, "large", view.marks("system"))
+        yield Series(f"Load with {' and '.join(extras)}", demand, "ink", "dashed")
+    yield Series("Load", load, "ink")
 
 
 def marginal_cost(view: View) -> Chart | None:
@@ -55,7 +62,7 @@ def marginal_cost(view: View) -> Chart | None:
     prices = [bus["marginal_cost"] for bus in view.buses.values()]
     if prices and not any(None in price for price in prices):
         low, high = ([end(period) for period in zip(*prices, strict=True)] for end in (min, max))
-        series.append(Series("Cheapest to dearest bus", high, "blue", "band", low))
+        series.append(Series("Bus prices", high, "blue", "band", low))
     if known(costs):
         series.append(Series("Marginal cost", costs, "ink"))
     title = "Marginal cost" if series else "Market price"
@@ -66,7 +73,12 @@ def marginal_cost(view: View) -> Chart | None:
         series.append(Series("Price of a sale", earned, "grey", "dashed"))
     if not series:
         return None
-    return Chart(title, f"{view.currency} per MWh", view.clock.periods, series, "small")
+    # The price of shedding load would flatten all the others.
+    values = known(value for one in series for value in (*one.values, *one.base))
+    usual = median([abs(value) for value in values if abs(value) > 0.01] or [1.0])
+    scale = Scale.around(value for value in values if value <= 10 * usual)
+    unit, axis = f"{view.currency} per MWh", view.clock.periods
+    return Chart(title, unit, axis, series, "small", scale=scale, name_cut=True)
 
 
 def market_cost(view: View) -> float:

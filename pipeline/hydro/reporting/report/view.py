@@ -70,6 +70,8 @@ class View:
         if isinstance(finding, Miss) and finding.rule in SHORTFALLS:
             short = number(finding.limit - finding.value)
             return SHORTFALLS[finding.rule], f"{short} of {number(finding.limit)} MW"
+        if isinstance(finding, Miss):  # The standing limit has held.
+            what = what.replace(" its ", " its wished ")
         if finding.rule.startswith("volume") and plant and len(plant.levels) > 1:
             what, unit = what.replace("Volume", "Level").replace("volume", "level"), self.level_unit
             value, limit = plant.level_at(finding.value), plant.level_at(finding.limit)
