@@ -97,8 +97,8 @@ def failure(case=None, **diagnosis):
 
 
 def test_a_failure_lists_its_whole_diagnosis():
-    text = failure(changes=[{"text": "load_mw to 90", "setting": "unserved_cost"}])
-    assert "load_mw to 90 Or let it give way at a price, with unserved_cost" in text
+    text = failure(changes=[{"text": "to 90", "field": "load_mw", "setting": "unserved_cost"}] * 2)
+    assert "to 90 to 90 To let load_mw give way at a price instead, set unserved_cost. The" in text
     assert " ".join(f"limit {n};" for n in range(15)) in text
     assert "14 more" not in text
     assert "The case was solved with" in text

@@ -5,8 +5,10 @@ import shutil
 import pytest
 
 import hydro
+from hydro.schedule import Miss, Verdict
 from hydro.store.folders import write_run
 from tests.command import command
+from tests.reporting.valley import page_of, valley
 from tests.store.runs import day_case, edit, failed_run, store_verified
 from tests.support import EXAMPLES
 
@@ -128,3 +130,31 @@ def test_a_failed_run_gives_its_reason_as_text(visit, tmp_path):
     run = write_run(failed_run(message=f"{PLANT} overflows in period 2."), tmp_path)
     banner = visit(hydro.report(run)[0]).locator(".banner").inner_text()
     assert banner.split("\n\n") == ["No schedule exists", f"{PLANT} overflows in period 2."]
+
+
+@pytest.fixture
+def busy(tmp_path):
+    """The valley with an outage and a miss."""
+    verdict = Verdict(tmp_path, 1.0, 1.0, (), (Miss("outflow_min", "Pond", 3, 5, 6, 10),))
+    page = page_of(valley(("T2", "discharge_max", 1, 2, 0)), verdict)
+    (tmp_path / "page.html").write_text(page, encoding="utf-8")
+    return tmp_path / "page.html"
+
+
+def test_hovering_shows_repeated_values_and_misses(visit, busy):
+    page = visit(busy)
+    turbine = page.locator(".strip:has([aria-label=T2])")
+    assert [point_at(turbine, x).split()[-1] for x in (0.1, 0.4, 0.9)] == ["outage"] * 2 + ["off"]
+    assert turbine.locator(".zone").bounding_box()["width"] == pytest.approx(
+        turbine.bounding_box()["width"] / 2, abs=1
+    )
+    tip = point_at(page.locator(".plant .plot:has(.missed)"), 0.6)
+    assert "Discharge\n5.00" in tip
+    assert "! Outflow below its wished minimum: 5.00 against 6.00 m³/s" in tip
+
+
+@pytest.mark.parametrize(("media", "width"), [("screen", 360), ("print", 688)])
+def test_a_busy_page_fits_a_phone_and_a_sheet_of_a4(visit, busy, media, width):
+    page = visit(busy, width)
+    page.emulate_media(media=media)
+    assert page.evaluate("document.documentElement.scrollWidth") == width
