@@ -21,6 +21,8 @@ FORMS = (
 def join_columns(grid: Grid, mapping: Mapping) -> tuple[Grid, Mapping]:
     """With one column in place of each list in the mapping's `columns`."""
     cells, headings, columns = grid.cells, dict(grid.headings), dict(mapping.columns)
+    if mapping.parts and cells.is_empty():
+        raise InputError(f"{grid.origin}: has a header and no rows")
     for name, listed in mapping.parts.items():
         sources = [column_headed(grid, heading) for heading in listed]
         parts = [as_text(cells[c]).alias(grid.headings[c]) for c in sources]

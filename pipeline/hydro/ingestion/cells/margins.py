@@ -102,9 +102,9 @@ def without_totals(sheet: Sheet, names: Sequence[str], findings: Findings) -> Sh
             findings.note(f"{sheet.origin}, row {row} holds totals, and is left out")
             return sheet.having(sheet.cells.head(sheet.cells.height - len(rows) + at))
         if word:
-            place, text = sheet.cell(sheet.cells.height - len(rows) + at, word)
+            place, name = sheet.cell(sheet.cells.height - len(rows) + at, word)
             findings.warn(
-                f"{place}: {quoted(text)} is read as a name, as its figures are not the sums of "
+                f"{place}: {quoted(name)} is read as a name, as its figures are not the sums of "
                 "those above. If the row holds totals, delete it"
             )
     return sheet

@@ -78,7 +78,7 @@ def _header(table: Table, mapping: Mapping, names: Sequence[str]) -> Header:
 
 def _filtered(grid: Grid, mapping: Mapping) -> Grid:
     cells = grid.cells
-    for heading, value in mapping.where.items():
+    for heading, value in mapping.where.items() if cells.height else ():
         texts = as_text(cells[column_headed(grid, heading)]).fill_null("")
         matches = texts == value
         if not matches.any():
