@@ -57,5 +57,5 @@ def _solve(case, seconds, seed, exact):
     tables = read_out(book, decisions, model.getVal)
     if verified_objective(tables, case) is None:
         given = [model.getVal(variable) for variable in builder.variables]
-        tables = run("ipopt.solve", case, seconds, seed, given).tables
+        tables = run("ipopt.solve", case, 60, seed, given).tables
     return Result(tables, bound, progress, elapsed)
