@@ -84,7 +84,7 @@ def outcome(case, seconds):
     record = run.record
     if run.schedule is None:
         result = NONE_EXISTS if record.status == "infeasible" else FAILED
-        return result, record.message, record.seconds
+        return result, record.message.splitlines()[0], record.seconds
     broken = check(case, run.schedule, stated=record).violations
     return FAILED if broken else VERIFIED, broken[:1], record.seconds
 
@@ -123,7 +123,7 @@ def _outage(case, random, names, field):
 
 def main():
     parser = parser_for(__doc__)
-    parser.add_argument("case", nargs="?", type=existing, default=EXAMPLES / "operator-day")
+    parser.add_argument("case", nargs="?", type=existing, default=EXAMPLES / "bad-night")
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seconds", type=float, default=10)
