@@ -119,10 +119,9 @@ def test_a_violation_is_marked_where_it_happens(visit, tmp_path):
     hydro.verify(run, out=tmp_path)
     volume = visit(hydro.report(run)[0]).locator(".plant .plot").first
     box, mark = volume.bounding_box(), volume.locator(".mark").first.bounding_box()
-    # The balance is broken into period 3 and out of it. A mark is a little wider than its periods.
+    # The balance is broken into period 3 and out of it.
     edges = [(x - box["x"]) / box["width"] for x in (mark["x"], mark["x"] + mark["width"])]
-    assert sum(edges) / 2 == pytest.approx(7 / 8, abs=0.01)
-    assert edges[0] == pytest.approx(3 / 4, abs=0.03)
+    assert edges == pytest.approx([3 / 4, 1], abs=0.01)
     assert "Volume above its maximum: 120.00 against 100.00" in point_at(volume, 3 / 4)
 
 

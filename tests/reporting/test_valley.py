@@ -44,6 +44,11 @@ def test_a_limit_that_means_none_flattens_no_chart():
     assert [chart.vertical.high < 6 for chart in charts_of(view, view.assets["Pond"])] == [True] * 2
 
 
+def test_a_plant_that_stands_still_shows_its_limits_and_not_the_rounding():
+    view = view_of(Pond_discharge=[0, 1e-9, 0, 0])
+    assert charts_of(view, view.assets["Pond"])[1].vertical.high > 9
+
+
 def test_the_turbines_that_are_left_cap_their_plant():
     view = view_of(valley(("T2", "discharge_max", 2, 2, 0), ("Lake", "discharge_max", 4, 4, 25)))
     assert charts_of(view, view.assets["Lake"])[1].series[0].values == [40, 20, 40, 25]

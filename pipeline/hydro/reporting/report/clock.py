@@ -9,7 +9,7 @@ from hydro.case import Case
 from hydro.prose import listing, named_periods, runs
 from hydro.reporting.charts import Axis
 
-_MOST_TICKS = 4
+_MOST_TICKS, _MOST_SPANS = 4, 24
 # Hours between ticks, and between the finer ones that a wide chart has room for.
 _TICK_HOURS = {1: 1, 2: 1, 3: 1, 6: 3, 12: 6, 24: 12, 48: 24, 168: 168, 336: 168, 720: 360}
 _LONGEST = 2400
@@ -58,7 +58,8 @@ class Clock:
             return "throughout"
         if not self._edges:
             return named_periods(slot + 1 for slot in slots)
-        return listing(self._span(self._edges[a], self._edges[b + 1]) for a, b in runs(slots))
+        spans = (self._span(self._edges[a], self._edges[b + 1]) for a, b in runs(slots))
+        return listing(spans, _MOST_SPANS)
 
     def _at(self, moment: datetime) -> str:
         return f"{moment:%d %b %H:%M}" if self._dated else f"{moment:%H:%M}"

@@ -79,8 +79,8 @@ def _discharge(view: View, plant: Asset) -> Chart:
     series.append(Series("Discharge", schedule["discharge"]))
 
     values = known(value for one in series for value in (*one.top, *one.floor))
-    flows = [0.0, *schedule["discharge"], *schedule["spill"]]
-    scale = Scale.around(v for v in values if v <= 5 * _REACH * max(flows) or not any(flows))
+    peak = max(*schedule["discharge"], *schedule["spill"])
+    scale = Scale.around(v for v in values if v <= 5 * _REACH * peak or peak <= plant.trace)
     marks, axis = view.marks("discharge", plant.name), view.clock.periods
     unit, zones = view.flow_unit, plant.zones
     return Chart("Discharge", unit, axis, series, "small", marks, zones, scale, name_cut=True)
