@@ -30,7 +30,7 @@ LIBRARIES = ("hydro", "highspy", "clarabel", "pyscipopt", "casadi", "pymoo")
 
 
 def passes(command, *arguments):
-    """The arguments are paths of this machine, and stay out of the page."""
+    """The further arguments hold paths of this machine, and stay out of the page."""
     print(f"\n`python benchmarks/{command}`\n", flush=True)
     script, *options = command.split()
     started = time.perf_counter()
@@ -48,12 +48,14 @@ def main():
     option("--pglib", type=existing, help="a folder with JSON files of pglib-uc")
     option("--folder", type=existing, action="append", default=[], help="holds cases of cases.csv")
     option("--night", type=existing, help="a case to draw bad nights from, after the example")
+    option("--seeds", nargs="+", default=[], help="of hydro beside the other solvers")
     given = parser.parse_args()
     if not set(given.sections) <= set(SECTIONS):
         parser.error(f"the sections are {', '.join(SECTIONS)}")
     sources = [f"--folder={folder}" for folder in given.folder]
     sources += [f"--pglib={given.pglib}"] if given.pglib else []
-    calls = {"peers": [sources], "nights": [[], [given.night]] if given.night else [[]]}
+    seeds = ["--seeds", *given.seeds] if given.seeds else []
+    calls = {"peers": [sources + seeds], "nights": [[], [given.night]] if given.night else [[]]}
 
     installed = {found.name.lower(): found.version for found in distributions()}
     versions = ", ".join(f"{name} {installed[name]}" for name in LIBRARIES if name in installed)
