@@ -55,6 +55,9 @@ def undrawn(page):
 
 
 def point_at(plot, share):
+    # Scrolling hides the values, and its event comes with the next frame.
+    plot.scroll_into_view_if_needed()
+    plot.evaluate("() => new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
     box = plot.bounding_box()
     plot.hover(position={"x": share * box["width"], "y": box["height"] / 2})
     return plot.page.locator("#tip").inner_text()
