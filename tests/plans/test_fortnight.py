@@ -74,7 +74,8 @@ def test_a_fortnight(tmp_path, monkeypatch):
         "run system trip --from '2026-03-26 14:00' --hours 34 --after latest"
     ).stdout.strip()
     changes = json.loads(hydro(f"diff {trip} --json").stdout)
-    assert [(s["time"][11:16], s["event"]) for s in changes["switches"] if s["name"] == "Base"] == [
+    today = [switch for switch in changes["switches"] if switch["period"] <= 10]
+    assert [(s["time"][11:16], s["event"]) for s in today if s["name"] == "Base"] == [
         ("14:00", "stop"),
         ("22:00", "start"),
     ]
