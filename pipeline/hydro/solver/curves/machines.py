@@ -43,6 +43,10 @@ class Machines(Curve):
     def inputs(self) -> list[Linear]:
         return [self.flow, self.head]
 
+    @property
+    def switched(self) -> list[tuple[Linear, Linear]]:
+        return [(self.share, self.flow), (self.share, self.output)]
+
     def slices(self, program: Program, low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
         """Flows from `low` to `high`; and between each two, the least and the most output."""
         raise NotImplementedError

@@ -53,25 +53,38 @@ class Surface(Machines):
         )
 
     def follow(self, program: Program, near: Near, step: int) -> Linear:
-        """The flow stays between two knots. From a knot, it may go up and down in turn."""
+        """The flow stays between the knots on either side of it, and has a slope for each way.
+
+        Where the curve bends the wrong way for that, it may go up and down in turn.
+        """
         point, knots = near.point, self.law.knots
         share, flow, head = self.share.at(point), self.flow_of_one(point), self.gross(point)
         dq, dh = 1e-6 * (1e-3 + flow), 1e-6 * (1 + np.abs(head))
-        upwards = (flow < self.low + dq) | ((step % 2 == 0) & (flow < self.high - dq))
-        inside = flow + np.where(upwards, dq, -dq)
-        low = np.where(knots <= inside[:, None], knots, -np.inf).max(axis=1, initial=0)
-        high = np.where(knots > inside[:, None], knots, np.inf).min(axis=1, initial=1e30)
-        program.restrict(self.flow, share * np.minimum(low, flow), share * np.maximum(high, flow))
-        further = 2 * inside - flow
-        by_flow = (self.law.at(further, head) - self.law.at(inside, head)) / (further - inside)
+        below = np.where(knots < (flow - dq)[:, None], knots, -np.inf).max(axis=1, initial=0)
+        above = np.where(knots > (flow + dq)[:, None], knots, np.inf).min(axis=1, initial=1e30)
+        down, up = (
+            (self.law.at(flow + 2 * way, head) - self.law.at(flow + way, head)) / way * (share > 0)
+            for way in (-dq, dq)
+        )
+        on_knot = (np.abs(knots - flow[:, None]) <= dq[:, None]).any(axis=1) & (share > 0)
+        lowest, highest = flow < self.low + dq, flow > self.high - dq
+        both = on_knot & ~lowest & ~highest & ((down - up) * self.presses > 0)
+        upwards = lowest | (~highest & (step % 2 == 0))
+        above = np.where(on_knot & ~both & ~upwards, flow, above)
+        below = np.where(on_knot & ~both & upwards, flow, below)
+        program.restrict(self.flow, share * np.minimum(below, flow), share * above)
+        more = self.flow - share * flow
+        change = more * np.where(on_knot & ~both & ~upwards, down, up)
+        if both.any():
+            less = program.variables(0, share * (flow - np.maximum(below, self.low)) * both)
+            program.require(less + more, low=0, where=both)
+            change += less * (up - down)
+
         by_head = (self.law.at(flow, head + dh) - self.law.at(flow, head - dh)) / (2 * dh)
         gross = self.head
         for drop in self.drops:
             gross -= drop.tangent(point)
-        change = (self.flow - share * flow) * (by_flow * (share > 0)) + (gross - head) * (
-            share * by_head
-        )
-        return change + share * self.law.at(flow, head)
+        return change + (gross - head) * (share * by_head) + share * self.law.at(flow, head)
 
     def outline(self, program: Program, near: Near) -> None:
         self.approximate(program, Detail(near, both_sides=True))

@@ -19,8 +19,8 @@ FAR = 1e5
 """A bound so many sizes away is kept from the engine, which would lose its accuracy over it."""
 
 
-def solve_conic(program: Program, budget: Budget) -> Solution:
-    scaled = Scaled(program)
+def solve_conic(program: Program, budget: Budget, *, lenience: float = 0.0) -> Solution:
+    scaled = Scaled(program, lenience=lenience)
     return scaled.with_capped_costs(partial(_solve, scaled, budget))
 
 
@@ -60,9 +60,9 @@ def _solve(scaled: Scaled, budget: Budget, gradient: Floats, constant: float) ->
         if width > INTERRUPTIBLE_FROM:
             solver.set_termination_callback(lambda _: budget.spent)
         result = solver.solve()
-        budget.work += 3e-3 + 1e-7 * matrix.nnz * result.iterations
+        budget.work += 3e-3 + 2e-7 * matrix.nnz * result.iterations
         status = str(result.status)
-        if status in ("Solved", "PrimalInfeasible") or budget.spent:
+        if status in ("Solved", "AlmostSolved", "PrimalInfeasible") or budget.spent:
             break
     values = np.clip(np.nan_to_num(np.array(result.x)), scaled.low, scaled.high)
     multipliers = unit * np.nan_to_num(np.array(result.z))

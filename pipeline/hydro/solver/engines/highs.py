@@ -51,7 +51,7 @@ class Highs:
             self.ceiling = np.append(self.ceiling, np.full(len(floor), np.inf))
         self.unit = max(np.abs(cost).max(), 1e-9) / 1e5
         self.engine = highspy.Highs()  # type: ignore[no-untyped-call]
-        self.set({"output_flag": False, "threads": 1})
+        self.set({"output_flag": False, "threads": 1, "simplex_scale_strategy": 0})
         status = self.engine.passModel(
             len(cost),
             len(self.floor),
@@ -115,18 +115,20 @@ class Highs:
         terms = np.append(duals * np.where(np.isinf(side), 0.0, side), self.constant)
         least = scaled.least(self.cost - self.matrix.T @ duals)
         bound = terms.sum() + least - 1e-14 * np.abs(terms).sum()
-        return Solution(scaled.point(values), scaled.duals(duals[: len(scaled.floor)]), bound)
+        return Solution(
+            scaled.point(values), scaled.duals(duals[: len(scaled.floor)]), bound, engine=self
+        )
 
 
-def solve_linear(program: Program, budget: Budget, options: Options | None = None) -> Solution:
+def solve_linear(program: Program, budget: Budget, *, lenience: float = 0.0) -> Solution:
     """Whole variables are taken as fractions."""
-    scaled = Scaled(program)
+    scaled = Scaled(program, lenience=lenience)
 
     def solve(cost: Floats, constant: float) -> Solution:
         if not len(cost):
             return Solution(scaled.origin, scaled.duals(np.zeros(0)), constant)
         highs = Highs(scaled, cost, constant, budget, whole=False)
-        highs.set({"primal_feasibility_tolerance": 1e-9, **(options or {})})
+        highs.set({"primal_feasibility_tolerance": 1e-9})
         return highs.solution(highs.run())
 
     return scaled.with_capped_costs(solve)
@@ -164,7 +166,8 @@ def _branch(
 ) -> Solution:
     highs = Highs(scaled, cost, constant, budget, whole=True)
     highs.set({**options, "mip_abs_gap": min(gap / highs.unit, 1e15)})
-    if start is not None:
+    # HiGHS would complete a partial start by a search of its own, off the clock.
+    if start is not None and not scaled.program.whole[len(start) :].any():
         values = scaled.start(start)
         given = np.flatnonzero(scaled.whole & (values >= scaled.low) & (values <= scaled.high))
         highs.engine.setSolution(len(given), given.astype(np.int32), values[given])

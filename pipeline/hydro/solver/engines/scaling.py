@@ -1,7 +1,8 @@
 """A program as an engine wants it: no fixed variable, no idle row, and every number near 1."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -23,12 +24,15 @@ class Solution:
     """No point of the program has a lower objective; infinite if it has no point at all."""
     finished: bool = True
     """Whether the engine got as far as it was asked to."""
+    engine: Any = None
+    """One that holds the solved program, for a dive to go on from."""
 
 
 class Scaled:
     """The engine's variables are the free ones, less their `origin`, over their `scale`."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, *, lenience: float = 0.0) -> None:
+        """With `lenience`, each bound gives by that share of itself, and each inequality by less."""
         self.program = program
         matrix, floor, ceiling, kind = program.constraints()
         self.impossible = False
@@ -53,6 +57,13 @@ class Scaled:
             (end - origin[self.free]) / self.scale[self.free] for end in self._ends
         )
 
+        if lenience:
+            self.low, self.high = (
+                end + sign * lenience * np.abs(limit) * ~self.whole / self.scale[self.free]
+                for end, limit, sign in zip((self.low, self.high), self._ends, (-1, 1), strict=True)
+            )
+        self._edges = [(end - origin[self.free]) / self.scale[self.free] for end in self._ends]
+
         weight, shift = matrix.data * self.scale[column], matrix @ origin
         floor, ceiling = floor - shift, ceiling - shift
         ends = matrix.data * (low - origin)[column], matrix.data * (high - origin)[column]
@@ -66,7 +77,7 @@ class Scaled:
         norm = np.zeros(height)
         np.maximum.at(norm, row, np.abs(weight))
         # HiGHS would drop these weights, so their rows are widened by what they could add.
-        faint = np.abs(weight) <= 2e-9 * norm[row]
+        faint = np.abs(weight) <= 2e-9 * np.maximum(norm, 1e-5 * terms)[row]
         equal = floor == ceiling
         floor = np.where(
             equal | (floor > least), floor - np.bincount(row, up * faint, height), -np.inf
@@ -74,8 +85,11 @@ class Scaled:
         ceiling = np.where(
             equal | (ceiling < most), ceiling - np.bincount(row, down * faint, height), np.inf
         )
+        give = lenience / 100 * terms * ~equal
+        floor, ceiling = floor - give, ceiling + give
         # Scaled up, a row of next to nothing would turn its rounding errors into a constraint.
         self.kept: Flags = (norm > 1e-9 * terms) & ((floor > -np.inf) | (ceiling < np.inf))
+        norm = np.maximum(norm, 1e-5 * terms)
         self.norm = norm[self.kept]
         self.floor, self.ceiling = floor[self.kept] / self.norm, ceiling[self.kept] / self.norm
         entry = self.kept[row] & ~faint
@@ -125,8 +139,8 @@ class Scaled:
         """An engine never quite reaches a bound, and a stop should read as exactly 0."""
         point = self.origin.copy()
         inside = point[self.free] + self.scale[self.free] * values
-        inside = np.where(values < self.low + 1e-9, self._ends[0], inside)
-        point[self.free] = np.where(values > self.high - 1e-10, self._ends[1], inside)
+        inside = np.where(values < self._edges[0] + 1e-9, self._ends[0], inside)
+        point[self.free] = np.where(values > self._edges[1] - 1e-10, self._ends[1], inside)
         return point
 
     def values(self, point: Floats) -> Floats:
@@ -164,9 +178,12 @@ class Scaled:
         while True:
             cost = np.clip(self.cost, -cap, cap)
             solution = solve(cost, self.constant + float(((self.cost - cost) * cheap_end).sum()))
-            if solution.point is None or not solution.finished:
+            if solution.point is None or (cost == self.cost).all():
                 return solution
-            used = (cost != self.cost) & (np.abs(self.values(solution.point) - cheap_end) > 1e-12)
+            values = self.values(solution.point)
+            used = (cost != self.cost) & (np.abs(values - cheap_end) > 2e-8)
             if not used.any():
-                return solution
+                return replace(
+                    solution, point=self.point(np.where(cost == self.cost, values, cheap_end))
+                )
             cap = max(np.abs(self.cost[used]).min(), cap) * 100

@@ -16,6 +16,13 @@ from hydro.solver.engines.highs import Highs, solve_linear
 from hydro.solver.engines.scaling import Scaled, Solution
 from hydro.solver.program.program import Program
 
+DEVEX = 1
+"""The steepest edge would first work out a weight for every row, which takes seconds."""
+BATCH = 0.15
+"""The share of the fractions that a dive rounds at once."""
+STEPS = 15
+"""After so many, it lets no further variable become a fraction."""
+
 
 def search_tree(
     program: Program, budget: Budget, *, nodes: int, gap: float, seed: int, start: Floats | None
@@ -25,6 +32,15 @@ def search_tree(
     if not scaled.whole.any():
         return solve_linear(program, budget)
     return scaled.with_capped_costs(partial(_search, scaled, budget, nodes, gap, seed, start))
+
+
+def dive(highs: Highs, budget: Budget, *, nodes: int, gap: float, seed: int) -> Floats | None:
+    """The same, from a relaxation that is solved already. This uses its engine up."""
+    highs.budget = budget
+    highs.set({"primal_feasibility_tolerance": 1e-7, "simplex_dual_edge_weight_strategy": DEVEX})
+    tree = Tree(highs, gap / highs.unit, np.random.default_rng(seed))
+    tree.grow(nodes, None)
+    return None if tree.best is None else highs.scaled.point(tree.best)
 
 
 def _search(
@@ -62,14 +78,49 @@ class Tree:
         if start is not None:
             given = (start >= root[0]) & (start <= root[1])
             self._plunge(np.where(given, start, root), [], serial)
+        if self.best is None:
+            self._dive(root)
         heap = [(-np.inf, next(serial), root, None)]
         while heap and heap[0][0] < self.cutoff:
             if self.nodes >= nodes or self.highs.budget.spent:
                 return False
-            # Until there is a point, the newest node is the nearest to one.
             bound, _, bounds, step = heapq.heappop(heap)
             self._plunge(bounds, heap, serial, bound, step)
         return True
+
+    def _dive(self, bounds: Floats) -> None:
+        """To a first point: round the largest fractions up, and fewer if that is too much.
+
+        One machine too many seldom breaks a rule, and leaves few new fractions.
+        """
+        objective, free = self._solve(bounds), bounds
+        for step in count():
+            if objective == np.inf or self.highs.budget.spent:
+                return
+            genes = np.array(self.highs.engine.getSolution().col_value)[self.columns]
+            up = genes - np.floor(genes + 1e-6)
+            if not len(fractional := np.flatnonzero(up > 1e-6)):
+                return self._plunge(bounds, [], count())
+            order = fractional[np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))]
+            size = 1 + int(BATCH * len(order) * (1 + step / STEPS))
+            if step >= STEPS:
+                # Among many small machines, each that is rounded would bring in another.
+                bounds = np.array([np.floor(genes + 1e-6), np.ceil(genes - 1e-6)])
+            while True:
+                batch, trial = order[:size], bounds.copy()
+                trial[0, batch] = np.ceil(genes[batch])
+                if (objective := self._solve(trial)) < np.inf or size == 1:
+                    break
+                size = (size + 3) // 4
+            if objective == np.inf:
+                free = free.copy()
+                free[1, batch] = np.floor(genes[batch])
+                trial = free
+                objective = self._solve(trial)
+            else:
+                free = free.copy()
+                free[0, batch] = trial[0, batch]
+            bounds = trial
 
     def _plunge(
         self,

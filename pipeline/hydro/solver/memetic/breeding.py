@@ -1,12 +1,12 @@
 """Where children come from. A move proposes choices, and refinement makes a plan of them."""
 
-import os
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydro.solver.arrays import Flags
 from hydro.solver.budget import Budget
+from hydro.solver.engines.tree import dive
 from hydro.solver.memetic.genome import Genome, Random
 from hydro.solver.program.curve import Detail, Near
 from hydro.solver.program.linear import Linear
@@ -19,6 +19,8 @@ from hydro.solver.search.relaxation import Relaxation, wasteful
 NODES = 150
 CLOSE = 3e-6
 """Branch and bound stops within this share of the objective."""
+CROWD = 1200
+"""About how many cells with curves the simplex method deals with in a second or two."""
 STRETCHES = 600
 """About how many stretches of curves branch and bound can choose among at once."""
 
@@ -65,13 +67,43 @@ class Breeder:
         return raised(Plan.at(plan.problem, point, plan.duals), order)
 
     def complete(self, order: Order) -> Child:
-        """The best choices in which the relaxation's whole ones are kept, but for `size` periods."""
-        optimum, plan = self.relaxation.optimum, self.relaxation.plan
+        """The best choices in which the relaxation's whole ones are kept, but for `size` periods.
+
+        With many curves, one owner at a time is made whole while the others rest.
+        """
+        genome, optimum, plan = self.genome, self.relaxation.optimum, self.relaxation.plan
         assert optimum and plan
-        cells = self.genome.widened(
-            self.genome.differing(optimum.point, plan.point), int(order.size)
-        )
-        return self._rechoose(replace(order, mother=plan), cells, near=optimum, close=100 * CLOSE)
+        cells = genome.widened(genome.differing(optimum.point, plan.point), int(order.size))
+        if not self._is_crowded:
+            return self._rechoose(replace(order, mother=plan), cells, near=optimum, close=100 * CLOSE)
+        point, gap = optimum.point, 20 * CLOSE * abs(plan.objective)
+        waiting = cells.any(axis=1)
+        for owner in order.random.permutation(np.flatnonzero(waiting)):
+            own = np.arange(len(waiting)) == owner
+            waiting &= ~own
+            for loose in (own, own | waiting):
+                genes, fractions = (genome.genes(genome.open & one[:, None]) for one in (own, loose & ~own))
+                around = Neighbourhood(point, genes, owners=loose, fractions=fractions)
+                detail = Detail(replace(optimum, point=point), linear=True)
+                found = rechoose(plan, around, detail, order.budget, nodes=NODES, gap=gap)
+                if found.point is not None:
+                    point = found.point[: len(point)]
+                    break
+            else:
+                return Child()
+        return raised(Plan.at(plan.problem, point, plan.duals), order, outlined=True)
+
+    @property
+    def _is_crowded(self) -> bool:
+        """Whether there are too many curves for one linear program to be quick."""
+        return int((self.genome.problem.machine_owner >= 0).sum()) > 4 * CROWD
+
+    def descend(self, order: Order) -> Child:
+        """A dive from where the relaxation's engine stands."""
+        engine, plan = self.relaxation.engine, self.relaxation.plan
+        assert engine and plan
+        point = dive(engine, order.budget, nodes=0, gap=0.0, seed=_seed(order.random))
+        return Child() if point is None else raised(Plan.at(plan.problem, point, plan.duals), order)
 
     def splice(self, order: Order) -> Child:
         """The father in a span of time, and the mother in the rest."""
@@ -203,7 +235,7 @@ class Breeder:
         )
         radius = random.choice([np.inf, 0.3, 0.1]) if loose and near is None else np.inf
         around = Neighbourhood(
-            mother.point, genome.genes(cells), periods if frozen else None, radius
+            mother.point, genome.genes(cells), periods if frozen else None, cells.any(axis=1) if self._is_crowded else None, radius
         )
         detail = Detail(near or mother.near, pieces, both_sides=loose, linear=True)
         found = rechoose(
@@ -214,12 +246,12 @@ class Breeder:
             nodes=NODES,
             gap=close * abs(mother.objective),
             seed=_seed(random),
-            cuts=bool(os.environ.get("CUTS")),
+            cuts=problem.is_linear,
         )
         if found.plan is None:
             return Child(finished=found.finished)
         order = replace(order, known=frozenset()) if loose else order
-        return replace(raised(found.plan, order, outlined=not frozen), finished=found.finished)
+        return replace(raised(found.plan, order, outlined=not frozen or self._is_crowded), finished=found.finished)
 
 
 def _seed(random: Random) -> int:

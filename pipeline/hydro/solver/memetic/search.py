@@ -83,11 +83,18 @@ class Search:
         )
         self.opening = [self.round, self.complete] if fractional else [Move(self._as_it_is, unit)]
 
+        if fractional and self.relaxation.engine:
+            self.opening[0] = Move(breeder.descend, 4 * unit)
         moves = [Move(breeder.splice, unit / 2, weight=0.3)]
         if self.genome.open.any() or relaxation.loose:
             blocks = [breeder.shift, breeder.window, breeder.owners, breeder.cross]
             moves += [
-                Move(make, 3 * unit) for make in blocks + [breeder.towards_relaxation] * fractional
+                Move(
+                    make,
+                    3 * unit,
+                    size=60 + 4 * self.genome.open.sum() ** 0.5 * self.problem.is_linear,
+                )
+                for make in blocks + [breeder.towards_relaxation] * fractional
             ]
         if valves := ValveMove.of(model):
             moves.append(Move(valves.move, unit, weight=3.0))
@@ -240,9 +247,7 @@ class Search:
                 # Patience buys larger neighbourhoods.
                 quick = child.finished and work < self.unit * (6 + self.idle / 4)
                 move.size = float(
-                    np.clip(
-                        move.size * (1.25 if quick else 0.75), 8, 2 * self.genome.open.sum() + 8
-                    )
+                    np.clip(move.size * (1.4 if quick else 0.75), 8, 2 * self.genome.open.sum() + 8)
                 )
         else:
             move.spent += work

@@ -111,6 +111,7 @@ def define_bands(
     count = np.ones(len(low)) if count is None else count
     stop = TOLERANCE * np.clip(rating, 1, size)[:, None, None]
     is_open = (low <= high) & ~(may_stop[..., None] & (high <= stop))
+    low = np.maximum(low, np.minimum(stop, 100 * TOLERANCE) * may_stop[..., None])
     low, high = np.where(is_open, low, 0.0), np.where(is_open, high, 0.0)
     share = program.choose(is_open, count[:, None] * ~may_stop, count[:, None], owner)
     flow = program.switched(share, low, high, size=size, always=is_open)

@@ -74,6 +74,11 @@ class Curve(Lanes):
         """What a step has to keep near its start for the tangent to hold."""
         return []
 
+    @property
+    def switched(self) -> list[tuple[Linear, Linear]]:
+        """Plain variables of its own, each after the choice that switches it."""
+        return []
+
     def value(self, point: Floats) -> Floats:
         raise NotImplementedError
 

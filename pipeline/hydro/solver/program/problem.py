@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
 from hydro.solver.program.narrowing import propagate, tighten
 from hydro.solver.program.program import Program
@@ -67,6 +67,15 @@ class Problem:
         for derived in self.statement.derived:
             defined[derived.output.columns] |= not isinstance(derived, Curve)
         return defined
+
+    @cached_property
+    def machine_owner(self) -> Ints:
+        """For the flow and the output of a curve that is switched: the owner of its switch."""
+        owner = np.full(self.width, -1)
+        for curve in self.curves:
+            for switch, variables in curve.switched:
+                owner[variables.columns[:, 0]] = self.owner[switch.columns[:, 0]]
+        return owner
 
     @cached_property
     def lanes(self) -> int:

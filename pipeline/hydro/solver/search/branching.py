@@ -12,11 +12,13 @@ from hydro.solver.program.curve import Detail
 from hydro.solver.program.narrowing import propagate
 from hydro.solver.program.plan import Plan
 from hydro.solver.program.problem import Problem
+from hydro.solver.program.program import Program
 from hydro.solver.search.refinement import Aim
 from hydro.solver.search.relaxation import lowered
 
 MARGIN = 2e-6
 """HiGHS gives no proof of its bound, which is good only to its tolerances."""
+HOPS = 4
 THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_effort": 0.02}
 
 
@@ -29,6 +31,10 @@ class Neighbourhood:
     """The choices that are made anew."""
     periods: Flags | None = None
     """If given, nothing at all changes in the other periods."""
+    owners: Flags | None = None
+    """If given, the curves of the other owners stay where they are."""
+    fractions: Flags | bool = False
+    """The choices that are free, and need not be whole."""
     radius: float = np.inf
     """The share of its range by which the input of a curve may move."""
 
@@ -38,6 +44,8 @@ class Branched:
     plan: Plan | None
     bound: float
     finished: bool
+    point: Floats | None = None
+    """As the engine left it, with any fractions of the centre."""
 
 
 def rechoose(
@@ -57,12 +65,20 @@ def rechoose(
     """The best choices in the neighbourhood, by the curves' envelopes or by their `local` models."""
     problem, free = guide.problem, None
     program = problem.searched(priced=priced)
-    fixed = problem.genes & ~around.genes
+    fixed = problem.genes & ~(around.genes | around.fractions)
     centre = np.clip(around.centre, program.low, program.high)
     if around.periods is not None:
         free = np.append(around.periods, True)[problem.period]
         fixed |= ~free & ~problem.defined
+    if around.owners is not None:
+        resting = (problem.machine_owner >= 0) & ~around.owners[problem.machine_owner]
+        fixed |= resting | ~_within_reach(problem, (problem.machine_owner >= 0) & ~resting, fixed | resting)
+        free = ~resting & (True if free is None else free)
+    # What follows from the choices is whole by itself, and worth branching on only with cuts.
+    program.whole = program.whole & ~(fixed | around.fractions) & ((cuts and around.owners is None) | ~problem.defined)
     program.low[fixed] = program.high[fixed] = centre[fixed]
+    if free is not None:
+        _forgive(program, centre, problem.ranges)
     if around.radius < np.inf:
         room = np.where(problem.curve_inputs, around.radius * problem.ranges, np.inf)
         program.low, program.high = (
@@ -79,7 +95,7 @@ def rechoose(
     solve = solve_integer if cuts else search_tree
     solution = solve(program, budget, nodes=nodes, gap=gap, seed=seed, start=start)
     plan = None if solution.point is None else Plan.at(problem, solution.point, guide.duals)
-    return Branched(plan, solution.bound, solution.finished)
+    return Branched(plan, solution.bound, solution.finished, solution.point)
 
 
 def prove(
@@ -99,3 +115,22 @@ def prove(
     return Branched(
         plan, -np.inf if problem.is_vast else lowered(solution.bound, MARGIN), solution.finished
     )
+
+
+def _within_reach(problem: Problem, moving: Flags, fixed: Flags) -> Flags:
+    """The variables that a few rows tie to the moving ones, and those that follow from others."""
+    rows, reached = abs(problem.tight.constraints().matrix), moving
+    for _ in range(HOPS):
+        reached = (rows.T @ (rows @ reached) > 0) & ~fixed
+    for curve in problem.curves:
+        reached[curve.output.columns] |= not (curve.is_cost or curve.switched)
+    return reached | moving | problem.defined
+
+
+def _forgive(program: Program, centre: Floats, ranges: Floats) -> None:
+    """Widen each row that the centre misses by an engine's error, for nothing is left to mend it."""
+    rows = program.constraints()
+    value = rows.matrix @ centre
+    error = value - np.clip(value, rows.floor, rows.ceiling)
+    error *= np.abs(error) < 1e-5 * (1 + abs(rows.matrix) @ (np.abs(centre) + ranges))
+    program.rewrite(rows._replace(floor=rows.floor + 2 * np.minimum(error, 0), ceiling=rows.ceiling + 2 * np.maximum(error, 0)))

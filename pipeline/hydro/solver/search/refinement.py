@@ -13,6 +13,8 @@ from hydro.solver.program.program import Program
 from hydro.solver.search.relaxation import solve_convex, wasteful
 
 STEPS = 30
+LENIENCE = 2e-8
+"""For choices that branch and bound has made at the very edge of its own tolerance."""
 PENALTY = 1e3
 """While no step can keep every curve, missing one by its whole range costs so many periods."""
 
@@ -75,7 +77,7 @@ def refine(
     """
     problem, plan, best = start.problem, start, None
     rough = priced and not smooth and any(curve.is_rough for curve in problem.curves)
-    radius, elastic, stuck = np.inf, False, 0
+    radius, elastic, stuck, lenience = np.inf, False, 0, 0.0
     moving, scale = problem.curve_inputs, problem.ranges
     for number in range(STEPS):
         if budget.spent:
@@ -84,18 +86,20 @@ def refine(
         if aim:
             aim(program)
         _confine(program, plan, moving, radius)
-        solution = solve_convex(program, budget)
+        solution = solve_convex(program, budget, lenience)
+        print("step",number,plan.breach,plan.objective,budget.elapsed) if problem.width>40000 and problem.curves else 0
         if solution.point is None:
-            if elastic or problem.is_linear:
+            if elastic or (lenience and problem.is_linear):
                 break
-            elastic = True
+            elastic, lenience = not problem.is_linear, LENIENCE
             continue
         new = Plan.at(problem, solution.point, solution.duals)
         if new.objective >= admission and not elastic:
             break
         best = min(best or new, new, key=lambda one: (max(one.breach, EXACT), one.objective))
         gain = (plan.objective - new.objective) / max(1.0, abs(new.objective))
-        if new.breach <= EXACT and (not rough or (gain < 1e-7 and number)):
+        settled = new.breach <= EXACT or (new.feasible and plan.breach < 1e3 and number > 1)
+        if settled and (not rough or (gain < 1e-7 and number)):
             break
         stride = float((np.abs(new.point - plan.point) / scale)[moving].max(initial=0))
         if number and new.breach > max(EXACT, plan.breach / 5):

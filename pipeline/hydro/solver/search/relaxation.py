@@ -7,7 +7,7 @@ import numpy as np
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget
 from hydro.solver.engines.conic import solve_conic
-from hydro.solver.engines.highs import solve_linear
+from hydro.solver.engines.highs import Highs, solve_linear
 from hydro.solver.engines.scaling import Solution
 from hydro.solver.program.curve import Detail, Near
 from hydro.solver.program.plan import Plan
@@ -16,6 +16,8 @@ from hydro.solver.program.program import Program
 
 MARGIN = 2e-7
 """A bound is lowered by this share of itself, for the rounding in a schedule's own figures."""
+LENIENCE = 1e-9
+"""A bound must not rest on a rounding error, so each limit gives by this share of itself."""
 QUICK = 0.3
 """Work. A relaxation that takes no more is worth a second, closer look."""
 
@@ -30,6 +32,7 @@ class Relaxation:
     """The optimum with each choice rounded by itself."""
     loose: bool = False
     """Whether some output is worth nothing, so that an envelope may leave it below its curve."""
+    engine: Highs | None = None
 
     @property
     def decided(self) -> bool:
@@ -54,11 +57,11 @@ def relax(problem: Problem, budget: Budget) -> Relaxation:
     return Relaxation(max(first.bound, second.bound), best.optimum, best.plan, loose=True)
 
 
-def solve_convex(program: Program, budget: Budget) -> Solution:
+def solve_convex(program: Program, budget: Budget, lenience: float = 0.0) -> Solution:
     """HiGHS ends on a corner, with exact zeros. Only Clarabel proves that there is no point."""
     if program.cones or program.squares:
-        return solve_conic(program, budget)
-    return solve_linear(program, budget)
+        return solve_conic(program, budget, lenience=lenience)
+    return solve_linear(program, budget, lenience=lenience)
 
 
 def lowered(bound: float, margin: float = MARGIN) -> float:
@@ -78,15 +81,19 @@ def wasteful(plan: Plan) -> bool:
 
 def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
     program = problem.relaxed(detail)
-    solution = solve_convex(program, budget)
-    if solution.point is None and not (program.cones or program.squares or budget.spent):
-        solution = solve_conic(program, budget)
+    program.whole = program.whole & ~np.append(problem.defined, np.zeros(program.width - problem.width, np.bool_))
+    # Envelopes make for programs that the simplex method is slow on.
+    solution = (solve_conic if problem.curves else solve_linear)(program, budget, lenience=LENIENCE)
+    if solution.point is None and not (problem.curves or budget.spent):
+        solution = solve_conic(program, budget, lenience=LENIENCE)
     if solution.point is None:
         return Relaxation(lowered(solution.bound))
     point = _purified(program, solution.point)[: problem.width]
     problem.reach = np.maximum(problem.reach, 10 * np.abs(point))
     plan = Plan.at(problem, point, solution.duals)
-    return Relaxation(lowered(solution.bound), Near(point, plan.near.worth), plan, wasteful(plan))
+    return Relaxation(
+        lowered(solution.bound), Near(point, plan.near.worth), plan, wasteful(plan), solution.engine
+    )
 
 
 def _purified(program: Program, point: Floats) -> Floats:
