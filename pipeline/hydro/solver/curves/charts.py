@@ -33,6 +33,7 @@ class Charts:
             for slope in (np.diff(self.values) * per_flow, by_head, np.diff(by_head) * per_flow)
         )
         """By chart: the steepest slopes."""
+        self.jumps = np.abs(np.diff(by_head, axis=1, prepend=0, append=0)).max(axis=2, initial=0)
 
     def at(self, chart: Ints, flow: Floats, head: Floats) -> Floats:
         flow, head = np.broadcast_arrays(flow, head)
@@ -47,8 +48,8 @@ class Charts:
     def kinked(self, chart: Ints, low: Floats, high: Floats) -> Floats:
         """By how much the slope by head may jump between two heads."""
         heads = self.heads[chart]
-        inside = ((low[:, None] < heads) & (heads < high[:, None])).any(axis=1)
-        return np.asarray(2 * self.by_head[chart] * inside)
+        inside = (low[:, None] < heads) & (heads < high[:, None])
+        return np.asarray((self.jumps[chart] * inside).sum(axis=1))
 
 
 def _padded(axes: list[Floats]) -> Floats:

@@ -8,9 +8,10 @@ from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.curves.table import Table
 from hydro.solver.program.curve import Lanes, Near
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.products import Products
 from hydro.solver.program.program import Program
 
-CELLS, LINES = 48, 6
+CELLS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Drop(Lanes):
         )
         return low, high
 
-    def waste(self, program: Program, flows: Linear) -> Linear:
+    def waste(self, program: Program, flows: Linear, products: Products | None) -> Linear:
         """By lane: variables for its flow times the drop above the least that there can be.
 
         Over the lanes of a key they add up to the shared flow times its drop, which is near convex.
@@ -59,22 +60,33 @@ class Drop(Lanes):
         _, first, group = np.unique(self.key, return_index=True, return_inverse=True)
         factor = np.full(len(first), np.inf)
         np.minimum.at(factor, group, self.factor)
-        shared = self[first]
-        edges = np.linspace(*program.range(shared.flow), CELLS + 1, axis=1)
+        shared, total = self[first], waste.gather(group, len(first))
+        edges = np.linspace(*program.range(shared.flow), CELLS * (4 if products else 1) + 1, axis=1)
         least, most = (end[:, None] for end in program.range(shared.beside))
+        floors = program.range(shared.floor)
         level = shared.table.range(edges[:, :-1] + least, edges[:, 1:] + most)[0]
-        level = np.maximum(level, program.range(shared.floor)[0][:, None])
-        drop = level + shared.friction[:, None] * edges[:, :-1] ** 2
-        drop = (drop - drop.min(axis=1, keepdims=True)) * factor[:, None]
-        x, y = (
-            np.hstack([edges[:, :-1], edges[:, 1:]]),
-            np.hstack([edges[:, :-1] * drop, edges[:, 1:] * drop]),
+        level = np.maximum(level, floors[0][:, None])
+        friction = shared.friction[:, None] * (edges[:, :-1] ** 2 - edges[:, :1] ** 2)
+        lowest = level.min(axis=1)
+
+        def at_least(lost: Linear, drop: Floats, where: Flags) -> None:
+            x, drop = np.hstack([edges[:, :-1], edges[:, 1:]]), drop * factor[:, None]
+            y = x * np.hstack([drop, drop])
+            coarse = np.linspace(0, drop.shape[1] - 1, drop.shape[1] // 8 + 1).astype(np.int64)
+            slopes = np.diff(y[:, coarse]) / np.maximum(np.diff(x[:, coarse]), 1e-9)
+            intercepts = np.stack([(y - slope[:, None] * x).min(axis=1) for slope in slopes.T], 1)
+            new = np.abs(np.diff(slopes, prepend=-1)) > 1e-3 * np.abs(slopes) + 1e-12
+            lines = lost.each() - shared.flow.each() * slopes
+            program.require(lines, low=intercepts, where=new & (where & shared.complete)[:, None])
+
+        at_least(
+            total,
+            level - lowest[:, None] + friction,
+            (level.max(axis=1) > lowest) | (shared.friction > 0),
         )
-        coarse = np.linspace(0, CELLS - 1, LINES + 1).astype(np.int64)
-        slopes = np.diff(y[:, coarse]) / np.maximum(np.diff(x[:, coarse]), 1e-9)
-        intercepts = (y[:, None, :] - slopes[..., None] * x[:, None, :]).min(axis=2)
-        lines = waste.gather(group, len(first)).each() - shared.flow.each() * slopes
-        program.require(lines, low=intercepts, where=(slopes > 0) & shared.complete[:, None])
+        if products and (backed := floors[1] > lowest).any():
+            behind = products(shared.flow * backed, shared.floor - lowest)
+            at_least(total - behind * factor, friction, backed)
         return waste
 
     def charge(self, program: Program, near: Near, worth: Floats, flows: Floats) -> None:

@@ -14,8 +14,6 @@ from hydro.solver.program.program import Program
 
 FLOWS = 25
 """Samples between the ends of a range of flow, besides the knots."""
-SHARES = np.linspace(0, 1, 3)
-"""Of a range of head."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +99,40 @@ class Surface(Machines):
         for drop in self.drops:
             drop.charge(program, near, worth, flows)
         pinned = replace(self, head=Linear.of(head), drops=())
+        pinned = pinned._within_limits(program, near)
         pinned.open_lanes(program, detail.pieces)._envelop(program, detail, depth=3, safe=False)
+
+    def _within_limits(self, program: Program, near: Near) -> "Surface":
+        """With its head pinned: just the flows at which its output is within its limits."""
+        low, high = self.flows(program)
+        flows, lane = self._grid(low, np.maximum(low, high)), np.arange(len(low))
+        output = self.law.at(flows, self.head.constant[:, None])
+        dust = 1e-9 * (1 + np.abs(output))
+        excess = np.maximum(self.least[:, None] - output, output - self.most[:, None]) - dust
+        fits, last = excess <= 0, flows.shape[1] - 1
+        ends = []
+        for inside, way in ((fits.argmax(axis=1), -1), (last - fits[:, ::-1].argmax(axis=1), 1)):
+            outside = np.clip(inside + way, 0, last)
+            limit = np.clip(output[lane, outside], self.least, self.most)
+            rise = output[lane, outside] - output[lane, inside]
+            share = (limit - output[lane, inside]) / np.where(rise != 0, rise, np.inf)
+            ends.append(
+                flows[lane, inside]
+                + np.clip(share, 0, 1) * (flows[lane, outside] - flows[lane, inside])
+            )
+        now, value = (
+            self.flow_of_one(near.point),
+            self.value(near.point) / np.maximum(self.share.at(near.point), 1e-6),
+        )
+        kept = (self.share.at(near.point) > 0.5) & (
+            np.abs(np.clip(value, self.least, self.most) - value) < 1e-6 * (1 + np.abs(value))
+        )
+        now = np.where(kept, now, np.nan)
+        first = np.where(fits.any(axis=1), np.fmin(ends[0], now), self.low)
+        final = np.where(fits.any(axis=1), np.fmax(ends[1], now), self.high)
+        program.require(self.flow - self.share * first, low=0, where=first > low + 1e-9)
+        program.require(self.flow - self.share * final, high=0, where=final < high - 1e-9)
+        return replace(self, low=np.maximum(first, self.low), high=np.minimum(final, self.high))
 
     def envelop(self, program: Program, detail: Detail) -> None:
         self.open_lanes(program, detail.pieces)._envelop(program, detail, depth=2, safe=True)
@@ -113,25 +144,27 @@ class Surface(Machines):
         """
         (lowest, highest), (least, most) = program.range(self.head), self._drop_range(program)
         span, fall, flows = highest - lowest, most - least, self._grid(self.low, self.high)
-        top = highest - least
-        below, dropped = (np.outer(by, SHARES if by.any() else [0.0]) for by in (span, fall))
-        heads = top[:, None, None, None] - below[:, None, :, None] - dropped[:, None, None, :]
-        per_head = self._per_head((self.low + self.high) / 2, top - (span + fall) / 2)
-        values = self.law.at(flows[..., None, None], heads)
-        values += (per_head[:, None] * flows)[..., None, None] * dropped[:, None, None, :]
-        steps = (self.high - self.low) / (FLOWS - 1), (span + fall) / (len(SHARES) - 1)
-        sag = self.law.sag(self.high, (top - span - fall, top), *steps) * safe
+        top, shares = highest - least, np.linspace(0, 1, 5 if detail.products else 3)
+        below, dropped = (np.outer(by, shares if by.any() else [0.0]) for by in (span, fall))
+        depths = below[:, None, :, None] + dropped[:, None, None, :]
+        values = self.law.at(flows[..., None, None], top[:, None, None, None] - depths)
+        steps = (self.high - self.low) / (FLOWS - 1), (span + fall) / (len(shares) - 1)
+        sag = self.law.sag(self.high, (top - span - fall, top), *steps)[:, None] * safe
 
-        sides = self.law.sides if detail.both_sides or not self.presses else (self.presses,)
-        output = self.output
+        waste = Linear.of(0 * span)
         for drop in self.drops:
-            output += drop.waste(program, self.flow) * per_head
+            waste += drop.waste(program, self.flow, detail.products)
+        per_head = self._per_head((self.low + self.high) / 2, top - (span + fall) / 2)
+        undropped = (
+            values + (per_head[:, None] * flows)[..., None, None] * dropped[:, None, None, :]
+        )
+        sides = self.law.sides if detail.both_sides or not self.presses else (self.presses,)
         rises = (values[:, :, 0, 0] >= values[:, :, -1, 0]).all(axis=1)
         lower = copies(
             program, self.share, self.head, self.key, self.count, exact=~rises | (-1 in sides)
         )
         for side in sides:
-            edges = (side * values).max(axis=3)
+            edges = (side * undropped).max(axis=3)
             slopes, used = _hull_slopes(
                 flows, edges[..., 0], depth if side == sides[0] else depth - 2
             )
@@ -139,9 +172,29 @@ class Surface(Machines):
                 [(edges - (slope[:, None] * flows)[..., None]).max(axis=1) for slope in slopes.T], 1
             )
             tilt = (lifts[..., -1] - lifts[..., 0]) / np.maximum(span, 1e-30)[:, None]
-            lift = (lifts - tilt[..., None] * below[:, None, :]).max(axis=2) + sag[:, None]
+            lift = (lifts - tilt[..., None] * below[:, None, :]).max(axis=2) + sag
             planes = self.share.each() * lift + self.flow.each() * slopes + lower.each() * tilt
-            program.require(planes - output.each() * side, low=0, where=used)
+            program.require(
+                planes - (self.output + waste * per_head).each() * side, low=0, where=used
+            )
+        if detail.products:
+            lost = waste + detail.products(self.flow, highest - self.head)
+            for place in (0.1, 0.5, 0.9):
+                # A tilt fits one head, so several are tried.
+                tilt = self._per_head((self.low + 3 * self.high) / 4, top - (span + fall) * place)
+                even = (
+                    sides[0] * (values + (tilt[:, None] * flows)[..., None, None] * depths)
+                ).max(axis=(2, 3))
+                slopes, used = _hull_slopes(flows, even, 3)
+                lift = (even[:, None, :] - slopes[..., None] * flows[:, None, :]).max(axis=2) + sag
+                planes = self.share.each() * lift + self.flow.each() * slopes
+                new = (place == 0.1) | (np.abs(tilt - per_head) > 1e-3 * np.abs(tilt))
+                program.require(
+                    planes - (self.output + lost * tilt).each() * sides[0],
+                    low=0,
+                    where=used & new[:, None],
+                )
+                per_head = tilt
 
     def _per_head(self, flow: Floats, head: Floats) -> Floats:
         """About the output of one more unit of head, per unit of flow."""

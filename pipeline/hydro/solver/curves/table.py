@@ -39,6 +39,15 @@ class Table(Lanes):
     def slope_at(self, x: Floats) -> Floats:
         return np.asarray(self.slope[self._segment(x)])
 
+    def integral(self, x: Floats) -> Floats:
+        """From the first row on."""
+        runs = np.diff(self.x, prepend=self.x[:, :1])
+        areas = np.cumsum(runs * (self.y + np.roll(self.y, 1, axis=1)) / 2, axis=1)
+        segment = self._segment(x)
+        return np.asarray(
+            areas[segment] + (x - self.x[segment]) * (self.y[segment] + self.at(x)) / 2
+        )
+
     def inverse(self) -> "Table":
         """Of a table that rises."""
         return Table(self.y, self.x, 1 / np.where(self.slope > 0, self.slope, np.inf))

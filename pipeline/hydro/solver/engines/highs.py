@@ -143,14 +143,15 @@ def solve_integer(
     seed: int = 0,
     start: Floats | None = None,
     options: Options = LEAN,
+    lenience: float = 0.0,
 ) -> Solution:
     """The effort is limited by `nodes`, not by the clock, so that a seed decides the result.
 
     `gap` is a cost. `start` has values for the first of the program's variables.
     """
-    scaled = Scaled(program)
+    scaled = Scaled(program, lenience=lenience)
     if not scaled.whole.any():
-        return solve_linear(program, budget)
+        return solve_linear(program, budget, lenience=lenience)
     limits = {"random_seed": seed, "mip_max_nodes": nodes, "mip_rel_gap": 0.0, **options}
     return scaled.with_capped_costs(partial(_branch, scaled, budget, limits, gap, start))
 

@@ -115,7 +115,10 @@ class Scaled:
         """A row with one free variable is a bound, unless its dual is wanted."""
         free, row = (low < high)[matrix.indices], self._row
         lone = plain & (np.bincount(row, free, len(floor)) == 1)
-        entry = np.flatnonzero(free & lone[row])
+        # A weight that is a rounding error would make a bound of another.
+        entry = np.flatnonzero(
+            lone[row] & (np.abs(matrix.data) * (high - low)[matrix.indices] > 1e-8)
+        )
         at, column = row[entry], matrix.indices[entry]
         rest = (matrix @ np.where(low < high, 0.0, low))[at]
         ends = (floor[at] - rest) / matrix.data[entry], (ceiling[at] - rest) / matrix.data[entry]

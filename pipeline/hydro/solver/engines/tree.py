@@ -101,7 +101,9 @@ class Tree:
             up = genes - np.floor(genes + 1e-6)
             if not len(fractional := np.flatnonzero(up > 1e-6)):
                 return self._plunge(bounds, [], count())
-            order = fractional[np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))]
+            order = fractional[
+                np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))
+            ]
             size = 1 + int(BATCH * len(order) * (1 + step / STEPS))
             if step >= STEPS:
                 # Among many small machines, each that is rounded would bring in another.

@@ -19,8 +19,6 @@ from hydro.solver.search.relaxation import Relaxation, wasteful
 NODES = 150
 CLOSE = 3e-6
 """Branch and bound stops within this share of the objective."""
-CROWD = 1200
-"""About how many cells with curves the simplex method deals with in a second or two."""
 STRETCHES = 600
 """About how many stretches of curves branch and bound can choose among at once."""
 
@@ -74,29 +72,39 @@ class Breeder:
         genome, optimum, plan = self.genome, self.relaxation.optimum, self.relaxation.plan
         assert optimum and plan
         cells = genome.widened(genome.differing(optimum.point, plan.point), int(order.size))
-        if not self._is_crowded:
-            return self._rechoose(replace(order, mother=plan), cells, near=optimum, close=100 * CLOSE)
-        point, gap = optimum.point, 20 * CLOSE * abs(plan.objective)
-        waiting = cells.any(axis=1)
+        if not self.genome.problem.is_crowded:
+            return self._rechoose(
+                replace(order, mother=plan), cells, near=optimum, close=100 * CLOSE
+            )
+        return self._one_by_one(replace(order, mother=plan), optimum, cells.any(axis=1))
+
+    def _one_by_one(self, order: Order, near: Near, waiting: Flags) -> Child:
+        """Each of these owners chooses anew while the others rest or, failing that, give way."""
+        genome, mother, gap = self.genome, order.mother, 20 * CLOSE * abs(order.mother.objective)
         for owner in order.random.permutation(np.flatnonzero(waiting)):
             own = np.arange(len(waiting)) == owner
-            waiting &= ~own
+            waiting, detail = waiting & ~own, Detail(near, linear=True)
             for loose in (own, own | waiting):
-                genes, fractions = (genome.genes(genome.open & one[:, None]) for one in (own, loose & ~own))
-                around = Neighbourhood(point, genes, owners=loose, fractions=fractions)
-                detail = Detail(replace(optimum, point=point), linear=True)
-                found = rechoose(plan, around, detail, order.budget, nodes=NODES, gap=gap)
+                genes, fractions = (
+                    genome.genes(genome.open & one[:, None]) for one in (own, loose & ~own)
+                )
+                around = Neighbourhood(near.point, genes, owners=loose, fractions=fractions)
+                found = rechoose(
+                    mother,
+                    around,
+                    detail,
+                    order.budget,
+                    nodes=NODES,
+                    gap=gap,
+                    seed=_seed(order.random),
+                )
                 if found.point is not None:
-                    point = found.point[: len(point)]
+                    near = replace(near, point=found.point[: len(near.point)])
                     break
-            else:
+            if order.budget.spent:
                 return Child()
-        return raised(Plan.at(plan.problem, point, plan.duals), order, outlined=True)
-
-    @property
-    def _is_crowded(self) -> bool:
-        """Whether there are too many curves for one linear program to be quick."""
-        return int((self.genome.problem.machine_owner >= 0).sum()) > 4 * CROWD
+        proposed = Plan.at(mother.problem, near.point, mother.duals)
+        return Child(grow(proposed, order.budget, order.admission, outlined=True), proposed)
 
     def descend(self, order: Order) -> Child:
         """A dive from where the relaxation's engine stands."""
@@ -141,6 +149,9 @@ class Breeder:
         """For a plan that breaks a rule: any choices near it that closer envelopes allow."""
         random, mother = order.random, order.mother
         problem, genome = mother.problem, self.genome
+        strained = np.isin(np.arange(len(genome.open)), problem.machine_owner[mother.strained])
+        if strained.any() and order.known and (problem.is_crowded or random.random() < 0.3):
+            return self._one_by_one(order, mother.near, strained)
         pieces = min(
             int(random.choice([1, 2, 3, 5, 8])), max(1, 4 * STRETCHES // max(1, problem.lanes))
         )
@@ -235,7 +246,11 @@ class Breeder:
         )
         radius = random.choice([np.inf, 0.3, 0.1]) if loose and near is None else np.inf
         around = Neighbourhood(
-            mother.point, genome.genes(cells), periods if frozen else None, cells.any(axis=1) if self._is_crowded else None, radius
+            mother.point,
+            genome.genes(cells),
+            periods if frozen else None,
+            cells.any(axis=1) if self.genome.problem.is_crowded else None,
+            radius,
         )
         detail = Detail(near or mother.near, pieces, both_sides=loose, linear=True)
         found = rechoose(
@@ -251,7 +266,10 @@ class Breeder:
         if found.plan is None:
             return Child(finished=found.finished)
         order = replace(order, known=frozenset()) if loose else order
-        return replace(raised(found.plan, order, outlined=not frozen or self._is_crowded), finished=found.finished)
+        return replace(
+            raised(found.plan, order, outlined=not frozen or self.genome.problem.is_crowded),
+            finished=found.finished,
+        )
 
 
 def _seed(random: Random) -> int:

@@ -10,50 +10,67 @@ from hydro.solver.program.problem import Problem
 from hydro.solver.search.branching import prove
 from hydro.solver.search.periods import bound_by_periods
 from hydro.solver.search.refinement import grow
-from hydro.solver.search.relaxation import Relaxation
+from hydro.solver.search.relaxation import Relaxation, bound_with_cuts
 
-FIRST_NODES, GROWTH = 30, 12
-MOST_WORK = 60.0
+FIRST_NODES, GROWTH = 50, 15
+MOST_WORK = 100.0
 """No try is begun that is expected to take more."""
+WORTHWHILE = 0.03
+"""The share of the gap that a try has to close for a dearer one of its kind to follow."""
+
+Try = tuple[Callable[[Order], Child], float]
+"""With the work that it is expected to take."""
 
 
 class Prover:
-    def __init__(self, problem: Problem, relaxation: Relaxation, gap: float, periods: int) -> None:
-        self.problem, self.relaxation, self.gap, self.periods = problem, relaxation, gap, periods
+    def __init__(self, problem: Problem, relaxation: Relaxation, gap: float, unit: float) -> None:
+        self.problem, self.relaxation, self.gap = problem, relaxation, gap
+        self.nodes, self.pieces, self.work, self.tries = FIRST_NODES, 1, 20 * unit, 0
         self.rough = any(curve.is_rough for curve in problem.curves)
-        self.nodes, self.pieces, self.work, self.tries = FIRST_NODES, 1, 0.0, 0
         self.exhausted = False
+        self.singles: list[Try] = []
+        """Tried once each, and without waiting for the search to fall idle."""
+        if problem.statement.cuts and (work := 3e-3 * problem.lanes**1.1) < MOST_WORK:
+            self.singles.append((self._with_cuts, work))
+        if relaxation.plan and (self.rough or problem.genes.any()) and unit < 0.1:
+            self.singles.append((self._by_periods, 40 * unit))
 
     def has_next(self, has_schedule: bool) -> bool:
+        if has_schedule and self.singles:
+            return True
         return (
             not self.exhausted
-            and self.tries < (4 if has_schedule else 12)
+            and self.tries < 12
             and self.work < MOST_WORK
+            and not self.problem.is_crowded
         )
 
-    def next(self, has_schedule: bool, unit: float) -> tuple[Callable[[Order], Child], float]:
-        """The next try, and the work that it is expected to take."""
+    def next(self, has_schedule: bool) -> Try:
+        if has_schedule and self.singles:
+            return self.singles.pop(0)
         self.tries += 1
-        if self.relaxation.plan and has_schedule and self.tries == 1:
-            return self._by_periods, 30 * unit
-        return partial(self.prove, nodes=self.nodes, pieces=self.pieces), self.work or 30 * unit
+        return partial(self._branch, nodes=self.nodes, pieces=self.pieces), self.work
 
-    def note(self, child: Child, work: float) -> None:
-        """A tree that was searched to its end leaves only the envelopes to blame."""
-        self.work = 4 * work
+    def note(self, child: Child, work: float, closed: float | None) -> None:
+        """`closed` is the share of the gap that the try closed; None if there is no schedule."""
         if child.finished is None:
-            self.work = 0.0
-        elif not child.finished:
-            self.nodes *= GROWTH
-        else:
+            return
+        self.work = max(self.work, 5 * work)
+        if child.finished:
+            # A tree that was searched to its end leaves only the envelopes to blame.
             self.pieces *= 2
-            self.exhausted = not 0 < self.pieces * self.problem.lanes <= 8 * STRETCHES
+            self.exhausted = (
+                not 0
+                < self.pieces * self.problem.lanes
+                <= STRETCHES * (8 if closed is None else 0.2 if self.rough else 2)
+            )
+        else:
+            self.nodes *= GROWTH
+            self.exhausted = closed is not None and closed < WORTHWHILE
 
-    def prove(self, order: Order, nodes: int = 0, pieces: int = 1) -> Child:
-        guide = order.mother
-        detail = Detail(
-            guide.near, pieces, both_sides=self.relaxation.loose or not guide.feasible, linear=True
-        )
+    def _branch(self, order: Order, nodes: int, pieces: int) -> Child:
+        guide, loose = order.mother, self.relaxation.loose or not order.mother.feasible
+        detail = Detail(guide.near, pieces, both_sides=loose, linear=True)
         gap = abs(guide.objective) * (self.gap / 2 if guide.feasible else 0.01)
         found = prove(
             self.problem,
@@ -64,16 +81,18 @@ class Prover:
             gap=gap,
         )
         child = Child(proposed=found.plan, finished=found.finished, bound=found.bound)
-        if found.plan is None or (
-            found.plan.genes in order.known and guide.feasible and not self.relaxation.loose
-        ):
+        if found.plan is None or (found.plan.genes in order.known and not loose):
             return child
-        budget = order.budget if not order.budget.spent else order.budget.extended(0.3)
+        budget = order.budget.extended(0.3) if order.budget.spent else order.budget
         return replace(
             child, plan=grow(found.plan, budget, order.admission, outlined=not guide.feasible)
         )
 
+    def _with_cuts(self, order: Order) -> Child:
+        return Child(bound=bound_with_cuts(self.problem, order.budget))
+
     def _by_periods(self, order: Order) -> Child:
+        assert self.relaxation.plan
         return Child(
             bound=bound_by_periods(
                 self.problem, self.relaxation.plan.duals, order.mother, order.budget

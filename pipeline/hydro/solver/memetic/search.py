@@ -18,7 +18,7 @@ from hydro.solver.memetic.proving import Prover
 from hydro.solver.memetic.valves import ValveMove, compile_valves
 from hydro.solver.options import Options
 from hydro.solver.parts import Model
-from hydro.solver.program.plan import EXACT, Plan
+from hydro.solver.program.plan import EXACT, TOLERANCE, Plan
 from hydro.solver.search.outcome import Outcome, gap_of
 from hydro.solver.search.refinement import grow, repriced
 from hydro.solver.search.relaxation import Relaxation
@@ -74,8 +74,8 @@ class Search:
         self.breeder = breeder = Breeder(self.genome, self.relaxation)
         self.unit = unit = 0.02 + 3e-6 * self.problem.statement.constraints().matrix.nnz
         """About the work of a quick child."""
-        self.prover = Prover(self.problem, relaxation, options.gap, model.system.periods)
-        self.proof, self.repair = Move(self.prover.prove, 0.0), Move(breeder.repair, 5 * unit)
+        self.prover = Prover(self.problem, relaxation, options.gap, unit)
+        self.proof, self.repair = Move(self.prover.next, 0.0), Move(breeder.repair, 5 * unit)
         fractional = self.relaxation.plan is not None and not self.relaxation.decided
         self.round, self.complete = (
             Move(breeder.round, unit / 2, weight=0.2),
@@ -180,14 +180,20 @@ class Search:
         if self.opening:
             return self.opening.pop(0)
         if self._may_prove() and not any(job.move is self.proof for job in self.jobs):
-            waited = self.idle >= (min(24, self._patience) if best else 4)
-            if waited and (self.proof.spent <= self.clock or self.idle >= self._patience):
+            waited = self.idle >= (
+                0
+                if best and self.prover.singles and self.evaluations > 8
+                else min(12, self._patience)
+                if best
+                else 4
+            )
+            if waited and (self.proof.spent <= self.clock + 1 or self.idle >= self._patience):
                 return self.proof
         if best:
             return self.effort.next() if self.idle < self._patience else None
         if self.jobs and (not members or self.evaluations < 2) and self.evaluations < 4:
             return None  # The first children are the likeliest, and should have the cores.
-        if self.complete.work and self.complete.size < self.genome.periods and self.complete.spent:
+        if not members and self.complete.size < self.genome.periods and self.complete.spent:
             self.complete.size *= 3
             return self.complete
         return self.effort.next() if members and self.random.random() < 0.3 else self.repair
@@ -219,13 +225,14 @@ class Search:
         )
         make = move.make
         if move is self.proof:
-            make, move.work = self.prover.next(population.best is not None, self.unit)
+            make, move.work = self.prover.next(population.best is not None)
         self.jobs.append(Job(move, order, self.clock, move.work, self.threads.submit(make, order)))
 
     def _collect(self, job: Job) -> None:
         child, move, best = job.child.result(), job.move, self.population.best
         work = job.order.budget.work + self.unit / 10
         self.clock = max(self.clock, job.begins + min(work, job.expected))
+        gap = self._gap
         self._admit(child)
         gain = (
             best.objective - child.plan.objective
@@ -238,7 +245,7 @@ class Search:
             )
         if move is self.proof:
             move.spent += work
-            self.prover.note(child, work)
+            self.prover.note(child, work, 1 - self._gap / max(gap, 1e-12) if best else None)
         elif move in self.effort.moves:
             self.effort.record(
                 move, job.expected, work, gain if gain > PROGRESS * abs(self.record) else 0.0
@@ -254,7 +261,10 @@ class Search:
 
     def _admit(self, child: Child) -> None:
         self.evaluations, self.idle = self.evaluations + 1, self.idle + 1
-        self.bound = max(self.bound, child.bound)
+        best = self.population.best
+        # A bound above a schedule shows that the engine has failed.
+        if best is None or gap_of(best.objective, child.bound) > -TOLERANCE:
+            self.bound = max(self.bound, child.bound)
         if child.proposed:
             self.known.add(child.proposed.genes)
         if child.plan and child.proposed:

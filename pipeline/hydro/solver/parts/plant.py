@@ -13,6 +13,7 @@ from hydro.solver.parts.running import between_zones, define_bands
 from hydro.solver.parts.spillway import define_spillways
 from hydro.solver.parts.system import System
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.statement import Follower
 
 
 class Plants:
@@ -62,7 +63,7 @@ class Plants:
             "hydro",
             discharge=self.discharge,
             spill=self.spill,
-            power_mw=self.power * ~self.has_turbines[:, None],
+            power_mw=self.power,
         )
 
     def _running(self, passable: Floats) -> None:
@@ -129,7 +130,8 @@ class Plants:
         system, bands, volume = self.system, self.bands, self.reservoirs.head_volume
         least = np.where(self.clipped, -np.inf, self.limits["power_min_mw"].outer[..., None])
         most = np.where(self.clipped, 0.0, self.limits["power_max_mw"].outer[..., None])
-        self.band_output = output = bands.output(least, most)
+        self._band_output = output = bands.output(least, most)
+        system.program.measure(output, system.power_scale)
         self.power = (output * ~self.clipped).sum(2)
         self.polynomial: Polynomial | None = None
         if (fitted := ~(self.has_turbines | self.has_chart)).any():
@@ -150,6 +152,15 @@ class Plants:
             system.program.require(
                 output - bands.share * 1e7, high=0, where=own & (bands.share.weights[..., 0] > 0)
             )
+
+    def follow(self, power: Linear) -> None:
+        """In a plan, the output of a plant with turbines is just what they give."""
+        own = self.bands.is_open & self.has_turbines[:, None, None]
+
+        def given(point: Floats) -> Floats:
+            return (power.at(point)[..., None] * self.bands.share.at(point))[own]
+
+        self.system.program.derived.append(Follower(self._band_output[own], given))
 
     def scale_at(self, point: Floats) -> Floats:
         largest = np.maximum(self.discharge.at(point), self.spill.at(point)).max(axis=1)

@@ -94,10 +94,17 @@ class Turbines:
         self._head_limits()
         self._reserve(on, most)
         turbined, count = plants.has_turbines[:, None], len(system.plants)
-        program.require(self.flow.gather(plant, count) - plants.discharge, 0, 0, where=turbined)
+        rest = (self.flow.gather(plant, count) - plants.discharge) * turbined
+        program.require(rest, 0, 0, where=turbined)
+        if self.drops:
+            level = plants.heads.level
+            program.cuts.append(
+                lambda times: times.program.require(times(rest, level - level.constant), 0, 0)
+            )
         power = self.output.sum(2).gather(plant, count)
         program.require(power - plants.power, 0, 0, where=turbined, kind=PRICED)
-        system.report("hydro", power_mw=power)
+        program.measure(self.output, system.power_scale)
+        plants.follow(power)
         program.require(
             on - plants.running[plant] * bands.count[:, None], high=0, where=plants.may_stop[plant]
         )

@@ -1,11 +1,13 @@
 """Where water goes and how long it takes, and each reservoir's balance of it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hydro.solver.arrays import Floats, Ints, column, places
 from hydro.solver.parts.plant import Plants
+from hydro.solver.parts.potential import limit_potential
 from hydro.solver.parts.system import System
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Program
@@ -34,6 +36,7 @@ def released(system: System, names: list[str], field: str, depth: int) -> Floats
 class Waterways:
     def __init__(self, system: System, plants: Plants) -> None:
         self.system, self.reservoirs, table = system, plants.reservoirs, system.case.plants
+        self.heads = plants.heads
         self.routes: list[Route] = []
         self.underway = np.zeros(plants.discharge.shape)
         """What arrives of the flows before the horizon."""
@@ -82,6 +85,8 @@ class Waterways:
         system.report("hydro", marginal_water_value=system.water_price)
         if not inflow.change.weights.any():
             system.program.hints.append(lambda program: self._totals(program, inflow.stated))
+        if self.heads.known.any() and system.case.turbines.height:
+            system.program.cuts.append(partial(limit_potential, self.heads, gain * system.step))
         return growth * system.step
 
     def _totals(self, program: Program, inflow: Floats) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hydro.solver.arrays import Floats
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.products import Products
 from hydro.solver.program.program import Program
 
 
@@ -46,6 +47,8 @@ class Detail:
     """Whether to bound the side too on which nothing is gained unless power is in excess."""
     linear: bool = False
     """Whether to keep squares out of the objective."""
+    products: Products | None = None
+    """If given, an envelope is drawn a second time, over these."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,6 +26,10 @@ class Linear:
         return cls(np.zeros((*values.shape, 0), np.int64), np.zeros((*values.shape, 0)), values)
 
     @classmethod
+    def of_columns(cls, columns: Ints) -> "Linear":
+        return cls(columns[..., None], np.ones((*columns.shape, 1)), np.zeros(columns.shape))
+
+    @classmethod
     def stack(cls, parts: Sequence["Linear"]) -> "Linear":
         """Joined along the first axis."""
         constant = np.concatenate([part.constant for part in parts])

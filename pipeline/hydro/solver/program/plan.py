@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hydro.solver.arrays import Floats
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Near
 from hydro.solver.program.problem import Problem
 from hydro.solver.program.program import DEFINING, PRICED
@@ -49,18 +49,35 @@ class Plan:
     @cached_property
     def breach(self) -> float:
         """The worst excess over a row or bound, in millionths of that row's largest term."""
+        _, rows, bounds = self._excesses
+        return float(np.nan_to_num(max(rows.max(initial=0), bounds.max()), nan=np.inf))
+
+    @cached_property
+    def strained(self) -> Flags:
+        """The variables that break a bound, or a row that has no price."""
+        (broken, rows, bounds), stated = self._excesses, self.problem.statement.constraints()
+        strained = bounds > 1
+        strained[stated.matrix[broken[(rows > 1) & (stated.kind[broken] != PRICED)]].indices] = True
+        return strained
+
+    @cached_property
+    def _excesses(self) -> tuple[Ints, Floats, Floats]:
+        """The rows that are missed, by how much, and by how much each bound is."""
         statement, point = self.problem.statement, self.point
         matrix, floor, ceiling, kind = statement.constraints()
         amounts = point * ~statement.whole
+        sizes = np.maximum(np.abs(amounts), statement.unit)
         fixed, value = matrix @ (point - amounts), matrix @ amounts
         excess = np.maximum(floor - fixed - value, value - (ceiling - fixed)) * (kind != DEFINING)
         broken = np.flatnonzero(excess > 1e-10)
-        largest = np.ones(len(broken))
-        terms = matrix[broken].tocoo()
-        np.maximum.at(largest, terms.row, np.abs(terms.data * amounts[terms.col]))
+        largest, terms = np.ones(len(broken)), matrix[broken].tocoo()
+        np.maximum.at(largest, terms.row, np.abs(terms.data) * sizes[terms.col])
         outside = np.maximum(statement.low - point, point - statement.high) * ~self.problem.defined
-        shares = np.append(excess[broken] / largest, outside / np.maximum(1, np.abs(point)))
-        return float(np.nan_to_num(shares.max(), nan=np.inf)) / TOLERANCE
+        return (
+            broken,
+            excess[broken] / largest / TOLERANCE,
+            outside / np.maximum(1, sizes) / TOLERANCE,
+        )
 
     @property
     def feasible(self) -> bool:

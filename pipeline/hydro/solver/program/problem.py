@@ -1,6 +1,7 @@
 """A finished statement, and the programs that are derived from it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
 from hydro.solver.program.narrowing import propagate, tighten
+from hydro.solver.program.products import Products
 from hydro.solver.program.program import Program
-from hydro.solver.program.statement import Statement
+from hydro.solver.program.statement import Largest, Statement
 
 ROUNDS = 12
 """Curves and rows narrow the bounds in turn, for as long as some range is halved."""
+CROWD = 2500
 REACH = 100.0
 """The search stays within so many times a variable's size, unless the relaxation goes further."""
 
@@ -65,7 +68,7 @@ class Problem:
         """The variables that only stand for the largest of some others."""
         defined = np.zeros(self.width, np.bool_)
         for derived in self.statement.derived:
-            defined[derived.output.columns] |= not isinstance(derived, Curve)
+            defined[derived.output.columns] |= isinstance(derived, Largest)
         return defined
 
     @cached_property
@@ -93,6 +96,11 @@ class Problem:
         return float(max(self.statement.usual_cost, spent)) if priced else 1.0
 
     @property
+    def is_crowded(self) -> bool:
+        """Whether it has too many curves for the simplex method to be quick on all at once."""
+        return self.lanes > CROWD and not self.is_linear
+
+    @property
     def is_vast(self) -> bool:
         """Whether the box is so wide that an engine's tolerances may hide what matters."""
         return bool((self.tight.high - self.tight.low > 100 * self.reach).any())
@@ -110,9 +118,14 @@ class Problem:
                 break
         return propagate(program, give)
 
-    def relaxed(self, detail: Detail) -> Program:
+    def relaxed(self, detail: Detail, *, cuts: bool = False) -> Program:
         """Admits every point that keeps the rules, at no more than its cost."""
         program = self.tight.copy()
+        if cuts:
+            products = Products(program)
+            detail = replace(detail, products=products)
+            for cut in self.statement.cuts:
+                cut(products)
         for curve in self.curves:
             curve.envelop(program, detail)
         return program

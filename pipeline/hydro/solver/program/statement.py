@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.products import Products
 from hydro.solver.program.program import DEFINING, Program
 
 
@@ -44,21 +45,11 @@ class Largest:
 
 
 @dataclass(frozen=True, eq=False)
-class Fullest:
-    """Variables that stand for as much as their rows leave room for. No two share such a row."""
+class Follower:
+    """Variables that are worked out anew in a plan, whatever an engine made of them."""
 
     output: Linear
-    program: Program
-
-    def value(self, point: Floats) -> Floats:
-        rows, columns = self.program.constraints(), self.output.columns[:, 0]
-        entries, now = rows.matrix[:, columns].tocoo(), rows.matrix @ point
-        room = np.where(
-            entries.data > 0, (rows.ceiling - now)[entries.row], (now - rows.floor)[entries.row]
-        )
-        more = self.program.high[columns] - point[columns]
-        np.minimum.at(more, entries.col, room / np.abs(entries.data))
-        return np.maximum(point[columns] + more, self.program.low[columns])
+    value: Callable[[Floats], Floats]
 
     def narrow(self, program: Program) -> None:
         pass
@@ -69,12 +60,14 @@ class Statement(Program):
 
     def __init__(self, usual_cost: float) -> None:
         super().__init__(usual_cost)
-        self.period = np.full(1, -1)
+        self.period, self.unit = np.full(1, -1), np.zeros(1)
         self.choices: list[Choice] = []
-        self.derived: list[Curve | Largest | Fullest] = []
+        self.derived: list[Curve | Largest | Follower] = []
         """In an order in which each can be worked out."""
         self.hints: list[Callable[[Program], None]] = []
         """Each adds rows that follow from the others, and that help to narrow the bounds."""
+        self.cuts: list[Callable[[Products], object]] = []
+        """Each adds rows over products that follow from the others, and that tighten the bound."""
         self.margins: list[Callable[[Program, Floats], None]] = []
         """Each keeps a step from a point clear of an edge that the relaxation may touch."""
 
@@ -91,6 +84,7 @@ class Statement(Program):
         free = np.nonzero(made.columns[..., 0])
         periods = free[1] if len(free) > 1 else np.full(len(free[0]), -1)
         self.period = np.concatenate([self.period, periods])
+        self.unit = np.concatenate([self.unit, np.zeros(len(periods))])
         return made
 
     def choose(self, is_open: Flags, fewest: ArrayLike, most: ArrayLike, owner: Ints) -> Linear:
@@ -105,8 +99,22 @@ class Statement(Program):
         return options
 
     def fill(self, variables: Linear) -> None:
-        """In a plan, these are as high as they can be, whatever an engine made of them."""
-        self.derived.append(Fullest(variables[variables.columns[..., 0] > 0], self))
+        """In a plan, these are as high as their rows allow. No two share a row that limits them."""
+        columns = variables.columns[variables.columns > 0]
+
+        def highest(point: Floats) -> Floats:
+            rows = self.constraints()
+            entries, now = rows.matrix[:, columns].tocoo(), rows.matrix @ point
+            room = np.where(entries.data > 0, (rows.ceiling - now)[entries.row], (now - rows.floor)[entries.row])
+            more = self.high[columns] - point[columns]
+            np.minimum.at(more, entries.col, room / np.abs(entries.data))
+            return np.maximum(point[columns] + more, self.low[columns])
+
+        self.derived.append(Follower(Linear.of_columns(columns), highest))
+
+    def measure(self, variables: Linear, unit: float) -> None:
+        """An error in these counts against this `unit`, however small their own values are."""
+        self.unit[variables.columns[variables.columns > 0]] = unit
 
     def largest(
         self,

@@ -14,11 +14,12 @@ from hydro.solver.program.plan import Plan
 from hydro.solver.program.problem import Problem
 from hydro.solver.program.program import Program
 from hydro.solver.search.refinement import Aim
-from hydro.solver.search.relaxation import lowered
+from hydro.solver.search.relaxation import LENIENCE, lowered
 
 MARGIN = 2e-6
 """HiGHS gives no proof of its bound, which is good only to its tolerances."""
 HOPS = 4
+FEW_LANES = 400
 THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_effort": 0.02}
 
 
@@ -72,10 +73,16 @@ def rechoose(
         fixed |= ~free & ~problem.defined
     if around.owners is not None:
         resting = (problem.machine_owner >= 0) & ~around.owners[problem.machine_owner]
-        fixed |= resting | ~_within_reach(problem, (problem.machine_owner >= 0) & ~resting, fixed | resting)
+        fixed |= resting | ~_within_reach(
+            problem, (problem.machine_owner >= 0) & ~resting, fixed | resting
+        )
         free = ~resting & (True if free is None else free)
     # What follows from the choices is whole by itself, and worth branching on only with cuts.
-    program.whole = program.whole & ~(fixed | around.fractions) & ((cuts and around.owners is None) | ~problem.defined)
+    program.whole = (
+        program.whole
+        & ~(fixed | around.fractions)
+        & ((cuts and around.owners is None) | ~problem.defined)
+    )
     program.low[fixed] = program.high[fixed] = centre[fixed]
     if free is not None:
         _forgive(program, centre, problem.ranges)
@@ -102,13 +109,20 @@ def prove(
     problem: Problem, guide: Plan | None, detail: Detail, budget: Budget, *, nodes: int, gap: float
 ) -> Branched:
     """The relaxation with whole choices: its best plan, and a bound on every schedule."""
-    program = problem.relaxed(detail)
+    program = problem.relaxed(detail, cuts=detail.pieces == 1 and problem.lanes < FEW_LANES)
     start = guide.point if guide and guide.feasible else None
-    solution = solve_integer(program, budget, nodes=nodes, gap=gap, start=start, options=THOROUGH)
+    solution = solve_integer(
+        program, budget, nodes=nodes, gap=gap, start=start, options=THOROUGH, lenience=LENIENCE
+    )
     if solution.bound == np.inf:
         # So strong a claim is not left to the reductions of a presolve.
         solution = solve_integer(
-            program, budget, nodes=nodes, gap=gap, options={**THOROUGH, "presolve": "off"}
+            program,
+            budget,
+            nodes=nodes,
+            gap=gap,
+            options={**THOROUGH, "presolve": "off"},
+            lenience=LENIENCE,
         )
     duals = guide.duals if guide else np.zeros(problem.statement.height)
     plan = None if solution.point is None else Plan.at(problem, solution.point, duals)
@@ -128,9 +142,16 @@ def _within_reach(problem: Problem, moving: Flags, fixed: Flags) -> Flags:
 
 
 def _forgive(program: Program, centre: Floats, ranges: Floats) -> None:
-    """Widen each row that the centre misses by an engine's error, for nothing is left to mend it."""
+    """Widen each row that the centre misses, if by an engine's error or past all mending."""
     rows = program.constraints()
     value = rows.matrix @ centre
     error = value - np.clip(value, rows.floor, rows.ceiling)
-    error *= np.abs(error) < 1e-5 * (1 + abs(rows.matrix) @ (np.abs(centre) + ranges))
-    program.rewrite(rows._replace(floor=rows.floor + 2 * np.minimum(error, 0), ceiling=rows.ceiling + 2 * np.maximum(error, 0)))
+    weights = abs(rows.matrix)
+    idle = weights @ (program.low < program.high) == 0
+    error *= idle | (np.abs(error) < 1e-5 * (1 + weights @ (np.abs(centre) + ranges)))
+    program.rewrite(
+        rows._replace(
+            floor=rows.floor + 2 * np.minimum(error, 0),
+            ceiling=rows.ceiling + 2 * np.maximum(error, 0),
+        )
+    )

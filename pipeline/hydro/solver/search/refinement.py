@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 
+import os
 import numpy as np
 
-from hydro.solver.arrays import Flags
 from hydro.solver.budget import Budget
 from hydro.solver.program.curve import Near
 from hydro.solver.program.linear import Linear
-from hydro.solver.program.plan import EXACT, Plan
+from hydro.solver.program.plan import EXACT, TOLERANCE, Plan
 from hydro.solver.program.program import Program
 from hydro.solver.search.relaxation import solve_convex, wasteful
 
 STEPS = 30
 LENIENCE = 2e-8
 """For choices that branch and bound has made at the very edge of its own tolerance."""
+NEAR = 1e3
+"""From this breach down, a step is boxed in: at a kink, its error is as large as its length."""
 PENALTY = 1e3
 """While no step can keep every curve, missing one by its whole range costs so many periods."""
 
@@ -70,24 +72,32 @@ def refine(
     priced: bool = True,
     smooth: bool = False,
 ) -> Plan | None:
-    """Steps along the tangents, in a box that shrinks for as long as they mislead.
+    """Steps along the tangents, which are damped for as long as they mislead.
 
     Returns the best feasible plan met or, failing that, the one that comes nearest. If `smooth`, costs
     are taken without their ripple.
     """
     problem, plan, best = start.problem, start, None
     rough = priced and not smooth and any(curve.is_rough for curve in problem.curves)
-    radius, elastic, stuck, lenience = np.inf, False, 0, 0.0
-    moving, scale = problem.curve_inputs, problem.ranges
+    damping, elastic, stuck, lenience, reach = 0.0, False, 0, 0.0, 20.0
     for number in range(STEPS):
         if budget.spent:
             break
         program = _step(plan, -1 if smooth else number, elastic, priced)
         if aim:
             aim(program)
-        _confine(program, plan, moving, radius)
-        solution = solve_convex(program, budget, lenience)
-        print("step",number,plan.breach,plan.objective,budget.elapsed) if problem.width>40000 and problem.curves else 0
+        _damp(
+            program,
+            plan,
+            damping,
+            reach * plan.breach * TOLERANCE if damping and plan.breach < NEAR else np.inf,
+        )
+        solution = solve_convex(program, budget, lenience, large=problem.is_crowded)
+        if os.environ.get("STEPS"):
+            print("step", number, plan.breach, plan.objective, damping, elastic, budget.elapsed)
+        if solution.point is None and damping and plan.breach < NEAR and reach < 1e4:
+            reach *= 10
+            continue
         if solution.point is None:
             if elastic or (lenience and problem.is_linear):
                 break
@@ -98,19 +108,13 @@ def refine(
             break
         best = min(best or new, new, key=lambda one: (max(one.breach, EXACT), one.objective))
         gain = (plan.objective - new.objective) / max(1.0, abs(new.objective))
-        settled = new.breach <= EXACT or (new.feasible and plan.breach < 1e3 and number > 1)
+        settled = new.breach <= EXACT or (new.feasible and number > 1)
         if settled and (not rough or (gain < 1e-7 and number)):
             break
-        stride = float((np.abs(new.point - plan.point) / scale)[moving].max(initial=0))
-        if number and new.breach > max(EXACT, plan.breach / 5):
-            if (
-                elastic
-                and stride < 0.5 * radius
-                and abs(new.breach - plan.breach) < 1e-3 * plan.breach
-            ):
-                stuck += 3
-            radius, stuck = min(radius, stride) * (0.5 if elastic else 0.15), stuck + 1
-            if stuck > 8:
+        if number > 1 + bool(lenience) and new.breach > max(EXACT, plan.breach / 5):
+            idle = elastic and abs(new.breach - plan.breach) < 0.01 * plan.breach
+            damping, stuck = min(max(30 * damping, 1e-4), 1.0), stuck + 1 + 3 * idle
+            if stuck > 6:
                 break
         elastic &= new.breach > plan.breach / 2
         plan = new
@@ -120,7 +124,7 @@ def refine(
 def repriced(plan: Plan, budget: Budget) -> Plan:
     """With the prices to report: no narrowed bound, trust region or ripple has a share in them."""
     program = _step(plan, -1, elastic=False, priced=True)
-    solution = solve_convex(program, budget)
+    solution = solve_convex(program, budget, large=plan.problem.is_crowded)
     return (
         plan
         if solution.point is None
@@ -148,13 +152,16 @@ def _step(plan: Plan, number: int, elastic: bool, priced: bool) -> Program:
     return program
 
 
-def _confine(program: Program, plan: Plan, moving: Flags, radius: float) -> None:
-    columns = np.flatnonzero(moving)
-    at, scale = plan.point[columns], plan.problem.ranges[columns]
-    inputs = Linear(columns[:, None], np.ones((len(columns), 1)), np.zeros(len(columns)))
-    if radius < np.inf:
-        inside = np.clip(at, *program.range(inputs))
-        program.restrict(inputs, inside - radius * scale, inside + radius * scale)
-    if program.squares and len(columns):
-        # Among steps that cost the same, an interior-point method should take the shortest.
-        program.minimise_squares(inputs - at, 1e-7 * program.usual_cost / scale**2)
+def _damp(program: Program, plan: Plan, damping: float, radius: float) -> None:
+    """Charge for distance from the plan, so that the steps settle where the tangents mislead.
+
+    Even without that, an interior-point method should take the shortest of equal steps.
+    """
+    problem = plan.problem
+    if damping or program.squares or problem.is_crowded:
+        columns = np.flatnonzero(problem.curve_inputs)
+        inputs, room = Linear.of_columns(columns), radius * problem.ranges[columns]
+        inside = np.clip(plan.point[columns], *program.range(inputs))
+        program.restrict(inputs, inside - room, inside + room)
+        weight = (damping or 1e-7) * program.usual_cost / problem.ranges[columns] ** 2
+        program.minimise_squares(inputs - plan.point[columns], weight)

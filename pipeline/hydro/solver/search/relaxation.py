@@ -57,9 +57,17 @@ def relax(problem: Problem, budget: Budget) -> Relaxation:
     return Relaxation(max(first.bound, second.bound), best.optimum, best.plan, loose=True)
 
 
-def solve_convex(program: Program, budget: Budget, lenience: float = 0.0) -> Solution:
-    """HiGHS ends on a corner, with exact zeros. Only Clarabel proves that there is no point."""
-    if program.cones or program.squares:
+def bound_with_cuts(problem: Problem, budget: Budget) -> float:
+    """From a relaxation that is several times as large, and closer."""
+    program = problem.relaxed(Detail(), cuts=True)
+    return lowered(solve_conic(program, budget, lenience=LENIENCE).bound)
+
+
+def solve_convex(
+    program: Program, budget: Budget, lenience: float = 0.0, *, large: bool = False
+) -> Solution:
+    """HiGHS ends on a corner, with exact zeros. Clarabel is quicker on a `large` river."""
+    if program.cones or program.squares or large:
         return solve_conic(program, budget, lenience=lenience)
     return solve_linear(program, budget, lenience=lenience)
 
@@ -81,7 +89,9 @@ def wasteful(plan: Plan) -> bool:
 
 def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
     program = problem.relaxed(detail)
-    program.whole = program.whole & ~np.append(problem.defined, np.zeros(program.width - problem.width, np.bool_))
+    program.whole = program.whole & ~np.append(
+        problem.defined, np.zeros(program.width - problem.width, np.bool_)
+    )
     # Envelopes make for programs that the simplex method is slow on.
     solution = (solve_conic if problem.curves else solve_linear)(program, budget, lenience=LENIENCE)
     if solution.point is None and not (problem.curves or budget.spent):
