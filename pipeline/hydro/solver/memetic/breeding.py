@@ -61,8 +61,11 @@ class Breeder:
         """The relaxation's fractions made whole at random."""
         optimum, plan = self.relaxation.optimum, self.relaxation.plan
         assert optimum and plan
-        point = self.genome.rounded(optimum.point, order.random if order.known else None)
-        return raised(Plan.at(plan.problem, point, plan.duals), order)
+        for turn in range(1 if order.known else 4):
+            point = self.genome.rounded(optimum.point, order.random if order.known or turn else None)
+            if (child := raised(Plan.at(plan.problem, point, plan.duals), order)).plan:
+                break
+        return child
 
     def complete(self, order: Order) -> Child:
         """The best choices in which the relaxation's whole ones are kept, but for `size` periods.

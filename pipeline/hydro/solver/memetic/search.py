@@ -288,7 +288,7 @@ class Search:
         if self.relaxation.plan is None and self.genome.open.any():
             return self.breeder.repair(replace(order, mother=founder))
         return Child(
-            grow(founder, order.budget, outlined=not self.rough and not self.options.cold), founder
+            grow(founder, order.budget, outlined=not self.rough), founder
         )
 
 

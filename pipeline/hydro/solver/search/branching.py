@@ -34,10 +34,10 @@ class Neighbourhood:
     """If given, nothing at all changes in the other periods."""
     owners: Flags | None = None
     """If given, the curves of the other owners stay where they are."""
-    fractions: Flags | bool = False
-    """The choices that are free, and need not be whole."""
     radius: float = np.inf
     """The share of its range by which the input of a curve may move."""
+    fractions: Flags | bool = False
+    """The choices that are free, and need not be whole."""
 
 
 @dataclass(frozen=True, eq=False)

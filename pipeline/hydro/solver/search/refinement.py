@@ -36,7 +36,7 @@ def grow(
         return refine(start, budget, admission)
     sketch = outline(start, budget)
     if sketch is None:
-        return refine(start, budget, admission) if admission == np.inf else None
+        return None
     if sketch.objective >= admission:
         return None
     if sketch.breach <= EXACT and not any(curve.is_rough for curve in start.problem.curves):
