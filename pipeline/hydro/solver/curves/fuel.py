@@ -1,6 +1,6 @@
 """The curved part of a unit's cost: the square of its output, and the valve-point ripple."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -52,26 +52,34 @@ class Fuel(Curve):
 
     def follow(self, program: Program, near: Near, step: int) -> None:
         """A convex cost that meets the true one at the point, and lies above it elsewhere."""
-        now, power = self.power.at(near.point), self.power
-        program.minimise(power * (2 * np.minimum(self.quadratic, 0) * now))
-        program.minimise_squares(power, np.maximum(self.quadratic, 0))
+        now = self.power.at(near.point)
+        program.minimise(self.power * (2 * np.minimum(self.quadratic, 0) * now))
+        program.minimise_squares(self.power, np.maximum(self.quadratic, 0))
         # On a valve point the marginal cost jumps, so prices leave the ripple out.
-        if step < 0 or not self.amplitude.any():
-            return
-        # A wedge at the nearest valve point: the tangent on this side, the steepest on the other.
-        amplitude = self.amplitude * self.on.at(near.point)
+        if step >= 0 and self.amplitude.any():
+            outwards = self._wedges(program, near, self.amplitude * self.on.at(near.point))
+            program.minimise_squares(outwards, np.maximum(-self.amplitude, 0) / 2)
+
+    def approximate(self, program: Program, detail: Detail) -> None:
+        """A unit that stays on keeps to the valve point that it is near."""
+        stays = (self.amplitude > 0) & (self.quadratic >= 0) & (program.range(self.on)[0] > 0)
+        if detail.near is None or not stays.any():
+            return self.envelop(program, detail)
+        self._wedges(program, detail.near, self.amplitude * stays)
+        return replace(self, amplitude=self.amplitude * ~stays).envelop(program, detail)
+
+    def _wedges(self, program: Program, near: Near, amplitude: Floats) -> Linear:
+        """At the nearest valve point: the tangent on this side, and the steepest on the other."""
+        now = self.power.at(near.point)
         phase = (self.frequency * (now - self.origin) + np.pi / 2) % np.pi - np.pi / 2
-        outwards = (power - now) * (self.frequency * np.where(phase < 0, -1, 1))
-        tangent, beyond = (
-            outwards * np.cos(phase) + np.abs(np.sin(phase)),
-            -outwards - np.abs(phase),
-        )
+        outwards = (self.power - now) * (self.frequency * np.where(phase < 0, -1, 1))
+        tangent, beyond = outwards * np.cos(phase) + np.abs(np.sin(phase)), -outwards - np.abs(phase)
         highest = np.maximum(program.range(tangent)[1], program.range(beyond)[1])
         wedge = program.variables(0, highest * (amplitude > 0), size=10.0)
         program.require(wedge - tangent, low=0, where=amplitude > 0)
         program.require(wedge - beyond, low=0, where=amplitude > 0)
         program.minimise(wedge * amplitude + tangent * np.minimum(amplitude, 0))
-        program.minimise_squares(outwards, np.maximum(-amplitude, 0) / 2)
+        return outwards
 
     def envelop(self, program: Program, detail: Detail) -> None:
         fewest, most = program.range(self.on)

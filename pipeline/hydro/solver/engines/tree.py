@@ -4,13 +4,14 @@ HiGHS's own spends most of a short solve on cuts at the root, which a neighbourh
 """
 
 import heapq
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 
 import numpy as np
 from highspy import HighsModelStatus as Status
 
-from hydro.solver.arrays import Floats
+from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
 from hydro.solver.engines.highs import Highs, solve_linear
 from hydro.solver.engines.scaling import Scaled, Solution
@@ -34,12 +35,12 @@ def search_tree(
     return scaled.with_capped_costs(partial(_search, scaled, budget, nodes, gap, seed, start))
 
 
-def dive(highs: Highs, budget: Budget, *, nodes: int, gap: float, seed: int) -> Floats | None:
-    """The same, from a relaxation that is solved already. This uses its engine up."""
+def dive(highs: Highs, budget: Budget, seed: int) -> Floats | None:
+    """A first point, from a relaxation that is solved already. This uses its engine up."""
     highs.budget = budget
     highs.set({"primal_feasibility_tolerance": 1e-7, "simplex_dual_edge_weight_strategy": DEVEX})
-    tree = Tree(highs, gap / highs.unit, np.random.default_rng(seed))
-    tree.grow(nodes, None)
+    tree = Tree(highs, 0.0, np.random.default_rng(seed))
+    tree.grow(0, None)
     return None if tree.best is None else highs.scaled.point(tree.best)
 
 
@@ -60,6 +61,17 @@ def _search(
     return Solution(point, np.zeros(len(scaled.kept)), -np.inf, finished)
 
 
+@dataclass(order=True)
+class Node:
+    bound: float
+    """Its parent's objective."""
+    bounds: Floats = field(compare=False)
+    gene: int = 0
+    side: int = 0
+    distance: float = 0.0
+    """The branch that made it: which variable went which way, and how far."""
+
+
 class Tree:
     """Plunges from the most promising open node, and branches by what branching has cost so far."""
 
@@ -74,80 +86,66 @@ class Tree:
 
     def grow(self, nodes: int, start: Floats | None) -> bool:
         """Whether the tree was searched to its end."""
-        root, serial = self.bounds.copy(), count()
+        root = self.bounds.copy()
         if start is not None:
-            given = (start >= root[0]) & (start <= root[1])
-            self._plunge(np.where(given, start, root), [], serial)
+            self._plunge(Node(0.0, np.where((start >= root[0]) & (start <= root[1]), start, root)), [])
         if self.best is None:
             self._dive(root)
-        heap = [(-np.inf, next(serial), root, None)]
-        while heap and heap[0][0] < self.cutoff:
+        heap, self.nodes = [Node(-np.inf, root)], 0
+        while heap and heap[0].bound < self.cutoff:
             if self.nodes >= nodes or self.highs.budget.spent:
                 return False
-            bound, _, bounds, step = heapq.heappop(heap)
-            self._plunge(bounds, heap, serial, bound, step)
+            self._plunge(heapq.heappop(heap), heap)
         return True
 
     def _dive(self, bounds: Floats) -> None:
-        """To a first point: round the largest fractions up, and fewer if that is too much.
+        """To a first point: round the largest fractions up, and fewer if that costs too much.
 
         One machine too many seldom breaks a rule, and leaves few new fractions.
         """
-        objective, free = self._solve(bounds), bounds
+        first = objective = self._solve(bounds)
         for step in count():
             if objective == np.inf or self.highs.budget.spent:
                 return
             genes = np.array(self.highs.engine.getSolution().col_value)[self.columns]
             up = genes - np.floor(genes + 1e-6)
             if not len(fractional := np.flatnonzero(up > 1e-6)):
-                return self._plunge(bounds, [], count())
-            order = fractional[
-                np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))
-            ]
-            size = 1 + int(BATCH * len(order) * (1 + step / STEPS))
-            if step >= STEPS:
-                # Among many small machines, each that is rounded would bring in another.
-                bounds = np.array([np.floor(genes + 1e-6), np.ceil(genes - 1e-6)])
+                self._plunge(Node(objective, self.bounds), [])
+                return
+            order = fractional[np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))]
+            size, tolerated = 1 + int(BATCH * len(order) * (1 + step / STEPS)), np.inf
+            if step < 4 * STEPS:
+                tolerated = objective + 0.3 * (objective - first) + 1e-4 * abs(first)
+            # Among many small machines, each that is rounded would bring in another.
+            within = bounds if step < STEPS else np.array([np.floor(genes + 1e-6), np.ceil(genes - 1e-6)])
             while True:
-                batch, trial = order[:size], bounds.copy()
+                batch, trial = order[:size], within.copy()
                 trial[0, batch] = np.ceil(genes[batch])
-                if (objective := self._solve(trial)) < np.inf or size == 1:
+                if (objective := self._solve(trial)) < tolerated or size == 1:
                     break
                 size = (size + 3) // 4
-            if objective == np.inf:
-                free = free.copy()
-                free[1, batch] = np.floor(genes[batch])
-                trial = free
-                objective = self._solve(trial)
-            else:
-                free = free.copy()
-                free[0, batch] = trial[0, batch]
-            bounds = trial
+            raised, lowered = bounds.copy(), bounds.copy()
+            raised[0, batch], lowered[1, batch] = np.ceil(genes[batch]), np.floor(genes[batch])
+            bounds = raised
+            if objective >= tolerated:
+                dear, objective = objective, self._solve(lowered)
+                bounds, objective = (lowered, objective) if objective < dear else (raised, self._solve(raised))
 
-    def _plunge(
-        self,
-        bounds: Floats,
-        heap: list,
-        serial: count,
-        before: float = 0.0,
-        step: tuple | None = None,
-    ) -> None:
-        other = None
+    def _plunge(self, node: Node, heap: list[Node]) -> None:
+        sibling = None
         while not self.highs.budget.spent:
-            objective = self._solve(bounds)
-            if step and min(objective, self.cutoff) < np.inf:
-                side, gene, distance = step
-                self.rises[side, gene] += (
-                    max(0.0, min(objective, self.cutoff + self.gap) - before) / distance
-                )
-                self.tries[side, gene] += 1
+            objective, bounds = self._solve(node.bounds), node.bounds
+            if node.distance and min(objective, self.cutoff) < np.inf:
+                rise = max(0.0, min(objective, self.cutoff + self.gap) - node.bound)
+                self.rises[node.side, node.gene] += rise / node.distance
+                self.tries[node.side, node.gene] += 1
             if objective >= self.cutoff:
-                if other is None:
+                if sibling is None:
                     return
-                (bounds, step), other = other, None
+                node, sibling = sibling, None
                 continue
-            if other:
-                heapq.heappush(heap, (before, next(serial), *other))
+            if sibling:
+                heapq.heappush(heap, sibling)
             solution = self.highs.engine.getSolution()
             values = np.array(solution.col_value)
             genes = values[self.columns]
@@ -157,28 +155,13 @@ class Tree:
                 self.best, self.cutoff = values, objective - self.gap
                 return
             if self.cutoff < np.inf:
-                # No better point has a variable further from its bound than its reduced cost allows.
-                reduced = np.array(solution.col_dual)[self.columns]
-                reach = np.floor((self.cutoff - objective) / np.maximum(np.abs(reduced), 1e-9))
-                bounds = np.array(
-                    [
-                        np.where(
-                            reduced < -1e-6, np.maximum(bounds[0], bounds[1] - reach), bounds[0]
-                        ),
-                        np.where(
-                            reduced > 1e-6, np.minimum(bounds[1], bounds[0] + reach), bounds[1]
-                        ),
-                    ]
-                )
+                bounds = _within(bounds, np.array(solution.col_dual)[self.columns], self.cutoff - objective)
             gene, side = self._choose(share, fractional)
-            children = [(bounds.copy(), (way, gene, abs(way - share[gene]))) for way in (0, 1)]
-            children[0][0][1, gene], children[1][0][0, gene] = (
-                np.floor(genes[gene]),
-                np.ceil(genes[gene]),
-            )
-            (bounds, step), other, before = children[side], children[1 - side], objective
+            children = [Node(objective, bounds.copy(), gene, way, abs(way - share[gene])) for way in (0, 1)]
+            children[0].bounds[1, gene], children[1].bounds[0, gene] = np.floor(genes[gene]), np.ceil(genes[gene])
+            node, sibling = children[side], children[1 - side]
 
-    def _choose(self, share: Floats, fractional: np.ndarray) -> tuple[int, int]:
+    def _choose(self, share: Floats, fractional: Flags) -> tuple[int, int]:
         usual = (self.rises.sum(axis=1) + 1e-6) / (self.tries.sum(axis=1) + 1e-6)
         rates = np.where(self.tries > 0, self.rises / np.maximum(self.tries, 1), usual[:, None])
         costs = np.maximum(rates * [share, 1 - share], 1e-6 * usual.max())
@@ -187,9 +170,8 @@ class Tree:
             gene = int(np.where(fractional, share * noise, -1).argmax())
             return gene, int(share[gene] > 0.1)
         gene = int(np.where(fractional, costs.prod(axis=0) * noise, -1).argmax())
-        return gene, int(costs[1, gene] < costs[0, gene]) if self.tries[:, gene].all() else int(
-            share[gene] > 0.5
-        )
+        known = self.tries[:, gene].all()
+        return gene, int(costs[1, gene] < costs[0, gene] if known else share[gene] > 0.5)
 
     def _solve(self, bounds: Floats) -> float:
         engine, changed = self.highs.engine, np.flatnonzero((bounds != self.bounds).any(axis=0))
@@ -197,3 +179,9 @@ class Tree:
         self.bounds, self.nodes = bounds, self.nodes + 1
         self.highs.set({"objective_bound": self.cutoff})
         return engine.getObjectiveValue() if self.highs.run() == Status.kOptimal else np.inf
+
+
+def _within(bounds: Floats, reduced: Floats, room: float) -> Floats:
+    """No better point has a variable further from its bound than its reduced cost allows."""
+    (low, high), reach = bounds, np.floor(room / np.maximum(np.abs(reduced), 1e-9))
+    return np.array([np.where(reduced < -1e-6, np.maximum(low, high - reach), low), np.where(reduced > 1e-6, np.minimum(high, low + reach), high)])

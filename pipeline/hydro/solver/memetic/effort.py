@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+
+from hydro.solver.memetic.child import Child, Order
 
 MEMORY = 0.97
 """What is left of a move's record after each child."""
@@ -12,7 +13,7 @@ FAIR_SHARE = 0.3
 
 @dataclass(eq=False)
 class Move:
-    make: Callable[..., Any]
+    make: Callable[[Order], Child]
     work: float
     """What it is expected to take."""
     size: float = 60.0

@@ -25,6 +25,11 @@ class Genome:
         chosen[self._genes] = cells[self._cell]
         return chosen
 
+    def machines(self, cells: Flags) -> Flags:
+        """The flows and outputs that the genes of these cells switch."""
+        owner = self.problem.machine_owner
+        return np.asarray((owner >= 0) & cells[owner, self.problem.period])
+
     def differing(self, first: Floats, second: Floats) -> Flags:
         cells, differs = (
             np.zeros(self.open.shape, np.bool_),
@@ -42,7 +47,11 @@ class Genome:
         return cells & self.open
 
     def widened(self, cells: Flags, periods: int) -> Flags:
-        return np.asarray(maximum_filter1d(cells, 2 * periods + 1, axis=1)) & self.open
+        return self.widened_span(cells, periods) & self.open
+
+    @staticmethod
+    def widened_span(span: Flags, periods: int) -> Flags:
+        return np.asarray(maximum_filter1d(span, 2 * periods + 1))
 
     def span(self, cells: Flags, most: float, random: Random) -> Flags:
         """A span of time that holds about so many of the cells."""

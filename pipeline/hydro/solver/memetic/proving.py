@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from hydro.solver.memetic.breeding import STRETCHES, Child, Order
+from hydro.solver.memetic.child import STRETCHES, Child, Order
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.problem import Problem
 from hydro.solver.search.branching import prove
@@ -26,7 +26,7 @@ class Prover:
     def __init__(self, problem: Problem, relaxation: Relaxation, gap: float, unit: float) -> None:
         self.problem, self.relaxation, self.gap = problem, relaxation, gap
         self.nodes, self.pieces, self.work, self.tries = FIRST_NODES, 1, 20 * unit, 0
-        self.rough = any(curve.is_rough for curve in problem.curves)
+        self.rough = problem.is_rough
         self.exhausted = False
         self.singles: list[Try] = []
         """Tried once each, and without waiting for the search to fall idle."""

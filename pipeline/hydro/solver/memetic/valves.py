@@ -3,7 +3,7 @@
 It only proposes outputs. Refinement fits the water to them, and the program judges.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from hydro.solver.curves.fuel import Fuel
 from hydro.solver.curves.losses import Losses
 from hydro.solver.curves.polynomial import curve_at
 from hydro.solver.kernels.records import Records, records
-from hydro.solver.memetic.breeding import Child, Order, raised
+from hydro.solver.memetic.breeding import Breeder
+from hydro.solver.memetic.child import Child, Order, raised
 from hydro.solver.memetic.valve_path import cheapest_path
 from hydro.solver.parts import Model
 from hydro.solver.parts.unit import Units
@@ -49,17 +50,29 @@ class ValveMove:
     model: Model
     units: Units
     fuel: Fuel
+    breeder: Breeder
 
     @classmethod
-    def of(cls, model: Model) -> "ValveMove | None":
+    def of(cls, model: Model, breeder: Breeder) -> "ValveMove | None":
         fuel = model.units and model.units.fuel
         return (
-            cls(model, model.units, fuel) if model.units and fuel and fuel.amplitude.any() else None
+            cls(model, model.units, fuel, breeder) if model.units and fuel and fuel.amplitude.any() else None
         )
 
     def move(self, order: Order) -> Child:
+        """Other valve points, which the plants make up for within their bands."""
+        return raised(self._proposal(order, across=False), order)
+
+    def move_across(self, order: Order) -> Child:
+        """Other valve points, for which the plants choose their bands anew."""
+        proposed, genome = self._proposal(order, across=True), self.breeder.genome
+        cells = genome.open & (np.arange(len(genome.open)) < len(self.model.system.plants))[:, None]
+        everywhere = np.ones(genome.periods, np.bool_)
+        return replace(self.breeder.rechoose(replace(order, mother=proposed), cells, everywhere, nodes=10), finished=None)
+
+    def _proposal(self, order: Order, *, across: bool) -> Plan:
         mother, random, units = order.mother, order.random, self.units
-        hydro, spare = self._hydro_supply(order)
+        hydro, spare = self._hydro_supply(order, across)
         has_water = bool(hydro["price"].any())
         ramps = bool(np.isfinite(np.minimum(units.up, units.down)).any())
         buckets = 1 if not has_water else 16 if ramps else 400
@@ -83,7 +96,7 @@ class ValveMove:
                 power[chosen] = path.T
                 point[units.above.columns[..., 0]] = power - units.low * units.on.at(point)
                 point[0] = 0.0
-        return raised(Plan.at(mother.problem, point, mother.duals), order)
+        return Plan.at(mother.problem, point, mother.duals)
 
     def slots(self, point: Floats, powers: Floats, chosen: Ints) -> tuple[Records, Floats]:
         """By period and chosen unit: its limits and costs, and the points that it may sit on."""
@@ -155,7 +168,7 @@ class ValveMove:
             ]
         ]
 
-    def _hydro_supply(self, order: Order) -> tuple[Records, float]:
+    def _hydro_supply(self, order: Order, across: bool) -> tuple[Records, float]:
         """By period: how much more or less the plants could give, and at what worth of water.
 
         And the worth of what they have to spare. This is only a model, so it is drawn with
@@ -166,6 +179,9 @@ class ValveMove:
             return _no_supply(system.periods), 0.0
         point, lanes = order.mother.point, plants.polynomial
         lanes = lanes[lanes.share.at(point) > 0.5]
+        if across:
+            reach = plants.bands.low.min(axis=2, where=plants.bands.is_open, initial=np.inf), plants.bands.high.max(axis=2)
+            lanes = replace(lanes, low=reach[0].ravel()[lanes.key], high=reach[1].ravel()[lanes.key])
         period, head, flow = lanes.key % system.periods, lanes.head.at(point), lanes.flow.at(point)
         output, _, slope = curve_at(lanes.coefficients, head, flow)
         ends = [curve_at(lanes.coefficients, head, end)[0] for end in (lanes.low, lanes.high)]

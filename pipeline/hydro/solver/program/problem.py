@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
 from hydro.solver.program.narrowing import propagate, tighten
 from hydro.solver.program.products import Products
-from hydro.solver.program.program import Program
+from hydro.solver.program.program import PRICED, Program
 from hydro.solver.program.statement import Largest, Statement
 
 ROUNDS = 12
@@ -79,6 +81,17 @@ class Problem:
             for switch, variables in curve.switched:
                 owner[variables.columns[:, 0]] = self.owner[switch.columns[:, 0]]
         return owner
+
+    @cached_property
+    def thing(self) -> Ints:
+        """By variable: a number that it shares with all that rows without a price tie it to."""
+        rows = self.statement.constraints()
+        own = abs(rows.matrix[np.flatnonzero(rows.kind != PRICED)])
+        return connected_components(sparse.block_array([[None, own.T], [own, None]]))[1][: self.width].astype(np.int64)
+
+    @cached_property
+    def is_rough(self) -> bool:
+        return any(curve.is_rough for curve in self.curves)
 
     @cached_property
     def lanes(self) -> int:

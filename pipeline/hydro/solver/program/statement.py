@@ -105,7 +105,9 @@ class Statement(Program):
         def highest(point: Floats) -> Floats:
             rows = self.constraints()
             entries, now = rows.matrix[:, columns].tocoo(), rows.matrix @ point
-            room = np.where(entries.data > 0, (rows.ceiling - now)[entries.row], (now - rows.floor)[entries.row])
+            room = np.where(
+                entries.data > 0, (rows.ceiling - now)[entries.row], (now - rows.floor)[entries.row]
+            )
             more = self.high[columns] - point[columns]
             np.minimum.at(more, entries.col, room / np.abs(entries.data))
             return np.maximum(point[columns] + more, self.low[columns])

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
-from hydro.solver.engines.highs import Options, solve_integer
+from hydro.solver.engines.highs import LEAN, Options, solve_integer
 from hydro.solver.engines.tree import search_tree
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.narrowing import propagate
@@ -20,7 +20,7 @@ MARGIN = 2e-6
 """HiGHS gives no proof of its bound, which is good only to its tolerances."""
 HOPS = 4
 FEW_LANES = 400
-THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_effort": 0.02}
+THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_effort": 0.02, "mip_find_analytic_centre": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class Neighbourhood:
     """The share of its range by which the input of a curve may move."""
     fractions: Flags | bool = False
     """The choices that are free, and need not be whole."""
+    moving: Flags | None = None
+    """If given, only the things that these variables belong to change."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,9 @@ def rechoose(
     if around.periods is not None:
         free = np.append(around.periods, True)[problem.period]
         fixed |= ~free & ~problem.defined
+    if around.moving is not None:
+        moves = np.isin(problem.thing, problem.thing[around.moving])
+        fixed, free = fixed | ~moves & ~problem.defined, moves & (True if free is None else free)
     if around.owners is not None:
         resting = (problem.machine_owner >= 0) & ~around.owners[problem.machine_owner]
         fixed |= resting | ~_within_reach(
@@ -111,8 +116,10 @@ def prove(
     """The relaxation with whole choices: its best plan, and a bound on every schedule."""
     program = problem.relaxed(detail, cuts=detail.pieces == 1 and problem.lanes < FEW_LANES)
     start = guide.point if guide and guide.feasible else None
+    # On a large program the thorough steps take long, and do not look at the clock.
+    options = THOROUGH if program.width < 30_000 else LEAN
     solution = solve_integer(
-        program, budget, nodes=nodes, gap=gap, start=start, options=THOROUGH, lenience=LENIENCE
+        program, budget, nodes=nodes, gap=gap, start=start, options=options, lenience=LENIENCE
     )
     if solution.bound == np.inf:
         # So strong a claim is not left to the reductions of a presolve.
@@ -121,7 +128,7 @@ def prove(
             budget,
             nodes=nodes,
             gap=gap,
-            options={**THOROUGH, "presolve": "off"},
+            options={**options, "presolve": "off"},
             lenience=LENIENCE,
         )
     duals = guide.duals if guide else np.zeros(problem.statement.height)

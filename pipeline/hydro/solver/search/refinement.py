@@ -39,7 +39,7 @@ def grow(
         return None
     if sketch.objective >= admission:
         return None
-    if sketch.breach <= EXACT and not any(curve.is_rough for curve in start.problem.curves):
+    if sketch.breach <= EXACT and not start.problem.is_rough:
         return sketch
     child = refine(sketch, budget)
     if child and child.feasible and not wasteful(sketch):
@@ -78,7 +78,7 @@ def refine(
     are taken without their ripple.
     """
     problem, plan, best = start.problem, start, None
-    rough = priced and not smooth and any(curve.is_rough for curve in problem.curves)
+    rough = priced and not smooth and problem.is_rough
     damping, elastic, stuck, lenience, reach = 0.0, False, 0, 0.0, 20.0
     for number in range(STEPS):
         if budget.spent:

@@ -1,0 +1,131 @@
+"""The moves that lead to a first schedule, from the relaxation or from a plan that breaks rules."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydro.solver.arrays import Flags
+from hydro.solver.engines.tree import dive
+from hydro.solver.memetic.child import CLOSE, STRETCHES, Child, Order, raised
+from hydro.solver.memetic.genome import Genome
+from hydro.solver.program.curve import Detail, Near
+from hydro.solver.program.linear import Linear
+from hydro.solver.program.plan import Plan
+from hydro.solver.program.program import Program
+from hydro.solver.search.branching import Neighbourhood, rechoose
+from hydro.solver.search.refinement import refine
+from hydro.solver.search.relaxation import Relaxation
+
+
+@dataclass(frozen=True, eq=False)
+class Founder:
+    genome: Genome
+    relaxation: Relaxation
+    start: Plan
+    """The relaxation with each choice rounded by itself or, without one, random genes."""
+
+    @property
+    def optimum(self) -> Near:
+        return self.relaxation.optimum or self.start.near
+
+    def as_it_is(self, order: Order) -> Child:
+        """Where there is nothing to round."""
+        if self.start.problem.is_rough and (child := raised(self.start, order)).plan:
+            return child
+        return Child(refine(self.start, order.budget), self.start)
+
+    def round(self, order: Order) -> Child:
+        """The relaxation's fractions made whole: at first in turn, and then at random."""
+        for turn in range(1 if order.known else 3):
+            point = self.genome.rounded(self.optimum.point, order.random if order.known or turn else None)
+            if (child := raised(Plan.at(self.start.problem, point, self.start.duals), order)).plan:
+                break
+        return child
+
+    def descend(self, order: Order) -> Child:
+        """A dive from where the relaxation's engine stands."""
+        assert self.relaxation.engine
+        point = dive(self.relaxation.engine, order.budget, order.seed)
+        return Child() if point is None else raised(Plan.at(self.start.problem, point, self.start.duals), order)
+
+    def complete(self, order: Order) -> Child:
+        """Branch where the relaxation has fractions, and within `size` periods of them."""
+        genome, start, problem = self.genome, self.start, self.start.problem
+        cells = genome.widened(genome.differing(self.optimum.point, start.point), int(order.size))
+        found = rechoose(
+            start,
+            Neighbourhood(start.point, genome.genes(cells)),
+            Detail(self.optimum, both_sides=self.relaxation.loose, linear=True),
+            order.budget,
+            nodes=100 if problem.is_linear or order.size > 1 else 0,
+            gap=100 * CLOSE * abs(start.objective),
+            seed=order.seed,
+            cuts=problem.is_linear or order.size > 1,
+        )
+        return raised(found.plan, order, outlined=True) if found.plan else Child()
+
+    def owner_by_owner(self, order: Order) -> Child:
+        waiting = self.genome.differing(self.optimum.point, self.start.point).any(axis=1)
+        return self._one_by_one(replace(order, mother=self.start), self.optimum, waiting)
+
+    def repair(self, order: Order) -> Child:
+        """For a plan that breaks a rule: any choices near it that closer envelopes allow."""
+        random, mother, genome = order.random, order.mother, self.genome
+        problem = mother.problem
+        strained = np.isin(np.arange(len(genome.open)), problem.machine_owner[mother.strained])
+        if strained.any() and mother is not self.start and (problem.is_crowded or random.random() < 0.3):
+            return self._one_by_one(order, mother.near, strained)
+        if problem.is_crowded:
+            return self.owner_by_owner(order)
+        pieces = min(int(random.choice([1, 1, 2, 3, 5, 8])), max(1, 2 * STRETCHES // max(1, problem.lanes)))
+        around = Neighbourhood(mother.point, problem.genes)
+        if mother is not self.start:
+            around = replace(around, radius=random.choice([np.inf, np.inf, 0.3, 0.1, 0.03]))
+            if random.random() < 0.4:
+                span = genome.span(genome.open, 2 * order.size, random)
+                around = replace(around, genes=genome.genes(genome.open & span))
+
+        def astray(program: Program) -> None:
+            """Another pull on every input, so that each try ends somewhere else."""
+            columns = np.flatnonzero(problem.curve_inputs | problem.genes)
+            pull = random.normal(size=len(columns)) * random.choice([0.001, 0.03, 0.3])
+            weights = pull * program.usual_cost / np.maximum(problem.ranges[columns], 1e-3)
+            program.minimise(Linear.of_columns(columns) * weights)
+
+        found = rechoose(
+            mother,
+            around,
+            Detail(mother.near, pieces, both_sides=True, linear=True),
+            order.budget,
+            nodes=300,
+            gap=np.inf,
+            seed=order.seed,
+            local=random.random() < 0.5,
+            aim=astray,
+            cuts=random.random() < 0.6,
+        )
+        return raised(found.plan, order, outlined=True, again=True) if found.plan else Child()
+
+    def _one_by_one(self, order: Order, near: Near, waiting: Flags) -> Child:
+        """Each of these owners chooses anew while the others rest or, failing that, give way."""
+        genome, mother = self.genome, order.mother
+        for owner in order.random.permutation(np.flatnonzero(waiting)):
+            own = np.arange(len(waiting)) == owner
+            waiting = waiting & ~own
+            for loose in (own, own | waiting):
+                genes, fractions = (genome.genes(genome.open & one[:, None]) for one in (own, loose & ~own))
+                found = rechoose(
+                    mother,
+                    Neighbourhood(near.point, genes, owners=loose, fractions=fractions),
+                    Detail(near, both_sides=self.relaxation.loose and not mother.problem.is_crowded, linear=True),
+                    order.budget,
+                    nodes=50,
+                    gap=20 * CLOSE * abs(mother.objective),
+                    seed=order.seed,
+                )
+                if found.point is not None:
+                    near = replace(near, point=found.point[: len(near.point)])
+                    break
+            if order.budget.spent:
+                return Child()
+        return raised(Plan.at(mother.problem, near.point, mother.duals), order, outlined=True, again=True)

@@ -1,0 +1,44 @@
+"""A reservoir's water can fall no further than it stands high.
+
+Each period's envelope alone would let a plant claim its highest head in every period. The water
+balance times the level says what all of them have between them, which tightens the bound.
+"""
+
+import numpy as np
+
+from hydro.solver.arrays import Floats
+from hydro.solver.parts.head import Heads
+from hydro.solver.program.linear import Linear
+from hydro.solver.program.products import Products
+
+TANGENTS = np.linspace(0, 1, 9)
+
+
+def limit_potential(heads: Heads, gain: Linear, products: Products) -> None:
+    """`gain` is each reservoir's by period, as a volume."""
+    program, reservoirs, has = products.program, heads.reservoirs, heads.reservoirs.has_levels
+    table, initial, volume = reservoirs.levels[has], reservoirs.initial[has], reservoirs.volume[has]
+    datum = table.at(initial)[:, None]
+
+    def potential_at(volumes: Floats) -> Floats:
+        """The integral of the level above the datum, from the initial volume on. It is convex."""
+        flat = volumes.reshape(len(initial), -1)
+        area = table.integral(flat) - table.integral(initial[:, None])
+        return np.asarray(area - datum * (flat - initial[:, None])).reshape(volumes.shape)
+
+    low, high = program.range(volume)
+    samples = low[..., None] + (high - low)[..., None] * TANGENTS
+    values, slopes = potential_at(samples), table.at(samples) - datum[..., None]
+    potential = program.variables(0, values.max(axis=2) + 1e-6 * (high - low))
+    program.require(potential.each() - (volume.each() - samples) * slopes, low=values)
+    chord = (values[..., -1] - values[..., 0]) / np.maximum(high - low, 1e-30)
+    program.require(potential - (volume - low) * chord, high=values[..., 0])
+
+    # By how much the level at one volume of a period can be off the mean over its change.
+    steepest, flattest = table.slope.max(axis=1), table.slope.min(axis=1)
+    errors = {"end": 0 * steepest, "mean": (steepest - flattest) / 8, "start": steepest / 2}
+    rises = program.range(gain[has]), program.range(volume - volume.earlier(initial))
+    most = np.minimum(*(np.maximum(np.abs(least), np.abs(top)) for least, top in rises))
+    error = errors[heads.system.case.settings.head_volume][:, None] * most**2
+    stored = products(gain[has], heads.level[has] - datum)
+    program.require(stored - potential + potential.earlier(0.0), low=-error)
