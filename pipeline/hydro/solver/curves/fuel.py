@@ -73,7 +73,10 @@ class Fuel(Curve):
         now = self.power.at(near.point)
         phase = (self.frequency * (now - self.origin) + np.pi / 2) % np.pi - np.pi / 2
         outwards = (self.power - now) * (self.frequency * np.where(phase < 0, -1, 1))
-        tangent, beyond = outwards * np.cos(phase) + np.abs(np.sin(phase)), -outwards - np.abs(phase)
+        tangent, beyond = (
+            outwards * np.cos(phase) + np.abs(np.sin(phase)),
+            -outwards - np.abs(phase),
+        )
         highest = np.maximum(program.range(tangent)[1], program.range(beyond)[1])
         wedge = program.variables(0, highest * (amplitude > 0), size=10.0)
         program.require(wedge - tangent, low=0, where=amplitude > 0)

@@ -88,7 +88,9 @@ class Tree:
         """Whether the tree was searched to its end."""
         root = self.bounds.copy()
         if start is not None:
-            self._plunge(Node(0.0, np.where((start >= root[0]) & (start <= root[1]), start, root)), [])
+            self._plunge(
+                Node(0.0, np.where((start >= root[0]) & (start <= root[1]), start, root)), []
+            )
         if self.best is None:
             self._dive(root)
         heap, self.nodes = [Node(-np.inf, root)], 0
@@ -112,12 +114,18 @@ class Tree:
             if not len(fractional := np.flatnonzero(up > 1e-6)):
                 self._plunge(Node(objective, self.bounds), [])
                 return
-            order = fractional[np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))]
+            order = fractional[
+                np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))
+            ]
             size, tolerated = 1 + int(BATCH * len(order) * (1 + step / STEPS)), np.inf
             if step < 4 * STEPS:
                 tolerated = objective + 0.3 * (objective - first) + 1e-4 * abs(first)
             # Among many small machines, each that is rounded would bring in another.
-            within = bounds if step < STEPS else np.array([np.floor(genes + 1e-6), np.ceil(genes - 1e-6)])
+            within = (
+                bounds
+                if step < STEPS
+                else np.array([np.floor(genes + 1e-6), np.ceil(genes - 1e-6)])
+            )
             while True:
                 batch, trial = order[:size], within.copy()
                 trial[0, batch] = np.ceil(genes[batch])
@@ -129,7 +137,9 @@ class Tree:
             bounds = raised
             if objective >= tolerated:
                 dear, objective = objective, self._solve(lowered)
-                bounds, objective = (lowered, objective) if objective < dear else (raised, self._solve(raised))
+                bounds, objective = (
+                    (lowered, objective) if objective < dear else (raised, self._solve(raised))
+                )
 
     def _plunge(self, node: Node, heap: list[Node]) -> None:
         sibling = None
@@ -155,10 +165,17 @@ class Tree:
                 self.best, self.cutoff = values, objective - self.gap
                 return
             if self.cutoff < np.inf:
-                bounds = _within(bounds, np.array(solution.col_dual)[self.columns], self.cutoff - objective)
+                bounds = _within(
+                    bounds, np.array(solution.col_dual)[self.columns], self.cutoff - objective
+                )
             gene, side = self._choose(share, fractional)
-            children = [Node(objective, bounds.copy(), gene, way, abs(way - share[gene])) for way in (0, 1)]
-            children[0].bounds[1, gene], children[1].bounds[0, gene] = np.floor(genes[gene]), np.ceil(genes[gene])
+            children = [
+                Node(objective, bounds.copy(), gene, way, abs(way - share[gene])) for way in (0, 1)
+            ]
+            children[0].bounds[1, gene], children[1].bounds[0, gene] = (
+                np.floor(genes[gene]),
+                np.ceil(genes[gene]),
+            )
             node, sibling = children[side], children[1 - side]
 
     def _choose(self, share: Floats, fractional: Flags) -> tuple[int, int]:
@@ -184,4 +201,9 @@ class Tree:
 def _within(bounds: Floats, reduced: Floats, room: float) -> Floats:
     """No better point has a variable further from its bound than its reduced cost allows."""
     (low, high), reach = bounds, np.floor(room / np.maximum(np.abs(reduced), 1e-9))
-    return np.array([np.where(reduced < -1e-6, np.maximum(low, high - reach), low), np.where(reduced > 1e-6, np.minimum(high, low + reach), high)])
+    return np.array(
+        [
+            np.where(reduced < -1e-6, np.maximum(low, high - reach), low),
+            np.where(reduced > 1e-6, np.minimum(high, low + reach), high),
+        ]
+    )

@@ -27,14 +27,18 @@ class Breeder:
         mother, problem = order.mother, order.mother.problem
         first, last = np.sort(order.random.integers(0, self.genome.periods, 2))
         his = (first <= problem.period) & (problem.period <= last)
-        return raised(Plan.at(problem, np.where(his, order.father.point, mother.point), mother.duals), order)
+        return raised(
+            Plan.at(problem, np.where(his, order.father.point, mother.point), mother.duals), order
+        )
 
     def graft(self, order: Order, ancestor: Plan) -> Child:
         """The mother, with what the father has gained over his own."""
         mother, problem = order.mother, order.mother.problem
         cells = self.genome.differing(order.father.point, ancestor.point)
         his = self.genome.genes(cells) | self.genome.machines(cells)
-        return raised(Plan.at(problem, np.where(his, order.father.point, mother.point), mother.duals), order)
+        return raised(
+            Plan.at(problem, np.where(his, order.father.point, mother.point), mother.duals), order
+        )
 
     def polish(self, order: Order) -> Child:
         """The same choices, from the heads and prices that they have led to."""
@@ -46,7 +50,9 @@ class Breeder:
 
     def towards_relaxation(self, order: Order) -> Child:
         assert self.relaxation.optimum
-        return self._near(order, self.genome.differing(order.mother.point, self.relaxation.optimum.point))
+        return self._near(
+            order, self.genome.differing(order.mother.point, self.relaxation.optimum.point)
+        )
 
     def shift(self, order: Order) -> Child:
         """The best of starting, stopping or changing a little sooner or later."""
@@ -77,7 +83,9 @@ class Breeder:
         genome, random, mother = self.genome, order.random, order.mother.point
         owners, period = np.flatnonzero(genome.open.any(axis=1)), np.arange(genome.periods)
         length = int(np.clip(max(length, order.size / max(1, len(owners))), 2, genome.periods + 1))
-        first = np.clip(random.integers(genome.periods) - length // 2, 0, max(0, genome.periods - length))
+        first = np.clip(
+            random.integers(genome.periods) - length // 2, 0, max(0, genome.periods - length)
+        )
         span = (first <= period) & (period < first + length)
         # Those that are on the edge somewhere are the likeliest to have something to gain.
         lively = genome.switching(mother) | genome.differing(mother, order.father.point)
@@ -89,10 +97,19 @@ class Breeder:
             cells[random.choice(owners, count, replace=False, p=odds / odds.sum())] = span
         return self.rechoose(order, cells & genome.open, span if count else np.ones_like(span))
 
-    def rechoose(self, order: Order, cells: Flags, span: Flags | None = None, nodes: int = NODES) -> Child:
-        mother, random, genome, problem = order.mother, order.random, self.genome, order.mother.problem
+    def rechoose(
+        self, order: Order, cells: Flags, span: Flags | None = None, nodes: int = NODES
+    ) -> Child:
+        mother, random, genome, problem = (
+            order.mother,
+            order.random,
+            self.genome,
+            order.mother.problem,
+        )
         around = Neighbourhood(mother.point, genome.genes(cells))
-        periods = genome.widened_span(np.any(cells, axis=0) if span is None else span, int(random.integers(1, 5)))
+        periods = genome.widened_span(
+            np.any(cells, axis=0) if span is None else span, int(random.integers(1, 5))
+        )
         # What is stored ties the periods together, so then they are often all left free.
         if frozen := not periods.all() and (problem.is_linear or random.random() < 0.5):
             around = replace(around, periods=periods)
@@ -100,7 +117,9 @@ class Breeder:
             around = replace(around, owners=np.any(cells, axis=1))
         elif problem.width > WIDE and self.relaxation.optimum:
             marginal = np.abs(mother.point - self.relaxation.optimum.point) > 1e-5
-            around = replace(around, moving=around.genes | marginal & np.append(periods, False)[problem.period])
+            around = replace(
+                around, moving=around.genes | marginal & np.append(periods, False)[problem.period]
+            )
         pieces, loose = 1, self.relaxation.loose or wasteful(mother)
         if careful := loose and random.random() < 0.4:
             pieces = min(3, max(1, STRETCHES // max(1, problem.lanes)))
@@ -117,5 +136,10 @@ class Breeder:
         )
         if found.plan is None:
             return Child(finished=found.finished)
-        child = raised(found.plan, order, outlined=not (frozen or problem.is_rough) or problem.is_crowded, again=careful)
+        child = raised(
+            found.plan,
+            order,
+            outlined=not (frozen or problem.is_rough) or problem.is_crowded,
+            again=careful,
+        )
         return replace(child, finished=found.finished)

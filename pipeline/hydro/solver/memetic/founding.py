@@ -37,7 +37,9 @@ class Founder:
     def round(self, order: Order) -> Child:
         """The relaxation's fractions made whole: at first in turn, and then at random."""
         for turn in range(1 if order.known else 3):
-            point = self.genome.rounded(self.optimum.point, order.random if order.known or turn else None)
+            point = self.genome.rounded(
+                self.optimum.point, order.random if order.known or turn else None
+            )
             if (child := raised(Plan.at(self.start.problem, point, self.start.duals), order)).plan:
                 break
         return child
@@ -46,7 +48,11 @@ class Founder:
         """A dive from where the relaxation's engine stands."""
         assert self.relaxation.engine
         point = dive(self.relaxation.engine, order.budget, order.seed)
-        return Child() if point is None else raised(Plan.at(self.start.problem, point, self.start.duals), order)
+        return (
+            Child()
+            if point is None
+            else raised(Plan.at(self.start.problem, point, self.start.duals), order)
+        )
 
     def complete(self, order: Order) -> Child:
         """Branch where the relaxation has fractions, and within `size` periods of them."""
@@ -73,11 +79,17 @@ class Founder:
         random, mother, genome = order.random, order.mother, self.genome
         problem = mother.problem
         strained = np.isin(np.arange(len(genome.open)), problem.machine_owner[mother.strained])
-        if strained.any() and mother is not self.start and (problem.is_crowded or random.random() < 0.3):
+        if (
+            strained.any()
+            and mother is not self.start
+            and (problem.is_crowded or random.random() < 0.3)
+        ):
             return self._one_by_one(order, mother.near, strained)
         if problem.is_crowded:
             return self.owner_by_owner(order)
-        pieces = min(int(random.choice([1, 1, 2, 3, 5, 8])), max(1, 2 * STRETCHES // max(1, problem.lanes)))
+        pieces = min(
+            int(random.choice([1, 1, 2, 3, 5, 8])), max(1, 2 * STRETCHES // max(1, problem.lanes))
+        )
         around = Neighbourhood(mother.point, problem.genes)
         if mother is not self.start:
             around = replace(around, radius=random.choice([np.inf, np.inf, 0.3, 0.1, 0.03]))
@@ -113,11 +125,17 @@ class Founder:
             own = np.arange(len(waiting)) == owner
             waiting = waiting & ~own
             for loose in (own, own | waiting):
-                genes, fractions = (genome.genes(genome.open & one[:, None]) for one in (own, loose & ~own))
+                genes, fractions = (
+                    genome.genes(genome.open & one[:, None]) for one in (own, loose & ~own)
+                )
                 found = rechoose(
                     mother,
                     Neighbourhood(near.point, genes, owners=loose, fractions=fractions),
-                    Detail(near, both_sides=self.relaxation.loose and not mother.problem.is_crowded, linear=True),
+                    Detail(
+                        near,
+                        both_sides=self.relaxation.loose and not mother.problem.is_crowded,
+                        linear=True,
+                    ),
                     order.budget,
                     nodes=50,
                     gap=20 * CLOSE * abs(mother.objective),
@@ -128,4 +146,6 @@ class Founder:
                     break
             if order.budget.spent:
                 return Child()
-        return raised(Plan.at(mother.problem, near.point, mother.duals), order, outlined=True, again=True)
+        return raised(
+            Plan.at(mother.problem, near.point, mother.duals), order, outlined=True, again=True
+        )

@@ -48,7 +48,15 @@ def compile_kernels(case: Case, options: Options) -> None:
 
 
 class Search:
-    def __init__(self, model: Model, relaxation: Relaxation, options: Options, seed: int, budget: Budget, lanes: Lanes) -> None:
+    def __init__(
+        self,
+        model: Model,
+        relaxation: Relaxation,
+        options: Options,
+        seed: int,
+        budget: Budget,
+        lanes: Lanes,
+    ) -> None:
         self.problem, self.options, self.lanes = model.problem, options, lanes
         self.budget, self.bound = budget, relaxation.bound
         self.random, self.population = np.random.default_rng(seed), Population(options.population)
@@ -57,9 +65,13 @@ class Search:
         """About the work of a quick child."""
         self.prover = Prover(self.problem, relaxation, options.gap, self.unit)
         self.proof = Move(lambda _: Child(), 0.0)
-        self.relaxation = Relaxation(relaxation.bound, loose=relaxation.loose) if options.cold else relaxation
+        self.relaxation = (
+            Relaxation(relaxation.bound, loose=relaxation.loose) if options.cold else relaxation
+        )
         self.breeder = Breeder(self.genome, self.relaxation)
-        self.founder = Founder(self.genome, self.relaxation, self.relaxation.plan or self._at_random(model))
+        self.founder = Founder(
+            self.genome, self.relaxation, self.relaxation.plan or self._at_random(model)
+        )
         self.fractional = self.relaxation.plan is not None and not self.relaxation.decided
         self.repair = Move(self.founder.repair, 5 * self.unit)
         self.queue: list[tuple[Move, Plan | None]] = [(move, None) for move in self._opening()]
@@ -82,18 +94,29 @@ class Search:
             population.close_generation()
             if population.best:
                 share = max(self.idle / self._patience, self.budget.elapsed / self.budget.seconds)
-                self.budget.show(f"best {population.best.objective:,.2f}, gap {self._gap:.3%}", share)
+                self.budget.show(
+                    f"best {population.best.objective:,.2f}, gap {self._gap:.3%}", share
+                )
         # Once time is up, what is under way is all but done. Before, it must not count.
         while self.budget.spent and self.lanes.jobs:
             self._collect(self.lanes.next())
         self.lanes.call_off()
         best = population.best and repriced(population.best, self.budget.extended())
-        return Outcome(best, self.bound, self.search_cost, np.array(population.history), self.evaluations, stopped)
+        return Outcome(
+            best,
+            self.bound,
+            self.search_cost,
+            np.array(population.history),
+            self.evaluations,
+            stopped,
+        )
 
     def _at_random(self, model: Model) -> Plan:
         """Random genes and amounts, at the usual price of power."""
         program = self.problem.searched()
-        return Plan.at(self.problem, self.random.uniform(program.low, program.high), model.system.usual_duals())
+        return Plan.at(
+            self.problem, self.random.uniform(program.low, program.high), model.system.usual_duals()
+        )
 
     def _opening(self) -> list[Move]:
         founder, unit = self.founder, self.unit
@@ -113,14 +136,19 @@ class Search:
         if self.genome.open.any() or self.relaxation.loose:
             makes = [breeder.shift, breeder.window, breeder.owners, breeder.cross]
             size = 50 + 4 * self.genome.open.sum() ** 0.5 * problem.is_linear
-            moves += [Move(make, 3 * unit, size) for make in makes + [breeder.towards_relaxation] * self.fractional]
+            moves += [
+                Move(make, 3 * unit, size)
+                for make in makes + [breeder.towards_relaxation] * self.fractional
+            ]
         if self.fractional and not (problem.is_linear or problem.is_crowded):
             moves.append(Move(self.founder.round, unit / 2, weight=0.1))
         if problem.lanes and not problem.is_linear:
             moves.append(Move(breeder.polish, 2 * unit, weight=0.2))
         if valves := ValveMove.of(model, breeder):
             moves.append(Move(valves.move, unit, weight=3.0))
-            moves += [Move(valves.move_across, 3 * unit, weight=2.0)] * bool(model.plants and self.genome.open.any())
+            moves += [Move(valves.move_across, 3 * unit, weight=2.0)] * bool(
+                model.plants and self.genome.open.any()
+            )
         return moves
 
     @property
@@ -132,7 +160,10 @@ class Search:
     def _patience(self) -> float:
         if self.population.best is None:
             return PATIENCE
-        return min(PATIENCE, 12 + int(self.genome.open.sum()) + 10 * self.problem.lanes * self.problem.is_rough)
+        return min(
+            PATIENCE,
+            12 + int(self.genome.open.sum()) + 10 * self.problem.lanes * self.problem.is_rough,
+        )
 
     def _has_bred(self, count: int) -> bool:
         return self.evaluations >= count
@@ -181,7 +212,9 @@ class Search:
         if self.idle >= self._patience:
             return True
         wait = 3 if not self.population.best else 0 if self.prover.singles else IDLE_BEFORE_PROOF
-        return self.idle >= wait and self.evaluations > 2 and self.proof.spent <= self.lanes.clock + 1
+        return (
+            self.idle >= wait and self.evaluations > 2 and self.proof.spent <= self.lanes.clock + 1
+        )
 
     def _launch(self, move: Move, needed: Plan | None) -> None:
         population, random, make = self.population, self.random.spawn(1)[0], move.make
@@ -193,7 +226,11 @@ class Search:
         if move is self.proof:
             make, move.work = self.prover.next(population.best is not None)
         known, budget = frozenset(self.known), self.budget.share()
-        self.lanes.launch(move, make, Order(mother, needed or father, random, move.size, population.admission, known, budget))
+        self.lanes.launch(
+            move,
+            make,
+            Order(mother, needed or father, random, move.size, population.admission, known, budget),
+        )
 
     def _collect(self, job: Job) -> None:
         child, move, mother = job.child.result(), job.move, job.order.mother
@@ -202,22 +239,39 @@ class Search:
         gain = 0.0
         if best and child.plan and child.plan.feasible:
             gain = best.objective - child.plan.objective
-            if mother is not best and mother.feasible and child.plan.objective < mother.objective - PROGRESS * abs(mother.objective):
+            if (
+                mother is not best
+                and mother.feasible
+                and child.plan.objective < mother.objective - PROGRESS * abs(mother.objective)
+            ):
                 # Children are bred side by side, so the best may lack what this one has found.
                 lesser = best if gain > 0 else child.plan
                 if move in self.effort.moves and child.finished is not None:
-                    self.queue.append((Move(partial(self.breeder.graft, ancestor=mother), self.unit), lesser))
-        if os.environ.get("HYDRO_TRACE"): print(f"{self.budget.elapsed:6.2f} {getattr(move.make,'__name__','graft')[:9]:9} size {job.order.size:5.0f} work {work:6.3f} fin {child.finished} {child.plan and child.plan.standing} gain {gain:.2f} bound {self.bound:.2f}")
+                    self.queue.append(
+                        (Move(partial(self.breeder.graft, ancestor=mother), self.unit), lesser)
+                    )
+        if os.environ.get("HYDRO_TRACE"):
+            print(
+                f"{self.budget.elapsed:6.2f} {getattr(move.make, '__name__', 'graft')[:9]:9} size {job.order.size:5.0f} work {work:6.3f} fin {child.finished} {child.plan and child.plan.standing} gain {gain:.2f} bound {self.bound:.2f}"
+            )
         if move is self.proof:
             move.spent += work
             self.prover.note(child, work, 1 - self._gap / max(gap, 1e-12) if best else None)
         elif move in self.effort.moves:
-            self.effort.record(move, job.expected, work, gain if gain > PROGRESS * abs(self.record) else 0.0)
+            self.effort.record(
+                move, job.expected, work, gain if gain > PROGRESS * abs(self.record) else 0.0
+            )
             if child.finished is not None:
                 # Patience buys larger neighbourhoods.
                 quick = child.finished and work < self.unit * (6 + self.idle / 4)
-                move.size = float(np.clip(move.size * (1.4 if quick else 0.75), 8, 2 * self.genome.open.sum() + 8))
-        elif move.make == self.founder.complete and not self.population.members and move.size < self.genome.periods:
+                move.size = float(
+                    np.clip(move.size * (1.4 if quick else 0.75), 8, 2 * self.genome.open.sum() + 8)
+                )
+        elif (
+            move.make == self.founder.complete
+            and not self.population.members
+            and move.size < self.genome.periods
+        ):
             self.queue.append((Move(move.make, move.work, size=4 * move.size), None))
 
     def _admit(self, child: Child) -> None:

@@ -56,7 +56,9 @@ class ValveMove:
     def of(cls, model: Model, breeder: Breeder) -> "ValveMove | None":
         fuel = model.units and model.units.fuel
         return (
-            cls(model, model.units, fuel, breeder) if model.units and fuel and fuel.amplitude.any() else None
+            cls(model, model.units, fuel, breeder)
+            if model.units and fuel and fuel.amplitude.any()
+            else None
         )
 
     def move(self, order: Order) -> Child:
@@ -68,7 +70,10 @@ class ValveMove:
         proposed, genome = self._proposal(order, across=True), self.breeder.genome
         cells = genome.open & (np.arange(len(genome.open)) < len(self.model.system.plants))[:, None]
         everywhere = np.ones(genome.periods, np.bool_)
-        return replace(self.breeder.rechoose(replace(order, mother=proposed), cells, everywhere, nodes=10), finished=None)
+        return replace(
+            self.breeder.rechoose(replace(order, mother=proposed), cells, everywhere, nodes=10),
+            finished=None,
+        )
 
     def _proposal(self, order: Order, *, across: bool) -> Plan:
         mother, random, units = order.mother, order.random, self.units
@@ -180,8 +185,13 @@ class ValveMove:
         point, lanes = order.mother.point, plants.polynomial
         lanes = lanes[lanes.share.at(point) > 0.5]
         if across:
-            reach = plants.bands.low.min(axis=2, where=plants.bands.is_open, initial=np.inf), plants.bands.high.max(axis=2)
-            lanes = replace(lanes, low=reach[0].ravel()[lanes.key], high=reach[1].ravel()[lanes.key])
+            reach = (
+                plants.bands.low.min(axis=2, where=plants.bands.is_open, initial=np.inf),
+                plants.bands.high.max(axis=2),
+            )
+            lanes = replace(
+                lanes, low=reach[0].ravel()[lanes.key], high=reach[1].ravel()[lanes.key]
+            )
         period, head, flow = lanes.key % system.periods, lanes.head.at(point), lanes.flow.at(point)
         output, _, slope = curve_at(lanes.coefficients, head, flow)
         ends = [curve_at(lanes.coefficients, head, end)[0] for end in (lanes.low, lanes.high)]

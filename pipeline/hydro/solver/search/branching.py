@@ -20,7 +20,11 @@ MARGIN = 2e-6
 """HiGHS gives no proof of its bound, which is good only to its tolerances."""
 HOPS = 4
 FEW_LANES = 400
-THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_effort": 0.02, "mip_find_analytic_centre": False}
+THOROUGH: Options = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_effort": 0.02,
+    "mip_find_analytic_centre": False,
+}
 
 
 @dataclass(frozen=True, eq=False)

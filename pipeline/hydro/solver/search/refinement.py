@@ -1,8 +1,8 @@
 """Refinement: keep a plan's choices, and solve what is left exactly."""
 
+import os
 from collections.abc import Callable
 
-import os
 import numpy as np
 
 from hydro.solver.budget import Budget
