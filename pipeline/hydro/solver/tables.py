@@ -15,13 +15,15 @@ from hydro_schemas.fields import Table
 
 
 def schedule_of(system: System, plan: Plan) -> Schedule:
-    series = {
+    series: dict[str, dict[str, Floats]] = {
         table: {
-            name: sum(
-                one.at(plan.point) if isinstance(one, Linear) else np.asarray(one(plan))
-                for one in parts
+            name: np.asarray(
+                sum(
+                    one.at(plan.point) if isinstance(one, Linear) else np.asarray(one(plan))
+                    for one in parts
+                ),
+                np.float64,
             )
-            + 0.0
             for name, parts in columns.items()
         }
         for table, (_, columns) in system.tables.items()

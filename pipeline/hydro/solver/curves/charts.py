@@ -38,11 +38,9 @@ class Charts:
     def at(self, chart: Ints, flow: Floats, head: Floats) -> Floats:
         flow, head = np.broadcast_arrays(flow, head)
         shape = (len(chart), flow.size // max(1, len(chart)))
-        values, flat = (
-            np.empty(shape),
-            [np.array(axis, order="C").reshape(shape) for axis in (flow, head)],
-        )
-        _look_up(self.flows, self.heads, self.values, np.array(chart), *flat, values)
+        flows, heads = (np.array(axis, order="C").reshape(shape) for axis in (flow, head))
+        values = np.empty(shape)
+        _look_up(self.flows, self.heads, self.values, np.array(chart), flows, heads, values)
         return values.reshape(flow.shape)
 
     def kinked(self, chart: Ints, low: Floats, high: Floats) -> Floats:

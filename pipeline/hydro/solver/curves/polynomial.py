@@ -60,7 +60,7 @@ class Polynomial(Machines):
     def envelop(self, program: Program, detail: Detail) -> None:
         point = detail.near.point if detail.near else np.zeros(program.width)
         self.open_lanes(program, detail.pieces)._envelop(
-            program, detail, np.bincount(self.key, self.flow.at(point))
+            program, detail, np.bincount(self.key, self.flow.at(point)).astype(np.float64)
         )
 
     def follow(self, program: Program, near: Near, step: int) -> Linear:

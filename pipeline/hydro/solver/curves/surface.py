@@ -82,15 +82,17 @@ class Surface(Machines):
         gross = self.head
         for drop in self.drops:
             gross -= drop.tangent(point)
-        return change + (gross - head) * (share * by_head) + share * self.law.at(flow, head)
+        tangent: Linear = change + (gross - head) * (share * by_head)
+        return tangent + share * self.law.at(flow, head)
 
     def outline(self, program: Program, near: Near) -> None:
         self.approximate(program, Detail(near, both_sides=True))
 
     def approximate(self, program: Program, detail: Detail) -> None:
-        """The curve at the heads of `near`. What a change of head is worth goes into the objective."""
+        """The curve at the heads of `near`, with the worth of a change of head in the objective."""
         if (near := detail.near) is None:
-            return self.envelop(program, detail)
+            self.envelop(program, detail)
+            return
         head, middle = self.gross(near.point), (self.low + self.flows(program)[1]) / 2
         flow = np.where(self.share.at(near.point) > 1e-3, self.flow_of_one(near.point), middle)
         worth = near.worth_of(self.output) * self._per_head(flow, head)
@@ -200,7 +202,7 @@ class Surface(Machines):
         """About the output of one more unit of head, per unit of flow."""
         dh = 1e-4 * (1 + np.abs(head))
         gain = (self.law.at(flow, head + dh) - self.law.at(flow, head - dh)) / (2 * dh)
-        return gain / np.maximum(flow, 1e-6)
+        return np.asarray(gain / np.maximum(flow, 1e-6))
 
     def _drop_range(self, program: Program) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self.low)))

@@ -106,7 +106,8 @@ class Along(Curve):
 
     def approximate(self, program: Program, detail: Detail) -> None:
         if detail.near is None or detail.pieces > 1:
-            return self.envelop(program, detail)
+            self.envelop(program, detail)
+            return
         # The tangent may pass the table's own range, which its argument's bounds keep anyway.
         tangent = self.table.tangent(self.argument, detail.near.point)
         columns = self.output.columns[:, 0]

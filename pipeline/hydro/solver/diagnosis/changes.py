@@ -32,7 +32,7 @@ class Change:
     to: float
 
     def rounded(self, digits: int) -> "Change":
-        """To so many digits of the change, and away from the old value but for an engine's error."""
+        """To so many digits of the change, away from the old value but for an engine's error."""
         change = self.to - self.cell.value
         places = (
             0 if self.cell.table == "settings" else digits - 1 - math.floor(math.log10(abs(change)))

@@ -79,7 +79,7 @@ def _solve(scaled: Scaled, budget: Budget, gradient: Floats, constant: float) ->
     if result.r_prim > 1e-5 or "Infeasible" in status or status == "CallbackTerminated":
         return scaled.nothing(float(bound))
     duals = np.bincount(picked, -sign * multipliers[: len(picked)], len(floor))
-    return Solution(scaled.point(values), scaled.duals(duals), float(bound))
+    return Solution(scaled.point(values), scaled.duals(duals.astype(np.float64)), float(bound))
 
 
 def _second_order(program: Program, cones: Cones) -> Linear:

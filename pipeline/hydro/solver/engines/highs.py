@@ -210,8 +210,5 @@ def _tangents(cones: Cones) -> Linear:
     samples = cones.samples()
     sample, cone = np.nonzero(~np.isnan(samples).any(axis=2))
     at = samples[sample, cone]
-    return (
-        cones.cap[cone]
-        - (cones.bases[cone] * (2 * at)).sum(1)
-        + cones.share[cone] * (at**2).sum(axis=1)
-    )
+    norm: Floats = (at**2).sum(axis=1)
+    return cones.cap[cone] - (cones.bases[cone] * (2 * at)).sum(1) + cones.share[cone] * norm

@@ -32,7 +32,7 @@ class Scaled:
     """The engine's variables are the free ones, less their `origin`, over their `scale`."""
 
     def __init__(self, program: Program, *, lenience: float = 0.0) -> None:
-        """With `lenience`, each bound gives by that share of itself, and each inequality by less."""
+        """With `lenience`, each bound gives by that share of itself, and each row by less."""
         self.program = program
         matrix, floor, ceiling, kind = program.constraints()
         self.impossible = False
@@ -147,7 +147,7 @@ class Scaled:
         return point
 
     def values(self, point: Floats) -> Floats:
-        return (point - self.origin)[self.free] / self.scale[self.free]
+        return np.asarray((point - self.origin)[self.free] / self.scale[self.free])
 
     def start(self, first: Floats) -> Floats:
         """From values of the program's first variables; NaN for the others."""

@@ -91,7 +91,7 @@ class Breeder:
         lively = genome.switching(mother) | genome.differing(mother, order.father.point)
         if self.relaxation.optimum:
             lively |= genome.differing(mother, self.relaxation.optimum.point)
-        odds = (0.05 + 0.3 * lively.any(axis=1) + lively[:, span].any(axis=1))[owners]
+        odds = 0.05 + 0.3 * np.any(lively[owners], axis=1) + np.any(lively[owners][:, span], axis=1)
         cells = np.zeros(genome.open.shape, np.bool_)
         if count := min(len(owners), max(2, round(order.size / span.sum()))):
             cells[random.choice(owners, count, replace=False, p=odds / odds.sum())] = span

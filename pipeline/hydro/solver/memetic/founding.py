@@ -71,7 +71,7 @@ class Founder:
         return raised(found.plan, order, outlined=True) if found.plan else Child()
 
     def owner_by_owner(self, order: Order) -> Child:
-        waiting = self.genome.differing(self.optimum.point, self.start.point).any(axis=1)
+        waiting = np.any(self.genome.differing(self.optimum.point, self.start.point), axis=1)
         return self._one_by_one(replace(order, mother=self.start), self.optimum, waiting)
 
     def repair(self, order: Order) -> Child:

@@ -1,6 +1,5 @@
 """The generations of the memetic algorithm, and when they end."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -250,10 +249,6 @@ class Search:
                     self.queue.append(
                         (Move(partial(self.breeder.graft, ancestor=mother), self.unit), lesser)
                     )
-        if os.environ.get("HYDRO_TRACE"):
-            print(
-                f"{self.budget.elapsed:6.2f} {getattr(move.make, '__name__', 'graft')[:9]:9} size {job.order.size:5.0f} work {work:6.3f} fin {child.finished} {child.plan and child.plan.standing} gain {gain:.2f} bound {self.bound:.2f}"
-            )
         if move is self.proof:
             move.spent += work
             self.prover.note(child, work, 1 - self._gap / max(gap, 1e-12) if best else None)

@@ -238,7 +238,7 @@ class ValveMove:
             matrix, floor, *_ = system.program.constraints()
             surplus = float((matrix @ sketch.point - floor)[rows].sum()) / system.periods
             known = order.mother.notes["scarcity"] = balance.of(sketch.duals).mean(axis=0), surplus
-        return known  # type: ignore[no-any-return]
+        return known
 
 
 def _no_supply(periods: int) -> Records:

@@ -18,7 +18,7 @@ def define_canals(system: System, waterways: Waterways) -> None:
 
     def scale_at(point: Floats) -> Floats:
         largest = np.maximum(flow.at(point).max(axis=1), column(canals, "flow_min"))
-        return np.minimum(10 * largest, column(canals, "flow_max"))[:, None]
+        return np.asarray(np.minimum(10 * largest, column(canals, "flow_max"))[:, None])
 
     for limit in (least, most):
         system.keep(limit, flow, scale=scale_at)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydro.solver.arrays import ROUNDING, column, places
+from hydro.solver.arrays import ROUNDING, Floats, column, places
 from hydro.solver.parts.plant import Plants
 from hydro.solver.parts.system import Scale, System
 from hydro.solver.parts.waterway import released
@@ -26,7 +26,7 @@ def define_changes(system: System, plants: Plants) -> None:
     outflows = np.add(
         *(released(system, system.plants, field, depth) for field in ("discharge", "spill"))
     )
-    series = {
+    series: dict[str, tuple[Floats, Linear, Scale]] = {
         "volume": (volumes, reservoirs.volume, reservoirs.scale_at),
         "level": (
             reservoirs.levels.at(volumes),

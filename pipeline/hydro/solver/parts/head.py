@@ -46,7 +46,8 @@ class Heads:
     @cached_property
     def known(self) -> Flags:
         """Which plants have a head."""
-        return self.reservoirs.has_levels & (self.backed | (self.tailwater.y[:, 0] > ABYSS))
+        has_tailwater: Flags = self.backed | (self.tailwater.y[:, 0] > ABYSS)
+        return self.reservoirs.has_levels & has_tailwater
 
     def drop(self, plant: Ints, period: Ints, complete: Flags) -> Drop:
         plants, backed = self.system.case.plants, self.backed[plant]

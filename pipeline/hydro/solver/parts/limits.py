@@ -1,6 +1,7 @@
 """A limit as the user gave it: in each period, with its wishes, and with room to give way."""
 
-from dataclasses import dataclass, field
+import dataclasses
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Limit:
     """By how much it gives way in a diagnosis; else 0."""
     scale: float = 1.0
     can_give: bool = False
-    rows: list[tuple[Rows, Ints]] = field(default_factory=list)
+    rows: list[tuple[Rows, Ints]] = dataclasses.field(default_factory=list)
     """The rows that hold it, and the thing that each line of them is about."""
 
     @property

@@ -54,4 +54,4 @@ def _loops(start: Ints, end: Ints, tying: Flags, buses: int) -> tuple[Ints, Ints
         graph[first, end[line]] = 1
         joining |= {(first, int(end[line])): (line, 1), (int(end[line]), first): (line, -1)}
     loop, lines, sign = np.array(entries, np.int64).reshape(-1, 3).T
-    return loop, lines, sign + 0.0
+    return loop, lines, sign.astype(np.float64)

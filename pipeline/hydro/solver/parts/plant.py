@@ -143,7 +143,7 @@ class Plants:
                 output, volume, least, most, self.has_chart[:, None, None]
             )
             charts = Charts([rows for rows in self.charts if len(rows)])
-            law = Tabled(0.0 * plant, charts, (np.cumsum(self.has_chart) - 1)[plant])
+            law = Tabled(np.zeros(len(plant)), charts, (np.cumsum(self.has_chart) - 1)[plant])
             system.program.derived += [Surface(**lanes, law=law, drops=())] * bool(len(plant))
         if self.has_turbines.any():
             # No curve sets these, so they need bounds and a tie to their bands of their own.
@@ -164,10 +164,11 @@ class Plants:
 
     def scale_at(self, point: Floats) -> Floats:
         largest = np.maximum(self.discharge.at(point), self.spill.at(point)).max(axis=1)
-        return np.maximum(self.scale, np.minimum(10 * largest, self.rating)[:, None])
+        return np.asarray(np.maximum(self.scale, np.minimum(10 * largest, self.rating)[:, None]))
 
     def outflow_scale_at(self, point: Floats) -> Floats:
-        return np.maximum(self.scale_at(point), self.outflow.at(point).max(axis=1, keepdims=True))
+        largest: Floats = self.outflow.at(point).max(axis=1, keepdims=True)
+        return np.maximum(self.scale_at(point), largest)
 
     def _flow_rules(self) -> None:
         system = self.system

@@ -59,9 +59,8 @@ class Reservoirs:
         )
 
     def scale_at(self, point: Floats) -> Floats:
-        return np.clip(
-            10 * self.volume.at(point).max(axis=1, keepdims=True), self.scale, self.capacity
-        )
+        largest = self.volume.at(point).max(axis=1, keepdims=True)
+        return np.asarray(np.clip(10 * largest, self.scale, self.capacity))
 
     def level_scale(self, point: Floats) -> float:
         return 50 / METRES[self.system.case.settings.level_unit or "m"]
@@ -84,7 +83,7 @@ class Reservoirs:
         return level + datum * where
 
     def _limit(self, end: str, side: int) -> Limit:
-        """A row of `limits` may give a level. Where it meets one for the volume, the tighter holds."""
+        """A row of `limits` may give a level. Of that and one for the volume, the tighter holds."""
         system = self.system
         volume, cell = system.stated("plants", f"volume_{end}")
         if self.has_levels.any():

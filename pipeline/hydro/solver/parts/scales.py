@@ -44,7 +44,7 @@ def scales_of(case: Case, hours: float, step: float) -> Scales:
 
 
 def _price(case: Case, power: float) -> float:
-    """That at which half of `power` is supplied, in merit order. A deficit's price plays no part."""
+    """That at which half of `power` is supplied in merit order, whatever a deficit costs."""
     units, market = case.thermal, np.abs(column(case.market, "price"))
     size = np.minimum(column(units, "power_max_mw"), power)
     prices = np.abs(column(units, "cost_linear", 0.0) + column(units, "cost_quadratic") * size)

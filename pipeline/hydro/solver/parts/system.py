@@ -193,7 +193,7 @@ class System:
 
             # At a huge price, an error in the last digit would raise the bound above a schedule.
             least = dust(np.zeros(self.program.width))
-            margin = least / 100 * (least * price > 1e-2 * self.program.usual_cost)
+            margin = least / 100 * (least * np.asarray(price) > 1e-2 * self.program.usual_cost)
             self.charge(self.program.largest(excesses, dust=dust, margin=margin) * price, "penalty")
 
     def power_at(self, point: Floats) -> float:

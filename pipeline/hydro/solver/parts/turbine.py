@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -52,12 +53,11 @@ class Turbines:
         limits = [system.stated("turbines", field, blank)[0] for field, blank in LIMITS.items()]
         zones = rows_of(case.zones, "turbine", names, "discharge_low", "discharge_high")
         charts, tabled = self._charts(names)
+        traits: list[Any] = [*limits, zones, charts]
         keys: dict[object, int] = {}
         self.group = np.array(
             [
-                keys.setdefault(
-                    (row, tabled[i], *(a[i].tobytes() for a in (*limits, zones, charts))), len(keys)
-                )
+                keys.setdefault((row, tabled[i], *(a[i].tobytes() for a in traits)), len(keys))
                 for i, row in enumerate(table.select(ALIKE).rows())
             ]
         )
@@ -78,7 +78,7 @@ class Turbines:
             owner=plant,
             rating=column(self.table, "discharge_max"),
             size=system.scales.flow,
-            count=np.bincount(self.group) + 0.0,
+            count=np.bincount(self.group).astype(np.float64),
         )
         on, self.flow, self.timing = bands.share.sum(2), bands.flow.sum(2), timing_of(system, table)
         define_commitment(system, on, self.timing, outage, group=self.group)
@@ -114,7 +114,7 @@ class Turbines:
             "turbines",
             names,
             **{name: lambda plan, name=name: rows(plan)[name] for name in columns},
-        )  # type: ignore[misc]
+        )
 
     def _charts(self, names: list[str]) -> tuple[list[Floats], Flags]:
         """By turbine: its chart, and whether that is of output rather than of efficiency."""
@@ -175,7 +175,7 @@ class Turbines:
             (group, period), lanes = self.bands.lanes(
                 output, head[self.plant], least[..., None], most[..., None], chosen[:, None, None]
             )
-            law: Law = Tabled(0.0 * group, self.charts, group)
+            law: Law = Tabled(np.zeros(len(group)), self.charts, group)
             if not tabled:
                 law = Turbining(self.friction[group], self.charts, group, self.system.gravity)
             drops = () if tabled else self._drops(group, period, chosen)
@@ -202,7 +202,7 @@ class Turbines:
 
     def _reserve(self, on: Linear, top: Floats) -> None:
         program, most = self.system.program, self.plants.reserve_max[self.plant]
-        if not (holds := most.any(axis=1)).any():
+        if not (holds := np.any(most, axis=1)).any():
             return
         reach, power = self.bands.output(0.0, np.inf, holds[:, None, None]), self.output.sum(2)
         self._tie(reach, 0 * most, most + np.inf, holds, top)

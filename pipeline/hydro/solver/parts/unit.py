@@ -93,7 +93,7 @@ class Units:
         )
 
     def _rested(self) -> Flags:
-        """Where a unit that runs whenever it can has no outage, and has been off for long enough."""
+        """Where a unit that runs whenever it can has no outage, and has rested long enough."""
         timing, rested = self.timing, ~self.outage
         if rested.all() and not timing.down_left.any():
             return rested

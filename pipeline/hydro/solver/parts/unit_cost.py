@@ -91,7 +91,8 @@ def _later_starts(units: "Units") -> Linear:
             * (extra < 0)[..., None]
         )
         cost += system.program.largest(lines, least=-np.inf) * np.maximum(-extra, 0)
-    return cost.gather(unit, len(tiers))
+    by_unit: Linear = cost.gather(unit, len(tiers))
+    return by_unit
 
 
 def _along_tables(units: "Units", price: Floats) -> Linear:

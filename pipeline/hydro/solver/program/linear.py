@@ -49,8 +49,8 @@ class Linear:
     def side_by_side(cls, parts: Sequence["Linear"]) -> "Linear":
         """Arrays of one shape, along a new last axis."""
         joined = cls.stack([part[None] for part in parts])
-        terms = (np.moveaxis(array, 0, -2) for array in (joined.columns, joined.weights))
-        return cls(next(terms), next(terms), np.moveaxis(joined.constant, 0, -1))
+        columns, weights = np.moveaxis(joined.columns, 0, -2), np.moveaxis(joined.weights, 0, -2)
+        return cls(columns, weights, np.moveaxis(joined.constant, 0, -1))
 
     def at(self, point: Floats) -> Floats:
         return np.asarray(self.constant + (self.weights * point[self.columns]).sum(axis=-1))

@@ -86,7 +86,7 @@ class Plan:
 
     @cached_property
     def standing(self) -> tuple[float, float]:
-        """Feasible plans come first, by their objective; then the others, by how nearly they are."""
+        """Feasible plans come first, by their objective; then the others, by their breach."""
         return 0.0 if self.feasible else self.breach, self.objective
 
     @cached_property

@@ -87,9 +87,9 @@ class Problem:
         """By variable: a number that it shares with all that rows without a price tie it to."""
         rows = self.statement.constraints()
         own = abs(rows.matrix[np.flatnonzero(rows.kind != PRICED)])
-        return connected_components(sparse.block_array([[None, own.T], [own, None]]))[1][
-            : self.width
-        ].astype(np.int64)
+        blocks: list[list[sparse.csr_array | None]] = [[None, own.T.tocsr()], [own, None]]
+        _, numbers = connected_components(sparse.block_array(blocks))
+        return numbers[: self.width].astype(np.int64)
 
     @cached_property
     def is_rough(self) -> bool:

@@ -41,7 +41,8 @@ class Largest:
         program.restrict(self.output, high=self._among(program.range(self.lines)[1]))
 
     def _among(self, values: Floats) -> Floats:
-        return np.maximum(self.least, values.max(axis=-1, where=self.counted, initial=-np.inf))
+        largest = values.max(axis=-1, where=self.counted, initial=-np.inf)
+        return np.asarray(np.maximum(self.least, largest))
 
 
 @dataclass(frozen=True, eq=False)

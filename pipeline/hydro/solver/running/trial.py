@@ -40,7 +40,7 @@ def run_trial(
     diagnosis = None
     if outcome.best is None and outcome.bound == np.inf:
         diagnosis = diagnose(trial.case, budget.extended(DIAGNOSIS_SECONDS), cores)
-    schedule = outcome.best and schedule_of(model.system, outcome.best)
+    schedule = schedule_of(model.system, outcome.best) if outcome.best else None
     record = _record(trial, model, outcome, diagnosis, budget.elapsed)
     return Run(record, trial.case, schedule, generations_of(outcome.history))
 

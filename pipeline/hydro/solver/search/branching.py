@@ -69,7 +69,7 @@ def rechoose(
     priced: bool = True,
     cuts: bool = True,
 ) -> Branched:
-    """The best choices in the neighbourhood, by the curves' envelopes or by their `local` models."""
+    """The best choices in the neighbourhood, by the curves' envelopes or `local` models."""
     problem, free = guide.problem, None
     program = problem.searched(priced=priced)
     fixed = problem.genes & ~(around.genes | around.fractions)

@@ -1,6 +1,5 @@
 """Refinement: keep a plan's choices, and solve what is left exactly."""
 
-import os
 from collections.abc import Callable
 
 import numpy as np
@@ -74,8 +73,8 @@ def refine(
 ) -> Plan | None:
     """Steps along the tangents, which are damped for as long as they mislead.
 
-    Returns the best feasible plan met or, failing that, the one that comes nearest. If `smooth`, costs
-    are taken without their ripple.
+    Returns the best feasible plan met or, failing that, the one that comes nearest. If `smooth`,
+    costs are taken without their ripple.
     """
     problem, plan, best = start.problem, start, None
     rough = priced and not smooth and problem.is_rough
@@ -93,8 +92,6 @@ def refine(
             reach * plan.breach * TOLERANCE if damping and plan.breach < NEAR else np.inf,
         )
         solution = solve_convex(program, budget, lenience, large=problem.is_crowded)
-        if os.environ.get("STEPS"):
-            print("step", number, plan.breach, plan.objective, damping, elastic, budget.elapsed)
         if solution.point is None and damping and plan.breach < NEAR and reach < 1e4:
             reach *= 10
             continue
