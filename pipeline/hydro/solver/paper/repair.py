@@ -24,6 +24,8 @@ ATTEMPTS = (
 )
 """Where the nearest choices allow no schedule, they are made anew: with each curve in so many
 pieces, within this share of each range around the last try, and by its local model or not."""
+BLUR = 1e-5
+"""The share of a flow to which the nearest point is found. So much is left to the dispatch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,9 @@ def repair(model: Model, individual: Individual, start: Floats, budget: Budget) 
 
     def same_water(program: Program) -> None:
         for flow in (plants.bands.flow, plants.spill) if plants else ():
-            program.restrict(flow, flow.at(plan.point), flow.at(plan.point))
+            value = flow.at(plan.point)
+            room = BLUR * value.max(axis=1, keepdims=True)
+            program.restrict(flow, value - room, value + room)
 
     # The water stays as it is now, and the units share the rest at equal incremental cost.
     dispatched = refine(

@@ -47,7 +47,7 @@ class Heads:
     def known(self) -> Flags:
         """Which plants have a head."""
         has_tailwater: Flags = self.backed | (self.tailwater.y[:, 0] > ABYSS)
-        return self.reservoirs.has_levels & has_tailwater
+        return np.asarray(self.reservoirs.has_levels & has_tailwater)
 
     def drop(self, plant: Ints, period: Ints, complete: Flags) -> Drop:
         plants, backed = self.system.case.plants, self.backed[plant]

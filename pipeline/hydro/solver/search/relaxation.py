@@ -18,6 +18,7 @@ MARGIN = 2e-7
 """A bound is lowered by this share of itself, for the rounding in a schedule's own figures."""
 LENIENCE = 1e-9
 """A bound must not rest on a rounding error, so each limit gives by this share of itself."""
+MANY_WEIGHTS = 1_000_000
 QUICK = 0.3
 """Work. A relaxation that takes no more is worth a second, closer look."""
 
@@ -92,9 +93,10 @@ def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
     program.whole = program.whole & ~np.append(
         problem.defined, np.zeros(program.width - problem.width, np.bool_)
     )
-    # Envelopes make for programs that the simplex method is slow on.
-    solution = (solve_conic if problem.curves else solve_linear)(program, budget, lenience=LENIENCE)
-    if solution.point is None and not (problem.curves or budget.spent):
+    # The simplex method leaves a basis to dive from, but is slow on envelopes and on many weights.
+    simplex = not problem.curves and program.constraints().matrix.nnz < MANY_WEIGHTS
+    solution = (solve_linear if simplex else solve_conic)(program, budget, lenience=LENIENCE)
+    if solution.point is None and simplex and not budget.spent:
         solution = solve_conic(program, budget, lenience=LENIENCE)
     if solution.point is None:
         return Relaxation(lowered(solution.bound))
