@@ -1,1 +1,1 @@
-"""From a case to a run. `options` says what shapes a search, and `trial` carries one out."""
+"""From a case to a run. `options` says what shapes a search, and `running` carries one out."""

@@ -63,6 +63,10 @@ class Options:
             )
 
 
+ANY_SCHEDULE = Options("memetic", population=8, generations=10, time_limit=math.inf, gap=1e9)
+"""Ends with the first schedule, or by a count."""
+
+
 def options_for(methods: Sequence[str], asked: Mapping[str, Any]) -> list[Options]:
     """Each method with those of the asked options that it takes. None stands for its default."""
     if not methods or not set(methods) <= set(DEFAULTS):

@@ -30,11 +30,11 @@ def solve_case(
     case: Case, options: Options, seed: int, budget: Budget, cores: int
 ) -> tuple[Model, Outcome]:
     """Limits are kept exactly, unless that leaves no schedule and the tolerance might."""
-    for slack in (0.0, 0.8 * TOLERANCE):
-        model = model_of(case, slack=slack)
-        outcome = solve_model(model, options, seed, budget, cores)
-        if outcome.bound < np.inf:
-            break
+    model = model_of(case)
+    outcome = solve_model(model, options, seed, budget, cores)
+    if outcome.bound == np.inf:
+        model = model_of(case, slack=0.8 * TOLERANCE)
+        outcome = solve_model(model, options, seed, budget.extended(), cores)
     return model, outcome
 
 

@@ -90,7 +90,8 @@ class Surface(Machines):
 
     def approximate(self, program: Program, detail: Detail) -> None:
         """The curve at the heads of `near`, with the worth of a change of head in the objective."""
-        if (near := detail.near) is None:
+        # A limit on the head itself would mean nothing with the head pinned.
+        if (near := detail.near) is None or type(self.law) is Law:
             self.envelop(program, detail)
             return
         head, middle = self.gross(near.point), (self.low + self.flows(program)[1]) / 2

@@ -6,6 +6,7 @@ least that they must. Then the figures are rounded, written into the case, and s
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from hydro.solver.budget import Budget
 from hydro.solver.diagnosis.changes import Change, applied, changes_in
 from hydro.solver.diagnosis.conflict import conflict_in
 from hydro.solver.diagnosis.wording import Diagnosis
-from hydro.solver.options import Options
+from hydro.solver.options import ANY_SCHEDULE, Options
 from hydro.solver.parts import Model, model_of
 from hydro.solver.parts.limits import Giving
 from hydro.solver.search.relaxation import relax
@@ -54,7 +55,7 @@ GIVING = (
 DIGITS = (3, 2, 1, 6, 9)
 """A figure is rounded away from the limit. At the very edge, a schedule may be hard to find."""
 LEAST = Options("memetic", population=4, generations=3, time_limit=np.inf, gap=5e-3)
-ANY = Options("memetic", population=8, generations=2, time_limit=np.inf, gap=1e9)
+ANY = replace(ANY_SCHEDULE, generations=2)
 """Both end by a count and with one seed, so that the advice is the same on every run."""
 
 

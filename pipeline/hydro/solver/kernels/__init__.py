@@ -1,1 +1,1 @@
-"""Compiled loops that both genetic algorithms share. None of them allocates."""
+"""How loops are compiled and cached, and the records that they work on."""

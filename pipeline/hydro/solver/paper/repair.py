@@ -39,8 +39,13 @@ class Individual:
     objective: float
 
 
-def repair(model: Model, individual: Individual, start: Floats, budget: Budget) -> Plan | None:
-    """`start` has values for what the individual says nothing of."""
+def repair(
+    model: Model, individual: Individual, start: Floats, budget: Budget, choices: Plan | None = None
+) -> Plan | None:
+    """`start` has values for what the individual says nothing of.
+
+    `choices` is a schedule whose discrete choices are taken in place of the individual's.
+    """
     problem, plants, units = model.problem, model.plants, model.units
     flows = []
     if plants:
@@ -70,8 +75,10 @@ def repair(model: Model, individual: Individual, start: Floats, budget: Budget) 
         columns = np.flatnonzero(gradient * ~problem.curve_inputs)
         program.minimise(Linear(columns, np.clip(0.01 * gradient[columns], -1, 1), np.zeros(())))
 
-    guide = _placed(model, individual, start)
+    guide = choices or _placed(model, individual, start)
     plan = refine(guide, budget, aim=squared_distance, priced=False)
+    if not (plan and plan.feasible):
+        plan = choices or plan
     for pieces, radius, local in ATTEMPTS:
         if (plan and plan.feasible) or budget.spent:
             break

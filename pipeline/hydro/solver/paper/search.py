@@ -8,7 +8,8 @@ import numpy as np
 from hydro.case import Case
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
-from hydro.solver.options import Options
+from hydro.solver.memetic import search as memetic
+from hydro.solver.options import ANY_SCHEDULE, Options
 from hydro.solver.paper.evolution import Genetics, Population, evolve
 from hydro.solver.paper.repair import Individual, repair
 from hydro.solver.paper.selection import COST
@@ -17,8 +18,6 @@ from hydro.solver.paper.textbook import Textbook
 from hydro.solver.paper.turns import new_turns
 from hydro.solver.paper.variation import CUTS
 from hydro.solver.parts import Model
-from hydro.solver.program.curve import Detail
-from hydro.solver.search.branching import prove
 from hydro.solver.search.outcome import Outcome
 from hydro.solver.search.relaxation import Relaxation
 
@@ -46,9 +45,10 @@ def search(
     start = relaxation.plan.point if relaxation.plan else problem.tight.low
     best, bound = repair(model, individual, start, budget.extended()), relaxation.bound
     if best is None and not budget.spent:
-        # Whole choices may prove what the relaxation could not: that there is no schedule.
-        detail = Detail(both_sides=True, linear=True)
-        bound = max(bound, prove(problem, None, detail, budget, nodes=500, gap=np.inf).bound)
+        # No choices near the individual's will do: take any that do, or a proof that none can.
+        found = memetic.search(model, relaxation, ANY_SCHEDULE, seed, budget, cores)
+        bound = found.bound
+        best = found.best and repair(model, individual, start, budget.extended(), found.best)
     if best and relaxation.plan:
         # The water was held fast, which leaves it no price; the relaxation's stands in.
         best = replace(

@@ -19,7 +19,7 @@ PIECES, NODES = 3, 500
 def bound_by_periods(problem: Problem, duals: Floats, guide: Plan, budget: Budget) -> float:
     """Branch and bound finishes in one period what it never would over all of them at once.
 
-    By weak duality the bound is true for any `duals`, and those of the relaxation are good ones.
+    The periods' bounds add up to one for any `duals`, and those of the relaxation are good ones.
     """
     whole = problem.tight
     matrix, floor, ceiling, kind = whole.constraints()
