@@ -22,6 +22,8 @@ class Order:
     father: Plan
     random: np.random.Generator
     size: float
+    number: int
+    """How many children have come before."""
     admission: float
     known: frozenset[bytes]
     """The genes that have been refined already."""

@@ -54,7 +54,7 @@ class Founder:
             else raised(Plan.at(self.start.problem, point, self.start.duals), order)
         )
 
-    def complete(self, order: Order) -> Child:
+    def complete(self, order: Order, nodes: int = 0) -> Child:
         """Branch where the relaxation has fractions, and within `size` periods of them."""
         genome, start, problem = self.genome, self.start, self.start.problem
         cells = genome.widened(genome.differing(self.optimum.point, start.point), int(order.size))
@@ -63,12 +63,15 @@ class Founder:
             Neighbourhood(start.point, genome.genes(cells)),
             Detail(self.optimum, both_sides=self.relaxation.loose, linear=True),
             order.budget,
-            nodes=100 if problem.is_linear or order.size > 1 else 0,
-            gap=100 * CLOSE * abs(start.objective),
+            nodes=100 if problem.is_linear or order.size > 1 else nodes,
+            gap=(100 * CLOSE if order.size == 1 else 0.02) * abs(start.objective),
             seed=order.seed,
             cuts=problem.is_linear or order.size > 1,
         )
         return raised(found.plan, order, outlined=True) if found.plan else Child()
+
+    def complete_closely(self, order: Order) -> Child:
+        return self.complete(order, nodes=150)
 
     def owner_by_owner(self, order: Order) -> Child:
         waiting = np.any(self.genome.differing(self.optimum.point, self.start.point), axis=1)
@@ -88,7 +91,8 @@ class Founder:
         if problem.is_crowded:
             return self.owner_by_owner(order)
         pieces = min(
-            int(random.choice([1, 1, 2, 3, 5, 8])), max(1, 2 * STRETCHES // max(1, problem.lanes))
+            int(random.choice([1, 1, 2, 3, 5, 8][: 2 + order.number // 4])),
+            max(1, 2 * STRETCHES // max(1, problem.lanes)),
         )
         around = Neighbourhood(mother.point, problem.genes)
         if mother is not self.start:
@@ -109,12 +113,12 @@ class Founder:
             around,
             Detail(mother.near, pieces, both_sides=True, linear=True),
             order.budget,
-            nodes=300,
+            nodes=min(300, 5 * order.number + 10),
             gap=np.inf,
             seed=order.seed,
             local=random.random() < 0.5,
             aim=astray,
-            cuts=random.random() < 0.6,
+            cuts=random.random() < min(0.6, order.number / 20),
         )
         return raised(found.plan, order, outlined=True, again=True) if found.plan else Child()
 

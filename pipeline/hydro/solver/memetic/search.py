@@ -127,7 +127,8 @@ class Search:
         complete = Move(founder.complete, 5 * unit, size=1)
         if self.relaxation.engine:
             return [Move(founder.descend, 4 * unit)] + [complete] * (self.problem.width < WIDE)
-        return [Move(founder.round, unit / 2), complete]
+        closely = [Move(founder.complete_closely, 15 * unit, size=1)] * (not self.problem.is_linear)
+        return [Move(founder.round, unit / 2), complete, *closely]
 
     def _moves(self, model: Model) -> list[Move]:
         breeder, unit, problem = self.breeder, self.unit, self.problem
@@ -228,7 +229,16 @@ class Search:
         self.lanes.launch(
             move,
             make,
-            Order(mother, needed or father, random, move.size, population.admission, known, budget),
+            Order(
+                mother,
+                needed or father,
+                random,
+                move.size,
+                self.evaluations,
+                population.admission,
+                known,
+                budget,
+            ),
         )
 
     def _collect(self, job: Job) -> None:
@@ -267,7 +277,7 @@ class Search:
             and not self.population.members
             and move.size < self.genome.periods
         ):
-            self.queue.append((Move(move.make, move.work, size=4 * move.size), None))
+            self.queue.append((Move(move.make, move.work, size=12 * move.size), None))
 
     def _admit(self, child: Child) -> None:
         self.evaluations, self.idle = self.evaluations + 1, self.idle + 1
