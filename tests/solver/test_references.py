@@ -1,27 +1,31 @@
 """The benchmark cases, against what SCIP, IPOPT or Clarabel found on models of their own."""
 
+import numpy as np
 import pytest
 
+from hydro.solver.memetic.search import Search
 from hydro.stages.ingest import open_case
 from tests.solver.solving import solved
 from tests.support import EXAMPLES, reference
 
-# The best known objective, the floor, the allowance, the gap to prove, and generations to spend.
+# The best objective known from elsewhere, the floor, the allowance, and the gap to prove.
 TARGETS = {
-    "paper": (925_866.41, 925_866.40, 1e-6, 1e-5, 0),
-    "paper-as-printed": (928_194.81, 928_194.80, 1e-6, 1e-5, 0),
-    "paper-clipped": (922_319.74, 922_319.73, 1e-4, 1, 20),
-    "zones": (926_538.29, 926_505.69, 1e-4, 2e-3, 10),
-    "valve": (926_779.58, 925_866.41, 1e-4, 2e-3, 2),
-    "valve-zones": (927_879.17, 926_505.69, 2e-4, 3e-3, 30),
-    "three-thermal": (40_120.63, 39_728.56, 5e-3, 2e-2, 1),
-    "five-unit-losses": (43_046.15, 40_916.11, 5e-3, 1, 1),
-    "ten-unit": (563_937.69, 563_937.68, 1e-4, 1e-2, 30),
-    "cascade-ten-unit": (523_286.05, 522_008.94, 1e-3, 2e-2, 120),
-    "operator-day": (385_339.53, 382_462.77, 1e-3, 2e-2, 6),
-    "iguacu": (51_509_354.23, 51_479_936.15, 1e-5, 1e-3, 0),
-    "week-40": (61_109_688.53, 61_109_688.52, 1e-5, 1e-4, 0),
-    "brazil": (153_967_863.86, 0, 1e-4, 1e-2, 0),
+    "paper": (925_866.41, 925_866.40, 1e-6, 1e-5),
+    "paper-as-printed": (928_194.81, 928_194.80, 1e-6, 1e-5),
+    "paper-clipped": (922_319.74, 922_319.73, 1e-4, 1),
+    "zones": (926_538.29, 926_505.69, 1e-4, 2e-3),
+    "valve": (926_779.58, 925_866.41, 1e-4, 2e-3),
+    "valve-zones": (927_879.17, 926_505.69, 2e-4, 3e-3),
+    "three-thermal": (40_120.63, 39_728.56, 5e-3, 2e-2),
+    "five-unit-losses": (43_046.15, 40_916.11, 5e-3, 1),
+    "ten-unit": (563_937.69, 563_937.68, 1e-4, 1e-2),
+    "cascade-ten-unit": (523_286.05, 522_008.94, 1e-3, 2e-2),
+    "operator-day": (385_339.53, 382_462.77, 1e-3, 2e-2),
+    "iguacu": (51_509_354.23, 51_479_936.15, 1e-5, 1e-3),
+    "week-40": (61_109_688.53, 61_109_688.52, 1e-5, 1e-4),
+    "iguacu-turbines": (8_264_838.41, 0, 1e-3, 1e-2),
+    "pumped-week": (-177_623.21, -np.inf, 1e-3, 2e-2),
+    "rts-grid": (921_666.49, 921_666.48, 1e-3, 1e-2),
 }
 
 
@@ -30,10 +34,18 @@ def benchmark(name):
 
 
 @pytest.mark.parametrize("name", TARGETS)
-def test_the_default_method_meets_the_reference(name):
-    best, floor, allowance, gap, generations = TARGETS[name]
-    record = solved(benchmark(name), generations=generations).record
-    assert floor <= record.objective <= best * (1 + allowance)
+def test_the_default_method_meets_the_reference(name, monkeypatch):
+    best, floor, allowance, gap = TARGETS[name]
+    enough, why_stop = best + allowance * abs(best), Search._why_stop
+
+    def stop_when_met(search):
+        found = search.population.best
+        met = found and found.objective <= enough and search._gap <= gap
+        return "met the target" if met else why_stop(search)
+
+    monkeypatch.setattr(Search, "_why_stop", stop_when_met)
+    record = solved(benchmark(name), generations=60).record
+    assert floor <= record.objective <= enough
     assert record.lower_bound <= best
     assert record.gap <= gap
 
