@@ -1,4 +1,4 @@
-"""A store of each earlier format still opens. See tests/fixtures/README.md."""
+"""A store of each format still opens. See tests/fixtures/README.md."""
 
 import tarfile
 from datetime import datetime
@@ -78,3 +78,14 @@ def test_its_cases_and_runs_are_still_of_use(out):
     assert {read_case(case).name for case in out.glob("cases/*")} == {"month", "operator-day"}
     assert read_run(latest_run(out, "month", datetime(2026, 3, 3))).record.day == "2026-03-02"
     assert [v.verified for v in hydro.verify(*out.glob("runs/*-dynamic-*"), out=out)] == [True] * 3
+
+
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_format_2_opens_with_its_plan_in_force(tmp_path, rebuilt):
+    with tarfile.open(ROOT / "tests" / "fixtures" / "store-format-2.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    out = tmp_path / "store"
+    if rebuilt:
+        (out / "history.duckdb").unlink()
+    assert history.query(out, "SELECT hours FROM published_days").rows == [(24,)] * 3
+    assert [v.verified for v in hydro.verify(*out.glob("runs/*"), out=out)] == [True] * 5

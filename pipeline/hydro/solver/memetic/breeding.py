@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydro.solver.arrays import Flags
-from hydro.solver.memetic.child import CLOSE, STRETCHES, Child, Order, raised
+from hydro.solver.memetic.child import CLOSE, STRETCHES, WIDE, Child, Order, raised
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.plan import Plan
@@ -13,8 +13,6 @@ from hydro.solver.search.branching import Neighbourhood, rechoose
 from hydro.solver.search.relaxation import Relaxation, wasteful
 
 NODES = 120
-WIDE = 40_000
-"""Variables. With more, what is far from the margin stays as it is."""
 
 
 @dataclass(frozen=True, eq=False)

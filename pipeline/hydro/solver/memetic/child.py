@@ -10,6 +10,8 @@ from hydro.solver.search.refinement import grow
 
 CLOSE = 3e-6
 """Branch and bound stops within this share of the objective."""
+WIDE = 40_000
+"""Variables. With more, a move has to be quick rather than thorough."""
 STRETCHES = 600
 """About how many stretches of curves branch and bound can choose among at once."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydro.solver.arrays import Flags
 from hydro.solver.engines.tree import dive
-from hydro.solver.memetic.child import CLOSE, STRETCHES, Child, Order, raised
+from hydro.solver.memetic.child import CLOSE, STRETCHES, WIDE, Child, Order, raised
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.program.curve import Detail, Near
 from hydro.solver.program.linear import Linear
@@ -58,15 +58,16 @@ class Founder:
         """Branch where the relaxation has fractions, and within `size` periods of them."""
         genome, start, problem = self.genome, self.start, self.start.problem
         cells = genome.widened(genome.differing(self.optimum.point, start.point), int(order.size))
+        thorough = (problem.is_linear or order.size > 1) and problem.width < WIDE
         found = rechoose(
             start,
             Neighbourhood(start.point, genome.genes(cells)),
             Detail(self.optimum, both_sides=self.relaxation.loose, linear=True),
             order.budget,
-            nodes=100 if problem.is_linear or order.size > 1 else nodes,
+            nodes=100 if thorough else nodes,
             gap=(100 * CLOSE if order.size == 1 else 0.02) * abs(start.objective),
             seed=order.seed,
-            cuts=problem.is_linear or order.size > 1,
+            cuts=thorough,
         )
         return raised(found.plan, order, outlined=True) if found.plan else Child()
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from hydro.case import Case
 from hydro.solver.budget import Budget
-from hydro.solver.memetic.breeding import WIDE, Breeder
-from hydro.solver.memetic.child import Child, Order
+from hydro.solver.memetic.breeding import Breeder
+from hydro.solver.memetic.child import WIDE, Child, Order
 from hydro.solver.memetic.effort import Effort, Move
 from hydro.solver.memetic.founding import Founder
 from hydro.solver.memetic.genome import Genome
