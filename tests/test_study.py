@@ -189,7 +189,7 @@ def test_an_impossible_case_is_exit_4(tmp_path):
     edit(source / "load.csv", "22,2120", "22,9000")
     done = command("study", source, *SHORT, "--out", tmp_path / "outputs")
     assert (done.returncode, done.stdout) == (4, "")
-    assert "22" in done.stderr.splitlines()[-1]
+    assert "load_mw 9000 in period 22" in done.stderr.replace(",", "")
 
 
 @pytest.mark.parametrize("option", ["--trials", "--seed", "--generations", "--workers"])

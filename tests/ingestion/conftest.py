@@ -4,8 +4,7 @@ import pytest
 
 
 @pytest.fixture
-def told(caplog, monkeypatch):
-    """The log, also after another test has attached the command line's handler."""
-    monkeypatch.setattr(logging.getLogger("hydro"), "propagate", True)
+def told(caplog):
+    """The log, with its notes."""
     caplog.set_level(logging.INFO, "hydro")
     return caplog

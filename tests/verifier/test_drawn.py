@@ -55,7 +55,7 @@ def test_over_any_schedule_no_water_appears_or_vanishes(seed):
 
     reservoirs = River(case, schedule, TOLERANCE).reservoirs.values()
     stored = sum(r.volume[end] - r.volume[0] for r in reservoirs) / (per_hour * hours)
-    grown = sum(r.growth for r in reservoirs) / (per_hour * hours)
+    grown = sum(sum(r.growth) for r in reservoirs) / (per_hour * hours)
     assert (stored + on_its_way, grown) == pytest.approx((entered, entered), abs=1e-6)
 
 
