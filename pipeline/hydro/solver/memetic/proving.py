@@ -30,8 +30,11 @@ class Prover:
         self.exhausted = False
         self.singles: list[Try] = []
         """Tried once each, and without waiting for the search to fall idle."""
-        if problem.statement.cuts and (work := 3e-3 * problem.lanes**1.1) < MOST_WORK:
-            self.singles.append((self._with_cuts, work))
+        work = 3e-3 * problem.lanes**1.1
+        self.has_cuts = bool(problem.statement.cuts) and work < MOST_WORK
+        if self.has_cuts:
+            # On a crowded problem it has had a head start by the time that it is waited for.
+            self.singles.append((self._with_cuts, work / (5 if problem.is_crowded else 1)))
         if relaxation.plan and (self.rough or problem.genes.any()) and unit < 0.1:
             self.singles.append((self._by_periods, 40 * unit))
 

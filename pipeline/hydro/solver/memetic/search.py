@@ -123,7 +123,8 @@ class Search:
             cold = self.relaxation.plan is None and self.genome.open.any()
             return [self.repair if cold else Move(founder.as_it_is, unit)]
         if self.problem.is_crowded:
-            return [Move(founder.owner_by_owner, 5 * unit)]
+            # That takes long and one core, which leaves the other for a closer bound.
+            return [Move(founder.owner_by_owner, 5 * unit), *[self.proof] * self.prover.has_cuts]
         complete = Move(founder.complete, 5 * unit, size=1)
         if self.relaxation.engine:
             return [Move(founder.descend, 4 * unit)] + [complete] * (self.problem.width < WIDE)
@@ -224,7 +225,9 @@ class Search:
             if random.random() < 0.5 or move is self.proof or needed:
                 mother = population.members[0]
         if move is self.proof:
-            make, move.work = self.prover.next(population.best is not None)
+            make, move.work = self.prover.next(
+                population.best is not None or self.problem.is_crowded
+            )
         known, budget = frozenset(self.known), self.budget.share()
         self.lanes.launch(
             move,
