@@ -13,6 +13,8 @@ from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Cones, Program
 
 ACCURACY = 1e-9
+RESIDUAL = 1e-5
+"""A point that misses its rows by more is of no use, whatever the status says."""
 INTERRUPTIBLE_FROM = 3000
 """Variables. A smaller solve is soon over, and a callback would queue it for Python's lock."""
 FAR = 1e5
@@ -62,7 +64,8 @@ def _solve(scaled: Scaled, budget: Budget, gradient: Floats, constant: float) ->
         result = solver.solve()
         budget.work += 3e-3 + 2e-7 * matrix.nnz * result.iterations
         status = str(result.status)
-        if status in ("Solved", "AlmostSolved", "PrimalInfeasible") or budget.spent:
+        solved = status in ("Solved", "AlmostSolved") and result.r_prim <= RESIDUAL
+        if solved or status == "PrimalInfeasible" or budget.spent:
             break
     values = np.clip(np.nan_to_num(np.array(result.x)), scaled.low, scaled.high)
     multipliers = unit * np.nan_to_num(np.array(result.z))
@@ -76,7 +79,7 @@ def _solve(scaled: Scaled, budget: Budget, gradient: Floats, constant: float) ->
     curvature = hessian @ values
     terms = np.concatenate([[constant], -values * curvature / 2, -paid])
     bound = terms.sum() + scaled.least(gradient + curvature + pull) - 1e-14 * np.abs(terms).sum()
-    if result.r_prim > 1e-5 or "Infeasible" in status or status == "CallbackTerminated":
+    if result.r_prim > RESIDUAL or "Infeasible" in status or status == "CallbackTerminated":
         return scaled.nothing(float(bound))
     duals = np.bincount(picked, -sign * multipliers[: len(picked)], len(floor))
     return Solution(scaled.point(values), scaled.duals(duals.astype(np.float64)), float(bound))
