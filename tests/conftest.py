@@ -4,11 +4,8 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def own_log(monkeypatch):
-    """The command takes the log over, which must not outlast the test that ran it."""
+def own_log():
+    """The command and the benchmarks set the log up, which must not reach another test."""
     log = logging.getLogger("hydro")
-    level = log.level
-    monkeypatch.setattr(log, "handlers", [])
-    monkeypatch.setattr(log, "propagate", True)
-    yield
-    log.setLevel(level)
+    log.handlers, log.propagate = [], True
+    log.setLevel(logging.NOTSET)
