@@ -66,14 +66,13 @@ def diagnose(case: Case, budget: Budget, cores: int) -> Diagnosis:
         outcome = solve_model(model, LEAST, 0, budget, cores)
         if outcome.best and (exact := changes_in(model.system, outcome.best)):
             conflict = conflict_in(model.system, outcome.best, exact)
+            unproven = [change.rounded(DIGITS[0]) for change in exact]
             if budget.spent:
-                return Diagnosis(
-                    case, conflict, [c.rounded(DIGITS[0]) for c in exact], complete=False
-                )
+                return Diagnosis(case, conflict, unproven, complete=False)
             if changes := _proven(case, exact, budget, cores):
                 return Diagnosis(case, conflict, changes, solved=True, complete=not budget.spent)
             if not untried.changes:
-                untried = Diagnosis(case, conflict, [change.rounded(DIGITS[0]) for change in exact])
+                untried = Diagnosis(case, conflict, unproven)
         if budget.spent:
             return Diagnosis(case, untried.conflict, untried.changes, complete=False)
     return untried

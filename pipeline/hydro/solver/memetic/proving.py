@@ -26,7 +26,6 @@ class Prover:
     def __init__(self, problem: Problem, relaxation: Relaxation, gap: float, unit: float) -> None:
         self.problem, self.relaxation, self.gap = problem, relaxation, gap
         self.nodes, self.pieces, self.work, self.tries = FIRST_NODES, 1, 20 * unit, 0
-        self.rough = problem.is_rough
         self.exhausted = False
         self.singles: list[Try] = []
         """Tried once each, and without waiting for the search to fall idle."""
@@ -35,7 +34,7 @@ class Prover:
         if self.has_cuts:
             # On a crowded problem it has had a head start by the time that it is waited for.
             self.singles.append((self._with_cuts, work / (5 if problem.is_crowded else 1)))
-        if relaxation.plan and (self.rough or problem.genes.any()) and unit < 0.1:
+        if relaxation.plan and (problem.is_rough or problem.genes.any()) and unit < 0.1:
             self.singles.append((self._by_periods, 40 * unit))
 
     def has_next(self, has_schedule: bool) -> bool:
@@ -65,7 +64,7 @@ class Prover:
             self.exhausted = (
                 not 0
                 < self.pieces * self.problem.lanes
-                <= STRETCHES * (8 if closed is None else 0.2 if self.rough else 2)
+                <= STRETCHES * (8 if closed is None else 0.2 if self.problem.is_rough else 2)
             )
         else:
             self.nodes *= GROWTH
