@@ -16,6 +16,7 @@ import hydro
 from hydro_schemas.outputs import RUN
 from tests.command import command
 from tests.support import EXAMPLES, HYDRO
+from tests.support import hydro as piped
 
 PAPER = EXAMPLES / "paper"
 QUICK = ("-m", "dynamic", "--generations", 5)
@@ -104,6 +105,33 @@ def test_an_option_that_cannot_be_honoured_is_refused(arguments, code, phrase):
     assert (done.returncode, done.stdout) == (code, "")
     assert phrase in done.stderr
     assert not Path("outputs/runs").exists()
+
+
+def peak(unserved_cost):
+    """The paper's case, with 9,000 MW in its first hour."""
+    case = Path(shutil.copytree(PAPER, "peak"))
+    pl.read_csv(case / "load.csv").with_columns(
+        load_mw=pl.when(period=1).then(9000).otherwise("load_mw")
+    ).write_csv(case / "load.csv")
+    with (case / "case.toml").open("a") as settings:
+        settings.write(f"unserved_cost = {unserved_cost}\n")
+    return case
+
+
+@pytest.mark.parametrize(("name", "price"), [("solve", 1000), ("solve", 0), ("run", 1000)])
+def test_misses_are_listed_once_even_when_quiet(name, price):
+    done = command(name, peak(price), "--quiet")
+    assert done.returncode == 0
+    assert done.stderr.count("misses limits") == done.stderr.count("  power_balance, period") == 1
+
+
+def test_in_a_pipe_solve_names_the_misses_and_verify_lists_them():
+    solved = piped("solve", peak(1000), "--quiet")
+    assert solved.returncode == 0
+    assert solved.stderr.endswith(": unserved load. hydro verify says when and how far.\n")
+    assert not Path(solved.stdout.strip(), "verdict.json").exists()
+    verified = command("verify", "--quiet", stdin=solved.stdout)
+    assert (solved.stderr + verified.stderr).count("  power_balance, period 1: unserved") == 1
 
 
 def test_the_library_does_what_the_commands_do():

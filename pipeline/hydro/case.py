@@ -113,6 +113,19 @@ class Case:
         start = self.settings.start
         return datetime.fromisoformat(start).date() if start else None
 
+    @property
+    def has_penalties(self) -> bool:
+        """Whether any limit may give way at a price."""
+        settings = self.settings
+        return (settings.unserved_cost, settings.reserve_short_cost) != (None, None) or any(
+            prices.count()
+            for prices in (
+                self.limits["penalty"],
+                self.changes["penalty"],
+                self.reservoirs["final_penalty"],
+            )
+        )
+
     @cached_property
     def buses(self) -> list[str]:
         return sorted({*self.lines["from_bus"], *self.lines["to_bus"]})

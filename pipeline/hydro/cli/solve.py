@@ -11,7 +11,7 @@ from typer import Argument
 from hydro.cli import search
 from hydro.cli.batch import Batch
 from hydro.cli.options import Json, Out, Quiet
-from hydro.cli.streams import incoming
+from hydro.cli.streams import feeds_a_pipe, incoming
 from hydro.cli.terminal import progress
 from hydro.errors import HydroError
 
@@ -47,7 +47,8 @@ def solve(
 ) -> None:
     """Write and record one run per case, method and trial.
 
-    The first Ctrl-C stops the search and keeps its best schedule.
+    The first Ctrl-C stops the search and keeps its best schedule. A warning tells of the limits
+    that gave way at their price.
 
     \b
     Example:
@@ -57,6 +58,7 @@ def solve(
     job = search.job_of(locals())
 
     from hydro.stages.solve import solving
+    from hydro.stages.verify import warn_of_misses
     from hydro.store.layout import output_folder
 
     batch = Batch()
@@ -81,6 +83,8 @@ def solve(
     with progress() as show, closing(solving(opened(), job, output_folder(out), show)) as runs:
         for run in runs:
             if search.summarise(run, batch):
+                # In a pipe, verify is likely to follow with the whole list.
+                warn_of_misses(run.path, in_brief=feeds_a_pipe())
                 search.emit_run(run, as_json=as_json)
             queue.popleft()
             tell_failures()

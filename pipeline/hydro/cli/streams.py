@@ -1,6 +1,8 @@
 """Standard input and output: the paths that pass from stage to stage."""
 
 import json
+import os
+import stat
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -21,6 +23,15 @@ def incoming(arguments: list[Path] | None) -> Iterator[Path]:
 def emit(path: Path, details: Mapping[str, object], *, as_json: bool) -> None:
     line = json.dumps({"path": str(path), **details}, ensure_ascii=False) if as_json else path
     print(line, flush=True)
+
+
+def feeds_a_pipe() -> bool:
+    """Whether another program reads standard output. Some shells make pipes of sockets."""
+    try:
+        mode = os.fstat(sys.stdout.fileno()).st_mode
+    except (AttributeError, OSError):  # It is closed, or no file at all.
+        return False
+    return stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode)
 
 
 def _piped() -> Iterator[Path]:

@@ -10,13 +10,13 @@ from hydro.errors import InputError, UsageError
 from hydro.schedule import Record, Verdict
 from hydro.stages.ingest import open_case
 from hydro.store import history
-from hydro.store.folders import read_run
+from hydro.store.folders import read_case, read_run
 from hydro.store.layout import RECORD_FILE, output_folder, store_of
 from hydro.store.records import read_record
 from hydro.store.schedules import read_schedule
 from hydro.store.verdicts import fingerprint, write_verdict
 from hydro.verifier import TOLERANCE, check
-from hydro.verifier.wording import missed
+from hydro.verifier.wording import missed, missed_in_brief
 
 log = logging.getLogger("hydro")
 
@@ -56,6 +56,15 @@ def judge(path: Path, *, case: Case | None = None, tolerance: float = TOLERANCE)
     if verdict.misses:
         log.warning("%s", missed(verdict, case))
     return verdict
+
+
+def warn_of_misses(path: Path, *, in_brief: bool) -> None:
+    """For a run that is solved, and may never be verified. Nothing is recorded."""
+    case = read_case(path)
+    if case.has_penalties:
+        verdict = check(case, read_schedule(path, case), path=path)
+        if verdict.misses:
+            log.warning("%s", missed_in_brief(verdict) if in_brief else missed(verdict, case))
 
 
 def _judge_run(path: Path, tolerance: float) -> tuple[Case, Verdict]:

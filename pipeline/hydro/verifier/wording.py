@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from hydro.case import Case
-from hydro.prose import counted
+from hydro.prose import counted, listing
 from hydro.schedule import Miss, Verdict
 
 _MOST_LINES = 20
@@ -11,16 +11,33 @@ _SHORTFALLS = {"power_balance": "unserved load", "reserve": "reserve short"}
 
 
 def missed(verdict: Verdict, case: Case) -> str:
-    """A line for each rule and name, the dearest first."""
-    groups: dict[tuple[str, str | None], list[Miss]] = defaultdict(list)
-    for miss in verdict.misses:
-        groups[miss.rule, miss.name].append(miss)
-    dearest = sorted(groups.values(), key=lambda misses: -sum(miss.cost for miss in misses))
-    lines = [f"{verdict.path} misses limits, for a penalty of {verdict.penalty_cost:,.2f}:"]
-    lines += [_line(misses, case) for misses in dearest[:_MOST_LINES]]
+    """A line for each rule and name."""
+    dearest = _by_limit(verdict)
+    lines = [_heading(verdict), *(_line(misses, case) for misses in dearest[:_MOST_LINES])]
     if (more := len(dearest) - _MOST_LINES) > 0:
         lines.append(f"  and {counted(more, 'other limit')} (verify --json lists all)")
     return "\n".join(lines)
+
+
+def missed_in_brief(verdict: Verdict) -> str:
+    """One line, which only names the limits."""
+    names = (
+        " at ".join(filter(None, (_SHORTFALLS.get(miss.rule, miss.rule), miss.name)))
+        for miss, *_ in _by_limit(verdict)
+    )
+    return f"{_heading(verdict)} {listing(names, _MOST_LINES)}. hydro verify says when and how far."
+
+
+def _heading(verdict: Verdict) -> str:
+    return f"{verdict.path} misses limits, for a penalty of {verdict.penalty_cost:,.2f}:"
+
+
+def _by_limit(verdict: Verdict) -> list[list[Miss]]:
+    """The misses of each rule and name, the dearest first."""
+    groups: dict[tuple[str, str | None], list[Miss]] = defaultdict(list)
+    for miss in verdict.misses:
+        groups[miss.rule, miss.name].append(miss)
+    return sorted(groups.values(), key=lambda misses: -sum(miss.cost for miss in misses))
 
 
 def _line(misses: list[Miss], case: Case) -> str:
