@@ -98,7 +98,7 @@ def test_a_cluster_that_stops_serving_is_exit_6_and_the_finished_runs_are_kept(
         """What is said, and the runs that are stored, if this happens after the first run."""
         out = tmp_path / mishap.__name__
         with monkeypatch.context() as patch:
-            patch.setattr("hydro.cli.search.emit_run", lambda *_, **__: mishap(patch))
+            patch.setattr("hydro.cli.outcomes.emit_run", lambda *_, **__: mishap(patch))
             arguments = ["-m", "dynamic", "--generations", 100, "--trials", 1000, "--out", out]
             done = command("solve", PAPER, "--scheduler", address, *arguments)
         assert done.returncode == 6

@@ -3,23 +3,27 @@
 from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from hydro.cli import search
+from hydro.cli import outcomes
 from hydro.cli.batch import Batch
 from hydro.cli.formats import Format, FormatOption, print_rows, print_sentences
 from hydro.cli.options import After, Day, Hours, Out, Quiet
+from hydro.cli.search import with_search_options
 from hydro.cli.streams import incoming
 from hydro.cli.terminal import log, progress
-from hydro.cli.verify import RULE_BROKEN, explain
+
+if TYPE_CHECKING:
+    from hydro.stages.solve import Job
 
 _STYLES = dict.fromkeys(
     ("cost", "penalty_cost", "water_worth", "objective", "seconds", "water_left"), "z,.2f"
 )
 
 
+@with_search_options
 def replay(
     days: Annotated[int, Option("--days", min=1, help="How many days to live through.")],
     sources: Annotated[
@@ -29,20 +33,8 @@ def replay(
     day: Day = None,
     hours: Hours = None,
     after: After = None,
-    method: search.Methods = None,
-    seed: search.Seed = 0,
-    trials: search.Trials = 1,
-    population: search.Population = None,
-    generations: search.Generations = None,
-    time_limit: search.TimeLimit = None,
-    gap: search.Gap = None,
-    cold: search.Cold = False,
-    penalty: search.Penalty = None,
-    crossover: search.Crossover = None,
-    elites: search.Elites = None,
-    bits: search.Bits = None,
-    workers: search.Workers = None,
-    scheduler: search.Scheduler = None,
+    *,
+    job: "Job",
     form: FormatOption = Format.TABLE,
     out: Out = None,
     quiet: Quiet = False,
@@ -55,10 +47,7 @@ def replay(
     Example:
       hydro replay inputs/month --day 2026-03-01 --days 10 -m static -m dynamic --workers 2
     """
-    job = search.job_of(locals())
-
     from hydro.comparison import Total, ranking
-    from hydro.schedule import Verdict
     from hydro.stages.replay import Replay
     from hydro.stages.run import Horizons
     from hydro.store.layout import output_folder
@@ -67,13 +56,10 @@ def replay(
     replayed = Replay(asked, job, output_folder(out))
     with progress() as show, closing(replayed.runs(show)) as steps:
         for step in steps:
-            if not isinstance(step, Verdict):
-                search.summarise(step, batch)
-            elif not step.verified:
-                batch.fail(RULE_BROKEN, explain(step))
-    for (name, its_seed), chain in replayed.chains.items():
+            outcomes.tell(step, batch)
+    for (name, seed), chain in replayed.chains.items():
         if (done := len(chain.runs)) < days:
-            log.error("%s, seed %d, failed on day %d and has no total.", name, its_seed, done + 1)
+            log.error("%s, seed %d, failed on day %d and has no total.", name, seed, done + 1)
 
     totals, columns = replayed.totals(), [field.name for field in fields(Total)]
     if form is Format.TABLE:

@@ -1,19 +1,11 @@
-"""The options of a search, which `solve` and `run` share, and how they tell of a run."""
+"""The options of a search, which `solve`, `run` and `replay` share."""
 
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
 
 from typer import Option
-
-from hydro.cli.batch import Batch
-from hydro.cli.streams import emit
-from hydro.cli.terminal import log
-
-if TYPE_CHECKING:
-    from hydro.stages.solve import Job, Solved
-
-EXIT_CODES = {"infeasible": 4, "not_found": 5, "error": 70}
-SHAPING = "population generations time_limit gap cold penalty crossover elites bits"
 
 Methods = Annotated[
     list[str] | None,
@@ -49,37 +41,39 @@ Scheduler = Annotated[
 ]
 
 
-def job_of(given: dict[str, Any]) -> "Job":
-    """From a command's arguments, by their names."""
-    from hydro.solver.options import options_for
-    from hydro.stages.solve import Job
-
-    methods = options_for(
-        given["method"] or ["memetic"], {name: given[name] for name in SHAPING.split()}
-    )
-    return Job(methods, given["seed"], given["trials"], given["workers"], given["scheduler"])
-
-
-def summarise(run: "Solved", batch: Batch) -> bool:
-    """Tell of the run on standard error, and return whether it has a schedule."""
-    title = " ".join(filter(None, (run.case_name, run.day, run.method)))
-    if run.status != "solved":
-        batch.fail(EXIT_CODES[run.status], f"{title}: {run.message}")
-        return False
-    figures = [f"cost {run.cost:,.2f}"]
-    if run.penalty_cost:
-        figures.append(f"penalties {run.penalty_cost:,.2f}")
-    if run.objective != run.cost:
-        figures.append(f"objective {run.objective:,.2f}")
-    if run.gap is not None:
-        figures.append(f"proven gap {run.gap:.4%}")
-    log.info("%s: %s, in %.2f s. %s", title, ", ".join(figures), run.seconds, run.message)
-    return True
+def _options(
+    *,
+    method: Methods = None,
+    seed: Seed = 0,
+    trials: Trials = 1,
+    population: Population = None,
+    generations: Generations = None,
+    time_limit: TimeLimit = None,
+    gap: Gap = None,
+    cold: Cold = False,
+    penalty: Penalty = None,
+    crossover: Crossover = None,
+    elites: Elites = None,
+    bits: Bits = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Only its signature is used."""
 
 
-def emit_run(run: "Solved", *, as_json: bool) -> None:
-    emit(
-        run.path,
-        {key: value for key, value in asdict(run).items() if key != "path"},
-        as_json=as_json,
-    )
+def with_search_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the options of a search in place of the command's parameter `job`."""
+    options, parameters = inspect.signature(_options).parameters, []
+    for name, parameter in inspect.signature(command).parameters.items():
+        parameters += options.values() if name == "job" else [parameter]
+
+    @wraps(command)
+    def with_job(**given: Any) -> None:
+        from hydro.stages.solve import Job
+
+        asked = {name: given.pop(name) for name in options}
+        command(job=Job.of(asked.pop("method") or "memetic", **asked), **given)
+
+    with_job.__dict__["__signature__"] = inspect.Signature(parameters)
+    with_job.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_job

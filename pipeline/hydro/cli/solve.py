@@ -8,17 +8,20 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from hydro.cli import search
+from hydro.cli import outcomes
 from hydro.cli.batch import Batch
 from hydro.cli.options import Json, Out, Quiet
+from hydro.cli.search import with_search_options
 from hydro.cli.streams import feeds_a_pipe, incoming
 from hydro.cli.terminal import progress
 from hydro.errors import HydroError
 
 if TYPE_CHECKING:
     from hydro.case import Case
+    from hydro.stages.solve import Job
 
 
+@with_search_options
 def solve(
     cases: Annotated[
         list[Path] | None,
@@ -27,20 +30,8 @@ def solve(
             help="Ingested cases, runs or raw sources. Default: the paths on standard input.",
         ),
     ] = None,
-    method: search.Methods = None,
-    seed: search.Seed = 0,
-    trials: search.Trials = 1,
-    population: search.Population = None,
-    generations: search.Generations = None,
-    time_limit: search.TimeLimit = None,
-    gap: search.Gap = None,
-    cold: search.Cold = False,
-    penalty: search.Penalty = None,
-    crossover: search.Crossover = None,
-    elites: search.Elites = None,
-    bits: search.Bits = None,
-    workers: search.Workers = None,
-    scheduler: search.Scheduler = None,
+    *,
+    job: "Job",
     out: Out = None,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -55,8 +46,6 @@ def solve(
       hydro solve inputs/operator-day --time-limit 10
       hydro ingest inputs/paper | hydro solve -m static -m dynamic --trials 10
     """
-    job = search.job_of(locals())
-
     from hydro.stages.solve import solving
     from hydro.stages.verify import warn_of_misses
     from hydro.store.layout import output_folder
@@ -82,10 +71,10 @@ def solve(
 
     with progress() as show, closing(solving(opened(), job, output_folder(out), show)) as runs:
         for run in runs:
-            if search.summarise(run, batch):
+            if outcomes.summarise(run, batch):
                 # In a pipe, verify is likely to follow with the whole list.
                 warn_of_misses(run.path, in_brief=feeds_a_pipe())
-                search.emit_run(run, as_json=as_json)
+                outcomes.emit_run(run, as_json=as_json)
             queue.popleft()
             tell_failures()
     batch.finish()

@@ -11,6 +11,7 @@ from typer import Argument, Exit, Option
 from hydro.cli import search
 from hydro.cli.formats import Format, Rows, print_rows
 from hydro.cli.options import Json, Out, Quiet
+from hydro.cli.outcomes import EXIT_CODES
 from hydro.cli.streams import emit
 from hydro.cli.terminal import log, progress
 
@@ -57,7 +58,7 @@ def study(
             )
     except stage.NoScheduleError as error:
         log.error("%s", error)
-        raise Exit(search.EXIT_CODES[error.record.status]) from None
+        raise Exit(EXIT_CODES[error.record.status]) from None
 
     log.info("%s\n", "\n".join([*_tables(done.study), *_verdicts(done.claims)]))
     for note in done.study.notes:
@@ -70,7 +71,7 @@ def study(
     for record in done.errors:
         log.error("%s, seed %d: %s", record.method, record.seed, record.message)
     if done.errors:
-        raise Exit(search.EXIT_CODES["error"])
+        raise Exit(EXIT_CODES["error"])
 
 
 def _tables(found: "Study") -> Iterator[str]:

@@ -1,7 +1,6 @@
 """`hydro verify`."""
 
 from dataclasses import asdict
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,14 +8,12 @@ from typer import Argument, Option
 
 from hydro.cli.batch import Batch
 from hydro.cli.options import Json, Out, Quiet
+from hydro.cli.outcomes import holds
 from hydro.cli.streams import emit, incoming
 from hydro.cli.terminal import log
 
 if TYPE_CHECKING:
-    from hydro.schedule import Verdict, Violation
-
-RULE_BROKEN = 1
-_SHOWN_PER_RULE = 5
+    from hydro.schedule import Verdict
 
 
 def verify(
@@ -63,17 +60,15 @@ def verify(
         for path in incoming(runs):
             seen.append(path)
             with batch.item():
-                announce(stage.judge(path, case=against, tolerance=tolerance), batch, as_json)
+                _announce(stage.judge(path, case=against, tolerance=tolerance), batch, as_json)
     finally:
         stage.record_verdicts(seen, out)
     batch.finish()
 
 
-def announce(verdict: "Verdict", batch: Batch, as_json: bool) -> None:
-    if verdict.verified:
+def _announce(verdict: "Verdict", batch: Batch, as_json: bool) -> None:
+    if holds(verdict, batch):
         log.info("%s: every rule holds; cost %s", verdict.path, f"{verdict.cost:,.2f}")
-    else:
-        batch.fail(RULE_BROKEN, explain(verdict))
     if verdict.verified or as_json:
         details = {
             "verified": verdict.verified,
@@ -84,20 +79,3 @@ def announce(verdict: "Verdict", batch: Batch, as_json: bool) -> None:
             "misses": [asdict(miss) for miss in verdict.misses],
         }
         emit(verdict.path, details, as_json=as_json)
-
-
-def explain(verdict: "Verdict") -> str:
-    """Each broken rule, with its first few violations."""
-    lines = [f"{verdict.path} breaks the rules:"]
-    for rule, group in groupby(verdict.violations, key=lambda violation: violation.rule):
-        violations = list(group)
-        lines += map(_line, violations[:_SHOWN_PER_RULE])
-        if (more := len(violations) - _SHOWN_PER_RULE) > 0:
-            lines.append(f"  {rule}: and {more} more (verify --json lists all)")
-    return "\n".join(lines)
-
-
-def _line(violation: "Violation") -> str:
-    where = (violation.rule, violation.name, violation.period and f"period {violation.period}")
-    place = ", ".join(str(part) for part in where if part)
-    return f"  {place}: {violation.value:.10g}, where the rule has {violation.limit:.10g}"

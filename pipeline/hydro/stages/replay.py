@@ -9,11 +9,10 @@ from pathlib import Path
 from hydro.comparison import Total
 from hydro.errors import UsageError
 from hydro.plans.figures import Solution
-from hydro.schedule import Verdict
 from hydro.solver.budget import Progress
 from hydro.solver.options import Options
 from hydro.solver.running.trial import Trial
-from hydro.stages.run import Horizons
+from hydro.stages.run import Checked, Horizons
 from hydro.stages.solve import Job, Solved, recording
 from hydro.stages.verify import judge
 from hydro.store.lookup import read_solution
@@ -37,13 +36,14 @@ class Replay:
         seeds = range(job.seed, job.seed + job.trials)
         self.chains = {(o.method, seed): Chain(o, seed) for o in job.methods for seed in seeds}
 
-    def runs(self, progress: Progress | None) -> Generator[Solved | Verdict, None, None]:
+    def runs(self, progress: Progress | None) -> Generator[Solved | Checked, None, None]:
         """Each run, and then its verdict. A chain ends at a day without a verified run."""
         with closing(recording(self._trials(), self.job, self.out, progress)) as runs:
             for run in runs:
                 yield run
                 if run.status == "solved":
-                    yield (verdict := judge(run.path))
+                    verdict = judge(run.path)
+                    yield Checked(run, verdict)
                     if verdict.verified:
                         self.chains[run.method, run.seed].runs.append(run)
 

@@ -46,7 +46,6 @@ class Horizons:
 class Checked:
     run: Solved
     verdict: Verdict
-    page: Path
 
 
 Steps = Generator[Solved | Checked, None, Solved | None]
@@ -100,4 +99,5 @@ def _steps(
 
 def _checked(run: Solved) -> Checked:
     verdict = judge(run.path)
-    return Checked(run, verdict, *report(run.path))
+    report(run.path)
+    return Checked(run, verdict)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 from hydro.case import Case
 from hydro.errors import UsageError
@@ -51,6 +51,21 @@ class Job:
         if self.workers and self.scheduler:
             raise UsageError("Give --workers or --scheduler: a cluster has its own workers.")
 
+    @classmethod
+    def of(
+        cls,
+        method: str | Sequence[str],
+        *,
+        seed: int,
+        trials: int,
+        workers: int | None,
+        scheduler: str | None,
+        **shaping: Any,
+    ) -> Self:
+        """From the arguments of `solve`. Each method takes its own of those in `shaping`."""
+        methods = options_for([method] if isinstance(method, str) else method, shaping)
+        return cls(methods, seed, trials, workers, scheduler)
+
     def open(self, path: Path) -> Case:
         case = open_case(path)
         for options in self.methods:
@@ -81,19 +96,22 @@ def solve(
     Trial n has the seed `seed` + n. None stands for a method's default. A run that found no
     schedule is returned too: see its `status` and `message`.
     """
-    asked = {
-        "population": population,
-        "generations": generations,
-        "time_limit": time_limit,
-        "gap": gap,
-        "cold": cold,
-        "penalty": penalty,
-        "crossover": crossover,
-        "elites": elites,
-        "bits": bits,
-    }
-    methods = options_for([method] if isinstance(method, str) else method, asked)
-    job = Job(methods, seed, trials, workers, scheduler)
+    job = Job.of(
+        method,
+        seed=seed,
+        trials=trials,
+        workers=workers,
+        scheduler=scheduler,
+        population=population,
+        generations=generations,
+        time_limit=time_limit,
+        gap=gap,
+        cold=cold,
+        penalty=penalty,
+        crossover=crossover,
+        elites=elites,
+        bits=bits,
+    )
     return list(solving([job.open(Path(case)) for case in cases], job, output_folder(out)))
 
 

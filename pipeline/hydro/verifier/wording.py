@@ -1,13 +1,32 @@
-"""A verdict's misses, as a warning spells them."""
+"""A verdict's violations and misses, as a message spells them."""
 
 from collections import defaultdict
+from itertools import groupby
 
 from hydro.case import Case
 from hydro.prose import counted, listing
-from hydro.schedule import Miss, Verdict
+from hydro.schedule import Miss, Verdict, Violation
 
 _MOST_LINES = 20
+_SHOWN_PER_RULE = 5
 _SHORTFALLS = {"power_balance": "unserved load", "reserve": "reserve short"}
+
+
+def broken(verdict: Verdict) -> str:
+    """Each broken rule, with its first few violations."""
+    lines = [f"{verdict.path} breaks the rules:"]
+    for rule, group in groupby(verdict.violations, key=lambda violation: violation.rule):
+        violations = list(group)
+        lines += map(_violation, violations[:_SHOWN_PER_RULE])
+        if (more := len(violations) - _SHOWN_PER_RULE) > 0:
+            lines.append(f"  {rule}: and {more} more (verify --json lists all)")
+    return "\n".join(lines)
+
+
+def _violation(violation: Violation) -> str:
+    where = (violation.rule, violation.name, violation.period and f"period {violation.period}")
+    place = ", ".join(str(part) for part in where if part)
+    return f"  {place}: {violation.value:.10g}, where the rule has {violation.limit:.10g}"
 
 
 def missed(verdict: Verdict, case: Case) -> str:

@@ -1,0 +1,57 @@
+"""How the commands tell of a run and of its verdict, and the exit code of each outcome."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from hydro.cli.batch import Batch
+from hydro.cli.streams import emit
+from hydro.cli.terminal import log
+
+if TYPE_CHECKING:
+    from hydro.schedule import Verdict
+    from hydro.stages.run import Checked
+    from hydro.stages.solve import Solved
+
+RULE_BROKEN = 1
+EXIT_CODES = {"infeasible": 4, "not_found": 5, "error": 70}
+
+
+def tell(step: "Solved | Checked", batch: Batch) -> "Checked | None":
+    """Tell of one step of `run` or `replay`, and return it if it is a run found to hold."""
+    from hydro.stages.run import Checked
+
+    if isinstance(step, Checked):
+        return step if holds(step.verdict, batch) else None
+    summarise(step, batch)
+    return None
+
+
+def summarise(run: "Solved", batch: Batch) -> bool:
+    """Tell of the run on standard error, and return whether it has a schedule."""
+    title = " ".join(filter(None, (run.case_name, run.day, run.method)))
+    if run.status != "solved":
+        batch.fail(EXIT_CODES[run.status], f"{title}: {run.message}")
+        return False
+    figures = [f"cost {run.cost:,.2f}"]
+    if run.penalty_cost:
+        figures.append(f"penalties {run.penalty_cost:,.2f}")
+    if run.objective != run.cost:
+        figures.append(f"objective {run.objective:,.2f}")
+    if run.gap is not None:
+        figures.append(f"proven gap {run.gap:.4%}")
+    log.info("%s: %s, in %.2f s. %s", title, ", ".join(figures), run.seconds, run.message)
+    return True
+
+
+def holds(verdict: "Verdict", batch: Batch) -> bool:
+    """Fail the batch with the rules that are broken, and return whether there are none."""
+    from hydro.verifier.wording import broken
+
+    if not verdict.verified:
+        batch.fail(RULE_BROKEN, broken(verdict))
+    return verdict.verified
+
+
+def emit_run(run: "Solved", *, as_json: bool) -> None:
+    details = asdict(run)
+    emit(details.pop("path"), details, as_json=as_json)
