@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from hydro.prose import listing, named_periods, runs
+from hydro.prose import listing, named_periods, runs, time_span
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.settings import SETTINGS
@@ -131,33 +131,31 @@ class Case:
         return sorted({*self.lines["from_bus"], *self.lines["to_bus"]})
 
     @cached_property
-    def times(self) -> list[str | None]:
-        """The local start of each period in ISO 8601; None if the case has no day."""
+    def edges(self) -> list[datetime]:
+        """The local start of each period, and the end of the last; empty if the case has no day."""
         settings = self.settings
         if settings.start is None:
-            return [None] * settings.periods
+            return []
         start = datetime.fromisoformat(settings.start)
-        steps = [timedelta(minutes=settings.step_minutes * t) for t in range(settings.periods)]
+        steps = [timedelta(minutes=settings.step_minutes * t) for t in range(settings.periods + 1)]
         if settings.timezone is None:
-            return [(start + step).isoformat() for step in steps]
+            return [start + step for step in steps]
         zone = ZoneInfo(settings.timezone)
-        return [(start.astimezone(UTC) + step).astimezone(zone).isoformat() for step in steps]
+        return [(start.astimezone(UTC) + step).astimezone(zone) for step in steps]
+
+    @cached_property
+    def times(self) -> list[str | None]:
+        """The local start of each period in ISO 8601; None if the case has no day."""
+        if not self.edges:
+            return [None] * self.settings.periods
+        return [start.isoformat() for start in self.edges[:-1]]
 
     def when(self, periods: Collection[int]) -> str:
         """Periods in words, with their local times if the case has a day."""
-        if self.settings.start is None:
+        if not self.edges:
             return named_periods(periods)
-        return f"{named_periods(periods)} ({listing(self._span(*one) for one in runs(periods))})"
-
-    def _span(self, first: int, last: int) -> str:
-        """From the start of the first period to the end of the last."""
-        start = datetime.fromisoformat(str(self.times[first - 1]))
-        # The next period's start is right even where the clocks change.
-        end = datetime.fromisoformat(str(self.times[min(last, len(self.times) - 1)]))
-        if last == len(self.times):
-            end += timedelta(minutes=self.settings.step_minutes)
-        day = "" if end.date() == start.date() else f"{end:%Y-%m-%d} "
-        return f"{start:%Y-%m-%d %H:%M} to {day}{end:%H:%M}"
+        spans = (time_span(self.edges[a - 1], self.edges[b]) for a, b in runs(periods))
+        return f"{named_periods(periods)} ({listing(spans)})"
 
     @cached_property
     def hash(self) -> str:

@@ -1,6 +1,7 @@
-"""Counts, lists and periods, as every message spells them."""
+"""Counts, lists, periods and times, as every message spells them."""
 
 from collections.abc import Iterable
+from datetime import datetime
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
@@ -27,3 +28,8 @@ def named_periods(periods: Iterable[int]) -> str:
     if len(stretches) == 1 and stretches[0][0] == stretches[0][1]:
         return f"period {stretches[0][0]}"
     return "periods " + listing(a if a == b else f"{a} to {b}" for a, b in stretches)
+
+
+def time_span(start: datetime, end: datetime) -> str:
+    day = "" if end.date() == start.date() else f"{end:%Y-%m-%d} "
+    return f"{start:%Y-%m-%d %H:%M} to {day}{end:%H:%M}"

@@ -39,7 +39,7 @@ def test_a_day_of_the_plan_as_csv(out, tmp_path):
     ]
     warnings = command("export", "--day", "2026-03-02", *options).stderr
     assert "12 h have no plan" in warnings
-    assert "stale for 2026-03-02 00:00 to 2026-03-02 12:00" in warnings
+    assert "stale for 2026-03-02 00:00 to 12:00" in warnings
 
 
 def test_a_workbook_has_a_column_for_every_machine(out, tmp_path):

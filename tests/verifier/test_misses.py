@@ -149,3 +149,8 @@ def test_the_dearest_miss_comes_first_and_times_follow_the_clocks():
     ]
     spring = replace(plain.settings, start="2026-03-29T01:00:00+01:00", timezone="Europe/Berlin")
     assert "period 1 (2026-03-29 01:00 to 03:00)" in missed(result, replace(plain, settings=spring))
+
+
+def test_a_horizon_may_end_as_the_clocks_go_forward():
+    case = river(start="2026-03-28T23:00:00+01:00", timezone="Europe/Berlin")
+    assert case.when([3]) == "period 3 (2026-03-29 01:00 to 03:00)"

@@ -11,6 +11,8 @@ from math import inf
 from operator import attrgetter
 from zoneinfo import ZoneInfo
 
+from hydro.prose import time_span
+
 _BEGIN, _END = attrgetter("begin"), attrgetter("end")
 
 
@@ -136,7 +138,7 @@ class Plan:
 
     def words(self, span: Span) -> str:
         begin, end = (self.local(moment, span.publication) for moment in (span.begin, span.end))
-        return f"{begin:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
+        return time_span(begin, end)
 
     def _overlap(self, begin: float, end: float) -> slice:
         first = bisect_right(self.spans, begin, key=_END)

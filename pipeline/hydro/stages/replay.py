@@ -3,7 +3,6 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from pathlib import Path
 
 from hydro.comparison import Total
@@ -94,5 +93,5 @@ def _total(chain: Chain) -> Total:
 
 
 def _periods_until(run: Solution, following: Solved | None) -> int:
-    days = [datetime.fromisoformat(str(time)).date().isoformat() for time in run.case.times]
+    days = [start.date().isoformat() for start in run.case.edges[:-1]]
     return sum(following is None or day < str(following.day) for day in days)
