@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 from hydro.case import Case
 from hydro.prose import listing, named_periods, runs
@@ -21,7 +20,7 @@ class Clock:
         periods = [f"Period {t}" for t in range(1, count + 1)]
         fitting = (h for h in _TICK_HOURS if count * minutes <= 60 * h * _MOST_TICKS)
         hours = next(fitting, _LONGEST)
-        self._count, self._edges = count, _edges(case)
+        self._count, self._edges = count, case.edges
         starts = self._edges[:-1]
         self._dated = bool(starts) and starts[0].date() != starts[-1].date()
         self.times = [self._at(start) for start in starts]
@@ -86,13 +85,3 @@ class Clock:
                 label = f"{start:%d %b} {label}".removesuffix(" 00:00")
             ticks[slot / self._count], day = label, start.date()
         return ticks
-
-
-def _edges(case: Case) -> list[datetime]:
-    """The start of each period, and the end of the last. None at all if the case has no day."""
-    settings = case.settings
-    if settings.start is None:
-        return []
-    starts = [datetime.fromisoformat(str(time)) for time in case.times]
-    end = starts[-1] + timedelta(minutes=settings.step_minutes)
-    return [*starts, end.astimezone(ZoneInfo(settings.timezone)) if settings.timezone else end]
