@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -10,6 +11,7 @@ from hydro.prose import counted, runs
 from hydro.reporting.charts import SIDE, Axis, Range
 from hydro.reporting.numbers import number, percent
 from hydro.reporting.scale import Scale
+from hydro.reporting.template_cache import TemplateCache
 
 
 def render(template: str, **values: object) -> str:
@@ -29,6 +31,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         extensions=["jinja2.ext.do"],
+        bytecode_cache=TemplateCache(options=Path(__file__).read_bytes()),
     )
     environment.filters |= {"number": number, "percent": percent, "counted": counted}
     environment.filters |= {"css": _css, "runs": runs, "changes": _changes}
