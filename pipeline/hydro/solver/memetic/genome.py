@@ -1,7 +1,7 @@
 """The genes, laid out by owner and period. Nothing here knows what they stand for."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.program.problem import Problem
@@ -51,7 +51,8 @@ class Genome:
 
     @staticmethod
     def widened_span(span: Flags, periods: int) -> Flags:
-        return np.asarray(maximum_filter1d(span, 2 * periods + 1))
+        padded = np.pad(span, [(0, 0)] * (span.ndim - 1) + [(periods, periods)])
+        return np.asarray(sliding_window_view(padded, 2 * periods + 1, axis=-1).any(axis=-1))
 
     def span(self, cells: Flags, most: float, random: Random) -> Flags:
         """A span of time that holds about so many of the cells."""
