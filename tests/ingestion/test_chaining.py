@@ -104,3 +104,11 @@ def test_releases_by_time_are_cut_before_each_day(source):
         releases_csv=series(DAYS[0], 48, header="plant,time,discharge").replace('\n"', '\nA,"'),
     )
     assert releases_of_a(read(source, day=DAYS[1])) == [(-1, 122, 0), (0, 123, 0)]
+
+
+def test_old_releases_are_no_cause_for_a_warning_once_they_are_carried_over(source, caplog):
+    write(source, releases_csv="plant,time,discharge\nA,2026-02-28 22:00,7\nA,2026-02-28 23:00,7\n")
+    read(source, day=DAYS[1], after=following(read(source, day=DAYS[0])))
+    assert "just before the horizon" not in caplog.text
+    read(source, day=DAYS[1])
+    assert "just before the horizon" in caplog.text

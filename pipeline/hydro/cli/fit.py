@@ -26,7 +26,7 @@ def fit(
 
     \b
     Example:
-      hydro fit points.csv > curves.csv
+      hydro fit points.csv > coefficients.csv
     """
     from hydro.ingestion.fitting import fit_curves
 

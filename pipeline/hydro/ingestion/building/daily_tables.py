@@ -59,7 +59,7 @@ class DailyTables:
         zone = ZoneInfo(name) if name else None
         self.daily["releases"] = [
             [row for row in rows if row["plant"] not in carried] + list(chain(*carried.values()))
-            for rows in read_releases(self.system, self.horizons, zone)
+            for rows in read_releases(self.system, self.horizons, zone, carried)
         ]
 
     def _machines(self) -> None:

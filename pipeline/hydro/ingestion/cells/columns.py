@@ -206,6 +206,8 @@ class _Naming:
             kind = f"for {KEYS[self.table.name]} " if is_name else ""
             near = closest(name, self.rest.values())
             hint = f" (found {quoted(near)}; is that it?)" if near else ""
+            if is_name and not near and self.table.name == "inflows":
+                hint = " (give it 0 if its only water is that from the plants above)"
             faults.append(f"{self.grid.origin}: no column {kind}{name}{hint}")
         return faults
 

@@ -16,7 +16,7 @@ SPELLINGS = {
     "min": "mins minute minutes",
     "s": "sec",
     "d": "day days",
-    "m": "masl m.a.s.l. moh müm mü.m. metre metres meter meters",
+    "m": "metre metres meter meters",
     "ft": "feet",
     "m3": "cbm",
     "1e4m3": "104m3",
@@ -28,6 +28,10 @@ SPELLINGS = {
     **dict.fromkeys(("kw", "mw", "gw", "kwh", "mwh", "gwh", "l", "kcfs", "km3"), ""),
 }
 UNITS = {other: unit for unit, others in SPELLINGS.items() for other in (unit, *others.split())}
+# A level is often given with its datum, as in "m a.s.l." or "m ü. NN", here without the points.
+ABOVE_DATUM = re.compile(
+    r"(m|ft)(?:a?msl|asl|aod|ahd|[oö]h|üm|üa|ü?nh?n|ngf|nap|snm|slm|npm|navd(?:88)?|ngvd(?:29)?)"
+)
 # Each currency by its code, and the signs that it goes by.
 CURRENCIES = (
     *("usd $ us$", "eur € euro", "gbp £", "brl r$ $", "krw ₩ 원", "jpy ¥ 円", "cny ¥ 元 rmb"),
@@ -60,6 +64,10 @@ def is_unit(text: str) -> bool:
     return first in SPELLINGS or first in SIGNS or first == "currency"
 
 
+def is_of_power(text: str) -> bool:
+    return _parts(text)[0] in ("kw", "mw", "gw")
+
+
 def currencies(text: str) -> set[str] | None:
     """Those that the unit may be in; None if it names none."""
     return SIGNS.get(_parts(text)[0])
@@ -90,4 +98,9 @@ def _parts(text: str) -> list[str]:
     """What stands before and after each stroke."""
     text = re.sub(r"[\s^*·()\[\]]", "", folded(text).replace(" per ", "/"))
     parts = UNITS.get(text, text).split("/")
-    return [UNITS.get(part, part) for part in parts]
+    return [UNITS.get(part) or _without_datum(part) for part in parts]
+
+
+def _without_datum(part: str) -> str:
+    match = ABOVE_DATUM.fullmatch(part.replace(".", ""))
+    return match[1] if match else part

@@ -58,6 +58,8 @@ def read_values(sheet: Sheet, findings: Findings) -> Sheet:
     for (index, name), complaint in sorted(complaints.items()):
         place, text = sheet.cell(index, name)
         hint = suggestion(text or "", table[name].choices)
+        if complaint == BLANK and table[name].kind == "text" and index:
+            hint = " (a name is not taken from the row above, even if their cells are merged)"
         shown = "the cell" if complaint == BLANK or text == UNCALCULATED else quoted(text)
         findings.fault(f"{place}: {shown} {complaint}{hint}")
 

@@ -40,7 +40,12 @@ class Levels:
         if rows is None:
             table.fault(row, column, f"is a level, and plant {plant} has no rows in levels")
         elif len(rows) == 1:
-            table.fault(row, column, f"tells no volume, as plant {plant} has one row in levels")
+            table.fault(
+                row,
+                column,
+                f"tells no volume, as plant {plant} has one row in levels, so its level is fixed. "
+                "Give a volume instead (0 if it stores no water), or add a row to levels",
+            )
         elif rows:
             return along(rows, "level", "volume", row[column])
         return None

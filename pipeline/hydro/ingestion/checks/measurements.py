@@ -114,7 +114,7 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
             measured.machines[kind, name] = _state(table, row, known)
 
     if used := sorted({*measured.volumes, *(name for _, name in measured.machines)}):
-        table.findings.note(f"{table.sheet.origin}: {listing(used)} start as measured")
+        table.findings.note(f"{table.sheet.origin}: the measured state is used for {listing(used)}")
     return measured
 
 

@@ -1,6 +1,7 @@
 """What left each plant and canal before the horizon, as far back as it still matters."""
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
@@ -47,9 +48,9 @@ def depths(system: System, step: int) -> dict[str, int]:
 
 
 def read_releases(
-    system: System, horizons: list[Horizon], zone: ZoneInfo | None
+    system: System, horizons: list[Horizon], zone: ZoneInfo | None, carried: Collection[str]
 ) -> list[list[Row]]:
-    """For each horizon, rows by plant or canal and period."""
+    """For each horizon, rows by plant or canal and period. Those of `carried` are not needed."""
     findings, sheet = system.findings, system.open(RELEASES, system.names("plants", "canals"))
     if not (sheet and horizons):
         return [[] for _ in horizons]
@@ -78,6 +79,6 @@ def read_releases(
         [row for row in frame.to_dicts() if -row["period"] < depth.get(row["plant"], 0)]
         for frame in frames
     ]
-    if not all(kept):
+    if not all(kept) and depth.keys() - {*carried}:
         findings.warn(f"{sheet.origin}: no row is of the hours just before the horizon")
     return kept

@@ -66,10 +66,15 @@ class Checked:
         return {row[self.key]: row for row in self if row[self.key] is not None}
 
     def grouped(self, order: str) -> dict[str, list[Row]]:
-        """The rows of each name, in the order of a column. A name with a bad cell has none."""
-        groups = defaultdict(list)
+        """The rows of each name, in the order of a column. A name with a bad cell has none.
+
+        A row whose name is blank counts against the name above it, which was most likely meant.
+        """
+        groups, above = defaultdict(list), None
         for row in self:
-            groups[row[self.key]].append(row)
+            is_nameless = self.key not in row[GIVEN] and self.sheet.table[self.key].required
+            above = above if is_nameless else row[self.key]
+            groups[above].append(row)
         return {
             name: sorted(rows, key=lambda row: row[order]) if all(map(self.is_sound, rows)) else []
             for name, rows in groups.items()

@@ -37,7 +37,8 @@ def read_catalog(sources: Sequence[Path], findings: Findings) -> Catalog:
     for table, mapping in catalog.mappings.items():
         if table not in catalog.locations:
             lack = f"no file {quoted(mapping.file)}" if mapping.file else "no such table"
-            findings.fault(f"case.toml, [{table}]: there is {lack} in {listing(sources)}")
+            hint = " (give the whole name: * is no wildcard)" * ("*" in (mapping.file or ""))
+            findings.fault(f"case.toml, [{table}]: there is {lack} in {listing(sources)}{hint}")
     if "name" not in catalog.settings:
         place = f"{sources[0]}, which gives the case its "
         catalog.settings |= checked({"name": _name(sources[0])}, SETTINGS, place, findings)

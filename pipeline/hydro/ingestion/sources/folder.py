@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hydro.ingestion.cells.headings import FREE
 from hydro.ingestion.files import workbook
 from hydro.ingestion.files.grid import Grid
 from hydro.ingestion.findings import Findings, closest
@@ -88,5 +89,5 @@ def report_unread(
             f"{location}: not named after a table ({listing(INPUTS, 10)}). "
             "Rename it, or name it as the file of a section in case.toml"
         )
-    elif path.suffix.lower() in set(SUFFIXES) - {".txt"}:
+    elif path.suffix.lower() in set(SUFFIXES) - {".txt"} and word not in FREE:
         findings.warn(f"{location} is not read: it is not one of this case's tables")
