@@ -94,50 +94,6 @@ class Comparison:
     """What was kept apart or left out."""
 
 
-@dataclass(frozen=True)
-class Total:
-    """What one method, with one seed, made of a span of days that follow each other."""
-
-    method: str
-    seed: int
-    hours: float
-    cost: float
-    penalty_cost: float
-    water_worth: float
-    """Of all the water gained over the span, at the last day's values."""
-    objective: float
-    seconds: float
-    volumes: dict[str, float]
-    """At the end."""
-    last_run_id: str
-
-    @property
-    def water_left(self) -> float:
-        return sum(self.volumes.values())
-
-
-def ranking(totals: Sequence[Total]) -> list[str]:
-    """A sentence for each method against the one with the lowest objective."""
-    methods: dict[str, list[Total]] = defaultdict(list)
-    for total in totals:
-        methods[total.method].append(total)
-    means = {name: fmean(each.objective for each in own) for name, own in methods.items()}
-    water = {name: fmean(each.water_left for each in own) for name, own in methods.items()}
-    ranked, sentences = sorted(means, key=means.__getitem__), []
-    for other in ranked[1:]:
-        best, saved = ranked[0], means[other] - means[ranked[0]]
-        share = saved / max(1.0, abs(means[other]))
-        sentence = f"Over {totals[0].hours:g} h, {best} " + (
-            f"beat {other}: its objective was {saved:,.2f} ({share:.3%}) lower"
-            if share > TIE
-            else f"tied with {other}"
-        )
-        if totals[0].volumes:
-            sentence += f". It left {water[best]:,.2f} of water, against {water[other]:,.2f}"
-        sentences.append(f"{sentence}.")
-    return sentences
-
-
 def compare_trials(trials: Iterable[Trials]) -> Comparison:
     cases: dict[str, list[Trials]] = defaultdict(list)
     for group in trials:

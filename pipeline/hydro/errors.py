@@ -1,5 +1,9 @@
 """What can go wrong, and the exit code of each kind."""
 
+RULE_BROKEN = 1
+# By the status of a run that has no schedule.
+EXIT_CODES = {"infeasible": 4, "not_found": 5, "error": 70}
+
 
 class HydroError(Exception):
     """A failure whose message is written for the user."""

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from hydro.comparison import Total, ranking
+from hydro.stages.replay import Total, ranking
 from tests.command import command
 from tests.store.runs import stored
 

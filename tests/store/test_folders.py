@@ -8,7 +8,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from hydro import InputError
-from hydro.store.folders import is_stored, read_case, read_run, write_case, write_file, write_run
+from hydro.store.atomic import write_file
+from hydro.store.folders import is_stored, read_case, read_run, write_case, write_run
 from hydro.store.layout import RUN_FILES
 from hydro.store.verdicts import read_verdict
 from tests.store.runs import day_case, edit, failed_run, make_run, store_verified

@@ -4,7 +4,7 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, time
 from decimal import Decimal
 from enum import StrEnum
@@ -34,7 +34,8 @@ def print_rows(
 ) -> None:
     """`styles` holds format specifications for a table's columns."""
     if form is Format.TABLE:
-        _print_table(columns, rows, styles or {})
+        for line in table_lines(columns, rows, styles or {}):
+            print(line)
     elif form is Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerows([columns, *([_text(value) for value in row] for row in rows)])
@@ -52,7 +53,7 @@ def print_sentences(sentences: Sequence[str], form: Format) -> None:
         log.info("%s", text)
 
 
-def _print_table(columns: Sequence[str], rows: Rows, styles: Mapping[str, str]) -> None:
+def table_lines(columns: Sequence[str], rows: Rows, styles: Mapping[str, str]) -> Iterator[str]:
     # Rich's own tables take seconds over a few thousand rows, and cut cells short in a pipe.
     from rich.cells import cell_len
 
@@ -66,7 +67,7 @@ def _print_table(columns: Sequence[str], rows: Rows, styles: Mapping[str, str]) 
         numeric = any(type(value) in (int, float, Decimal) for value in values)
         padded.append(map(str.__add__, gaps, cells) if numeric else map(str.__add__, cells, gaps))
     for line in zip(*padded, strict=True):
-        print("  ".join(line).rstrip())
+        yield "  ".join(line).rstrip()
 
 
 def _print_json(columns: Sequence[str], rows: Rows) -> None:

@@ -1,4 +1,4 @@
-"""How the commands tell of a run and of its verdict, and the exit code of each outcome."""
+"""How the commands tell of a run and of its verdict."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING
@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING
 from hydro.cli.batch import Batch
 from hydro.cli.streams import emit
 from hydro.cli.terminal import log
+from hydro.errors import EXIT_CODES, RULE_BROKEN
 
 if TYPE_CHECKING:
     from hydro.schedule import Verdict
     from hydro.stages.run import Checked
     from hydro.stages.solve import Solved
-
-RULE_BROKEN = 1
-EXIT_CODES = {"infeasible": 4, "not_found": 5, "error": 70}
 
 
 def tell(step: "Solved | Checked", batch: Batch) -> "Checked | None":

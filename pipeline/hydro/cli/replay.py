@@ -47,8 +47,7 @@ def replay(
     Example:
       hydro replay inputs/month --day 2026-03-01 --days 10 -m static -m dynamic --workers 2
     """
-    from hydro.comparison import Total, ranking
-    from hydro.stages.replay import Replay
+    from hydro.stages.replay import Replay, Total, ranking
     from hydro.stages.run import Horizons
     from hydro.store.layout import output_folder
 

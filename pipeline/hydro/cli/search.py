@@ -63,7 +63,8 @@ def _options(
 
 def with_search_options(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the options of a search in place of the command's parameter `job`."""
-    options, parameters = inspect.signature(_options).parameters, []
+    options = inspect.signature(_options).parameters
+    parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
         parameters += options.values() if name == "job" else [parameter]
 

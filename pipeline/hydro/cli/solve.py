@@ -73,7 +73,8 @@ def solve(
         for run in runs:
             if outcomes.summarise(run, batch):
                 # In a pipe, verify is likely to follow with the whole list.
-                warn_of_misses(run.path, in_brief=feeds_a_pipe())
+                with batch.item():
+                    warn_of_misses(run.path, in_brief=feeds_a_pipe())
                 outcomes.emit_run(run, as_json=as_json)
             queue.popleft()
             tell_failures()

@@ -1,19 +1,17 @@
 """`hydro study`."""
 
-import io
 from collections.abc import Iterator
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from hydro.cli import search
-from hydro.cli.formats import Format, Rows, print_rows
+from hydro.cli.formats import Rows, table_lines
 from hydro.cli.options import Json, Out, Quiet
-from hydro.cli.outcomes import EXIT_CODES
 from hydro.cli.streams import emit
 from hydro.cli.terminal import log, progress
+from hydro.errors import EXIT_CODES
 
 if TYPE_CHECKING:
     from hydro.experiments.claims import Claim
@@ -44,21 +42,17 @@ def study(
     """
     from hydro.stages import study as stage
 
-    try:
-        with progress() as show:
-            done = stage.study(
-                case,
-                trials=trials,
-                seed=seed,
-                generations=generations,
-                workers=workers,
-                scheduler=scheduler,
-                out=out,
-                progress=show,
-            )
-    except stage.NoScheduleError as error:
-        log.error("%s", error)
-        raise Exit(EXIT_CODES[error.record.status]) from None
+    with progress() as show:
+        done = stage.study(
+            case,
+            trials=trials,
+            seed=seed,
+            generations=generations,
+            workers=workers,
+            scheduler=scheduler,
+            out=out,
+            progress=show,
+        )
 
     log.info("%s\n", "\n".join([*_tables(done.study), *_verdicts(done.claims)]))
     for note in done.study.notes:
@@ -99,9 +93,8 @@ def _tables(found: "Study") -> Iterator[str]:
 
 
 def _table(columns: list[str], rows: Rows) -> str:
-    with redirect_stdout(io.StringIO()) as text:
-        print_rows(columns, rows, Format.TABLE, dict.fromkeys(columns, ",.1f") | {"seconds": ".2f"})
-    return text.getvalue()
+    styles = dict.fromkeys(columns, ",.1f") | {"seconds": ".2f"}
+    return "\n".join(table_lines(columns, rows, styles)) + "\n"
 
 
 def _verdicts(claims: list["Claim"]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from hydro.comparison import Comparison, Trials, compare_trials
 from hydro.errors import InputError, UsageError
 from hydro.prose import counted
 from hydro.store import history
+from hydro.store.atomic import write_file
 from hydro.store.layout import output_folder
 
 _GROUPS = """
@@ -62,7 +63,6 @@ def compare(
 def draw(comparison: Comparison, path: Path) -> None:
     """Write the comparison as a page."""
     from hydro.reporting.comparison import comparison_page
-    from hydro.store.atomic import write_file
 
     write_file(path, comparison_page(comparison))
 

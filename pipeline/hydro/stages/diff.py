@@ -10,8 +10,9 @@ from hydro.plans.figures import Solution
 from hydro.plans.in_force import Plan
 from hydro.plans.matching import Match, matched
 from hydro.store import layout
-from hydro.store.lookup import published_solution, read_solution
+from hydro.store.atomic import write_file
 from hydro.store.publications import read_plans
+from hydro.store.solutions import published_solution, read_solution
 
 log = logging.getLogger("hydro")
 
@@ -64,7 +65,6 @@ def against_the_plan(path: Path, new: Solution) -> Difference | None:
 def draw(found: Difference, path: Path) -> None:
     """Write the difference as a page."""
     from hydro.reporting.difference import difference_page
-    from hydro.store.atomic import write_file
 
     write_file(path, difference_page(found))
 

@@ -12,8 +12,8 @@ from hydro.prose import listing
 from hydro.reporting.export import as_csv, as_workbook, columns_of
 from hydro.store import layout
 from hydro.store.atomic import write_file
-from hydro.store.lookup import published_solution, read_solution
 from hydro.store.publications import read_plans
+from hydro.store.solutions import published_solution, read_solution
 
 log = logging.getLogger("hydro")
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from hydro.case import Case
 from hydro.errors import UsageError
-from hydro.store.folders import is_stored, output_folder, read_case, write_case
+from hydro.store.folders import is_stored, read_case, write_case
+from hydro.store.layout import output_folder
 from hydro.store.lookup import Predecessor
 
 

@@ -1,11 +1,13 @@
 """Live through a span of days once with each method, every day following its own day before."""
 
-from collections.abc import Generator, Iterator
+from collections import defaultdict
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from statistics import fmean
 
-from hydro.comparison import Total
+from hydro.comparison import TIE
 from hydro.errors import UsageError
 from hydro.plans.figures import Solution
 from hydro.solver.budget import Progress
@@ -14,7 +16,7 @@ from hydro.solver.running.trial import Trial
 from hydro.stages.run import Checked, Horizons
 from hydro.stages.solve import Job, Solved, recording
 from hydro.stages.verify import judge
-from hydro.store.lookup import read_solution
+from hydro.store.solutions import read_solution
 from hydro.verifier import growth, worth_of_water
 
 
@@ -25,6 +27,28 @@ class Chain:
     options: Options
     seed: int
     runs: list[Solved] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Total:
+    """What one method, with one seed, made of a span of days that follow each other."""
+
+    method: str
+    seed: int
+    hours: float
+    cost: float
+    penalty_cost: float
+    water_worth: float
+    """Of all the water gained over the span, at the last day's values."""
+    objective: float
+    seconds: float
+    volumes: dict[str, float]
+    """At the end."""
+    last_run_id: str
+
+    @property
+    def water_left(self) -> float:
+        return sum(self.volumes.values())
 
 
 class Replay:
@@ -53,14 +77,38 @@ class Replay:
         ]
 
     def _trials(self) -> Iterator[Trial | None]:
-        for done, today in enumerate(self.asked.one_by_one()):
-            if done:
-                yield None
-            # All start from one case, whatever is published meanwhile.
-            [first] = [None] if done else today.ingest(self.out)
+        days = self.asked.one_by_one()
+        # All start from one case, whatever is published meanwhile.
+        [first] = next(days).ingest(self.out)
+        for chain in self.chains.values():
+            yield Trial(self.job.open(first), chain.options, chain.seed)
+        for done, today in enumerate(days, start=1):
+            yield None  # Wait for the day before.
             for chain in [chain for chain in self.chains.values() if len(chain.runs) == done]:
-                path = first or replace(today, after=chain.runs[-1].path).ingest(self.out)[0]
-                yield Trial(self.job.open(path), chain.options, chain.seed)
+                [case] = replace(today, after=chain.runs[-1].path).ingest(self.out)
+                yield Trial(self.job.open(case), chain.options, chain.seed)
+
+
+def ranking(totals: Sequence[Total]) -> list[str]:
+    """A sentence for each method against the one with the lowest objective."""
+    methods: dict[str, list[Total]] = defaultdict(list)
+    for total in totals:
+        methods[total.method].append(total)
+    means = {name: fmean(each.objective for each in own) for name, own in methods.items()}
+    water = {name: fmean(each.water_left for each in own) for name, own in methods.items()}
+    ranked, sentences = sorted(means, key=means.__getitem__), []
+    for other in ranked[1:]:
+        best, saved = ranked[0], means[other] - means[ranked[0]]
+        share = saved / max(1.0, abs(means[other]))
+        sentence = f"Over {totals[0].hours:g} h, {best} " + (
+            f"beat {other}: its objective was {saved:,.2f} ({share:.3%}) lower"
+            if share > TIE
+            else f"tied with {other}"
+        )
+        if totals[0].volumes:
+            sentence += f". It left {water[best]:,.2f} of water, against {water[other]:,.2f}"
+        sentences.append(f"{sentence}.")
+    return sentences
 
 
 def _total(chain: Chain) -> Total:

@@ -6,7 +6,8 @@ from hydro.plans.figures import Solution
 from hydro.reporting.report import report_page
 from hydro.schedule import Run
 from hydro.stages.diff import against_the_plan
-from hydro.store.folders import read_run, write_file
+from hydro.store.atomic import write_file
+from hydro.store.folders import read_run
 from hydro.store.verdicts import read_verdict
 from hydro.verifier import reserve_held
 

@@ -12,7 +12,7 @@ from secrets import token_hex
 
 from hydro import __version__
 from hydro.case import Case
-from hydro.errors import HydroError
+from hydro.errors import EXIT_CODES, HydroError
 from hydro.experiments.claims import Claim, claims_of
 from hydro.experiments.design import VARIANTS, Variant
 from hydro.experiments.document import document_of
@@ -31,11 +31,11 @@ YARDSTICK_SECONDS = 30.0
 
 
 class NoScheduleError(HydroError):
-    """There is nothing to study. The record says why."""
+    """There is nothing to study, and the exit code is that of the run which shows it."""
 
     def __init__(self, record: Record) -> None:
         super().__init__(f"{record.case_name}: {record.message}")
-        self.record = record
+        self.exit_code = EXIT_CODES[record.status]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from operator import attrgetter
 from hydro_schemas import grids, inputs, outputs, rivers
 from hydro_schemas.fields import Field, Table, number, since
 
+HISTORY_FORMAT = 2
+
 _RUN_ID = replace(outputs.RUN["run_id"], meaning="The run; see the table runs.")
 _CASE_NAME = outputs.RUN["case_name"]
 _VERIFIED = Field(

@@ -13,21 +13,11 @@ from hydro.errors import InputError, UnreachableError
 from hydro.schedule import Run
 from hydro.store import documents, layout
 from hydro.store.atomic import write_file, write_folder
-from hydro.store.layout import CASE_FILE, RECORD_FILE, output_folder
+from hydro.store.layout import CASE_FILE, RECORD_FILE
 from hydro.store.records import read_record
 from hydro.store.schedules import read_schedule, written
 from hydro.store.tables import as_frame, read_rows
 from hydro_schemas.outputs import GENERATIONS
-
-__all__ = [
-    "is_stored",
-    "output_folder",
-    "read_case",
-    "read_run",
-    "write_case",
-    "write_file",
-    "write_run",
-]
 
 # Every trial of a batch holds the same case, so the last few are kept by their bytes.
 _parsed: dict[bytes, Case] = {}

@@ -1,4 +1,4 @@
-"""Find the run to follow, or in force. Only folders are read, so a held history is no obstacle."""
+"""Find the run that `--after` names. Only folders are read, so a held history is no obstacle."""
 
 import logging
 from collections import defaultdict
@@ -9,14 +9,14 @@ from pathlib import Path
 
 from hydro.case import Case
 from hydro.errors import InputError
-from hydro.plans.figures import Solution
-from hydro.plans.in_force import Plan, Publication
+from hydro.plans.in_force import Plan
 from hydro.schedule import Record, Run
 from hydro.store import layout
 from hydro.store.folders import read_case, read_run
 from hydro.store.publications import read_plans
 from hydro.store.records import read_record
-from hydro.store.verdicts import fingerprint, read_verdict
+from hydro.store.solutions import as_published
+from hydro.store.verdicts import read_verdict
 
 log = logging.getLogger("hydro")
 
@@ -45,17 +45,6 @@ class Predecessor:
         return run
 
 
-def read_solution(path: Path) -> Solution:
-    run = read_run(path)
-    if run.schedule is None:
-        raise InputError(f"{path}: this run found no schedule ({run.record.status})")
-    return Solution(run.record.run_id, run.case, run.schedule, read_verdict(path))
-
-
-def published_solution(out: Path, publication: Publication) -> Solution:
-    return read_solution(_as_published(out, publication))
-
-
 def latest_run(out: Path, case_name: str, start: datetime | None) -> Path:
     """The run in force just before `start` or, for a case without a plan, the best verified one."""
     if start is None:
@@ -69,23 +58,13 @@ def _in_force(out: Path, plan: Plan, start: datetime) -> Path:
     for span in plan.within(moment - 1, moment):
         if span.stale_since:
             log.warning("--after latest follows a stale plan, that for %s", plan.words(span))
-        return _as_published(out, span.publication)
+        return as_published(out, span.publication)
     nearest = min(plan.spans, key=lambda span: abs(span.end - moment))
     raise InputError(
         f"--after latest: the case {name} has no plan in force just before "
         f"{start:%Y-%m-%d %H:%M}. The nearest is for {plan.words(nearest)}. Publish a run that "
         "reaches that time, or start from measured volumes without --after."
     )
-
-
-def _as_published(out: Path, publication: Publication) -> Path:
-    path = out / layout.RUNS / publication.run_id
-    if fingerprint(path) != publication.fingerprint:
-        raise InputError(
-            f"{path} is in force, but was {'edited' if path.exists() else 'deleted'} after it was "
-            "published. Restore it, or publish a run in its place."
-        )
-    return path
 
 
 def _best_run(out: Path, case_name: str, start: datetime) -> Path:

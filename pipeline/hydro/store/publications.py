@@ -46,17 +46,18 @@ def append(out: Path, draft: Publication) -> Publication:
     folder = out / layout.PUBLISHED
     with layout.changing(out, draft.run_id), writing(folder):
         folder.mkdir(exist_ok=True)
-        turn = FileLock(out / ".publish.lock", timeout=_TURN_TIMEOUT_S)
         try:
-            turn.acquire()
+            with FileLock(out / ".publish.lock", timeout=_TURN_TIMEOUT_S):
+                return _write_next(out, draft)
         except Timeout:
             raise UnreachableError(f"{folder}: another hydro command is busy with it") from None
-        try:
-            number = max(layout.publication_files(out).values(), default=0) + 1
-            publication = replace(draft, number=number, published_at=datetime.now(UTC).isoformat())
-            document = {"format_version": PUBLICATION_FORMAT} | asdict(publication)
-            del document["number"]
-            write_file(folder / f"{number:06}-{draft.run_id}.json", documents.dump(document))
-        finally:
-            turn.release()
+
+
+def _write_next(out: Path, draft: Publication) -> Publication:
+    number = max(layout.publication_files(out).values(), default=0) + 1
+    publication = replace(draft, number=number, published_at=datetime.now(UTC).isoformat())
+    document = {"format_version": PUBLICATION_FORMAT} | asdict(publication)
+    del document["number"]
+    path = out / layout.PUBLISHED / f"{number:06}-{draft.run_id}.json"
+    write_file(path, documents.dump(document))
     return publication

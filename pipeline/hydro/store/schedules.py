@@ -52,23 +52,11 @@ def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> 
     ):
         path = folder / f"{table.name}.csv"
         slots = [(period, name) for period in range(1, case.settings.periods + 1) for name in names]
-        if decisions_only:
-            decided = bool(case.market.height if table is outputs.SYSTEM else slots)
-            required = [f.name for f in table.fields if f.required] if decided else ["period"]
-            needed = decided and table is not outputs.BUSES
-        else:
-            required = [name for name in table.columns if name not in _SPARSE]
-            needed = bool(slots) or table.name in _ALWAYS
         try:
-            if not (needed or path.exists()):
-                rows = [{"period": period, key: name} for period, name in slots]
-                frames[table.name] = as_frame(rows, table)
-            elif decisions_only and table is outputs.HYDRO and case.turbines.height:
-                frames[table.name] = _fill(path, table, key, slots, _plant_rows(path, case))
-            else:
-                frames[table.name] = _fill(
-                    path, table, key, slots, read_rows(path, table, required)
-                )
+            rows = _rows(path, table, case, decisions_only=decisions_only, has_slots=bool(slots))
+            if rows is None:
+                rows = dict(enumerate(({"period": t, key: name} for t, name in slots), start=1))
+            frames[table.name] = _fill(path, table, key, slots, rows)
         except InputError as error:
             faults += error.faults[:_MOST_FAULTS]
             if (more := len(error.faults) - _MOST_FAULTS) > 0:
@@ -76,6 +64,24 @@ def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> 
     if faults:
         raise InputError(*faults)
     return Schedule(**frames)
+
+
+def _rows(
+    path: Path, table: Table, case: Case, *, decisions_only: bool, has_slots: bool
+) -> dict[int, Row] | None:
+    """None if the file is left out, and may be."""
+    if decisions_only:
+        decided = bool(case.market.height) if table is outputs.SYSTEM else has_slots
+        required = [f.name for f in table.fields if f.required] if decided else ["period"]
+        needed = decided and table is not outputs.BUSES
+    else:
+        required = [name for name in table.columns if name not in _SPARSE]
+        needed = has_slots or table.name in _ALWAYS
+    if not (needed or path.exists()):
+        return None
+    if decisions_only and table is outputs.HYDRO and case.turbines.height:
+        return _plant_rows(path, case)
+    return read_rows(path, table, required)
 
 
 def _plant_rows(path: Path, case: Case) -> dict[int, Row]:

@@ -16,7 +16,7 @@ from hydro.verifier.replay.states import State
 from hydro.verifier.replay.system import Scheduled, SystemPeriod, replay_system, scheduled
 from hydro.verifier.replay.turbines import Hydraulic, TurbinePeriod, replay_turbines
 from hydro.verifier.replay.units import UnitPeriod, replay_units
-from hydro.verifier.replay.worth import water_worth
+from hydro.verifier.replay.worth import worth_of_water
 from hydro.verifier.tolerance import (
     IDLE_SCALE_MW,
     LEVEL_SCALE_M,
@@ -85,6 +85,8 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
     cost = sum(u.cost for u in units) + sum(state.start_cost for state in hydraulic)
     cost += river.step_h * sum(s.hourly_cost for s in periods)
     peak_mw = max(s.load.load_mw + s.pump_mw + max(0.0, -s.market_mw) for s in periods)
+    start = {name: own.plant.volume_initial for name, own in river.reservoirs.items()}
+    grown = {name: sum(own.growth) for name, own in river.reservoirs.items()}
     return Horizon(
         settings=case.settings,
         step_h=river.step_h,
@@ -100,7 +102,7 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
         changes=rows(case.changes),
         wishes=_wishes(case),
         cost=cost,
-        water_worth=water_worth(case, river.reservoirs),
+        water_worth=worth_of_water(case, start, grown),
         stated=stated,
         tolerance=tolerance,
         power_slack=slack(tolerance, peak_mw),

@@ -4,13 +4,7 @@ import math
 
 from hydro.case import Case
 from hydro.limits import Points, points
-from hydro.verifier.replay.river import Reservoir
 from hydro.verifier.replay.rows import grouped
-
-
-def water_worth(case: Case, reservoirs: dict[str, Reservoir]) -> float:
-    start = {name: own.plant.volume_initial for name, own in reservoirs.items()}
-    return worth_of_water(case, start, {name: sum(own.growth) for name, own in reservoirs.items()})
 
 
 def worth_of_water(case: Case, start: dict[str, float], grown: dict[str, float]) -> float:
