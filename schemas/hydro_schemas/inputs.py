@@ -238,7 +238,10 @@ LIMITS = Table(
         ),
         Field("first", "period or time", "When it begins. Blank: from the start.", usual=True),
         Field(
-            "last", "period or time", "The last in which it applies. Blank: to the end.", usual=True
+            "last",
+            "period or time",
+            "The last period that it covers. Blank: to the end.",
+            usual=True,
         ),
         number(
             "value",
@@ -251,7 +254,7 @@ LIMITS = Table(
             amount(
                 "penalty",
                 "currency",
-                "Makes the row a wish, which may be missed at this cost per unit and hour.",
+                "Makes the limit soft: it may be missed at this cost per unit and hour.",
             ),
         ),
     ),

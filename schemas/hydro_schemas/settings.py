@@ -28,7 +28,7 @@ SETTINGS = Table(
         Field(
             "step_minutes",
             "whole",
-            "Length of a period. Blank: read off the times of the load, else 60.",
+            "Length of a period. Blank: the step of the load, else of the market, else 60.",
             unit="min",
             minimum=1,
             maximum=1440,
@@ -88,7 +88,7 @@ MAPPING = Table(
         Field(
             "columns",
             "json",
-            "Our name = the file's, or a list for a time in parts. Others are then ignored.",
+            "Our name = the file's heading, or a list of headings for a time in parts.",
         ),
         Field("where", "json", "The file's column = a value. Only such rows are read."),
         Field("scale", "json", "A factor for the series, or our column = its factor."),
