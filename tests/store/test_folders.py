@@ -2,12 +2,14 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 from hydro import InputError
+from hydro.errors import UnreachableError
 from hydro.store.atomic import write_file
 from hydro.store.folders import is_stored, read_case, read_run, write_case, write_run
 from hydro.store.layout import RUN_FILES
@@ -100,3 +102,10 @@ def test_keys_that_a_later_release_adds_do_no_harm(tmp_path):
     path = write_run(run, tmp_path)
     write_file(path / "run.json", json.dumps(vars(run.record) | {"weather": "fine"}))
     assert read_run(path).record == run.record
+
+
+def test_a_file_is_not_written_over_the_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(UnreachableError, match="cannot be written: it is a folder"):
+        write_file(Path(), "a page")
+    assert not any(tmp_path.iterdir())

@@ -171,3 +171,9 @@ def test_faults_of_all_files_are_listed_at_once(theirs):
     result = theirs(hydro=None, thermal=THERMAL.replace("2,dear,1", "2,dear,maybe"))
     assert "hydro.csv: no such file" in result.stderr
     assert 'thermal.csv, row 5, on: "maybe" is not true or false' in result.stderr
+
+
+def test_paths_that_end_in_nul_bytes_are_bad_input(tmp_path):
+    result = command("verify", "--out", tmp_path, stdin="one\0two\0")
+    assert result.returncode == 3
+    assert result.stderr == "standard input, line 1: a NUL byte. Give one path a line.\n"

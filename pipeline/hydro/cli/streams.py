@@ -42,6 +42,8 @@ def _piped() -> Iterator[Path]:
         if not text.strip():
             continue
         arrived = True
+        if "\0" in text:
+            raise InputError(f"standard input, line {number}: a NUL byte. Give one path a line.")
         if not text.startswith("{"):
             yield Path(text)
             continue

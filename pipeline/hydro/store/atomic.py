@@ -17,8 +17,10 @@ _NO_FULL_SYNC = (errno.ENOTSUP, errno.EINVAL, errno.ENOTTY)
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Write or replace one file."""
-    draft = path.with_name(f".{token_hex(8)}.draft")
+    draft = path.parent / f".{token_hex(8)}.draft"
     with writing(path):
+        if path.is_dir():
+            raise IsADirectoryError("it is a folder")
         try:
             _write(draft, content)
             draft.replace(path)
