@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hydro.solver.arrays import ROUNDING, Floats, column, places, rows_of
+from hydro.solver.arrays import ROUNDING, Flags, Floats, Ints, column, places, rows_of
 from hydro.solver.curves.fuel import Fuel
 from hydro.solver.curves.table import Table
 from hydro.solver.parts.commitment import recent
@@ -77,13 +77,11 @@ def _later_starts(units: "Units") -> Linear:
     window = np.clip(np.ceil(after / system.hours - ROUNDING) - 1, 0, system.periods).astype(
         np.int64
     )
-    rest = np.arange(system.periods) * system.hours - timing.hours_before[unit, None]
-    start = units.start[unit] * ((rest >= after - ROUNDING) | timing.on_before[unit, None])
-    stop = units.stop[unit]
-    cost = system.program.largest(
-        ((start - recent(stop, window, skip=1)) * (extra > 0)).each()
-    ) * np.maximum(extra, 0)
+    rest = np.arange(system.periods + 1) * system.hours - timing.hours_before[unit, None]
+    rested = (rest >= after - ROUNDING) | timing.on_before[unit, None]
+    cost = _cold_starts(units, unit, window, rested & (extra > 0)) * np.maximum(extra, 0)
     if (extra < 0).any():
+        start, stop = units.start[unit] * rested[:, :-1], units.stop[unit]
         back = np.arange(1, window.max() + 1)
         stops = stop.shifted(back) * (back <= window[..., None]) - 1
         lines = (
@@ -93,6 +91,21 @@ def _later_starts(units: "Units") -> Linear:
         cost += system.program.largest(lines, least=-np.inf) * np.maximum(-extra, 0)
     by_unit: Linear = cost.gather(unit, len(tiers))
     return by_unit
+
+
+def _cold_starts(units: "Units", unit: Ints, window: Ints, rested: Flags) -> Linear:
+    """A unit is cold once it has been off for more than `window` periods, and until it starts.
+
+    To ask only for a recent stop would let a fraction of one stop warm many starts. This is as
+    tight, for one tier, as the matching of Knueven, Ostrowski and Watson, and far smaller.
+    """
+    program, timing = units.system.program, units.timing
+    off, stop = 1 - units.on[unit], units.stop[unit]
+    cold = program.largest(((off - recent(stop, window)) * rested[:, 1:]).each())
+    resting = recent(stop, np.minimum(window, timing.min_down[unit, None]))
+    program.require(off - resting - cold, low=0, where=rested[:, 1:])
+    before = cold.earlier(rested[:, 0] & ~timing.on_before[unit])
+    return program.largest((before - cold).each())
 
 
 def _along_tables(units: "Units", price: Floats) -> Linear:
