@@ -12,7 +12,7 @@ from hydro.solver.engines.scaling import Scaled, Solution
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Cones, Program
 
-ACCURACY = 1e-9
+ACCURACY, ROUGHLY = 1e-9, 5e-6
 RESIDUAL = 1e-5
 """A point that misses its rows by more is of no use, whatever the status says."""
 INTERRUPTIBLE_FROM = 3000
@@ -21,12 +21,16 @@ FAR = 1e5
 """A bound so many sizes away is kept from the engine, which would lose its accuracy over it."""
 
 
-def solve_conic(program: Program, budget: Budget, *, lenience: float = 0.0) -> Solution:
+def solve_conic(
+    program: Program, budget: Budget, *, lenience: float = 0.0, accuracy: float = ACCURACY
+) -> Solution:
     scaled = Scaled(program, lenience=lenience)
-    return scaled.with_capped_costs(partial(_solve, scaled, budget))
+    return scaled.with_capped_costs(partial(_solve, scaled, budget, accuracy))
 
 
-def _solve(scaled: Scaled, budget: Budget, gradient: Floats, constant: float) -> Solution:
+def _solve(
+    scaled: Scaled, budget: Budget, accuracy: float, gradient: Floats, constant: float
+) -> Solution:
     program, floor, ceiling, width = scaled.program, scaled.floor, scaled.ceiling, len(gradient)
     roots, offsets = scaled.affine(program.squares)
     constant += float((offsets**2).sum())
@@ -57,7 +61,7 @@ def _solve(scaled: Scaled, budget: Budget, gradient: Floats, constant: float) ->
     # Iterative refinement takes half the time, and a scaled program seldom needs it.
     for careful in (False, True):
         solver = clarabel.DefaultSolver(
-            upper, gradient / unit, matrix, limit, kinds, _options(careful)
+            upper, gradient / unit, matrix, limit, kinds, _options(careful, accuracy)
         )
         if width > INTERRUPTIBLE_FROM:
             solver.set_termination_callback(lambda _: budget.spent)
@@ -96,10 +100,10 @@ def _second_order(program: Program, cones: Cones) -> Linear:
     return Linear.side_by_side([*sides, *(bases[:, i] for i in range(bases.shape[1]))])
 
 
-def _options(careful: bool) -> object:
+def _options(careful: bool, accuracy: float) -> object:
     options = clarabel.DefaultSettings()
     options.verbose = False
     options.direct_solve_method = "qdldl"  # One thread, and the same result on any machine.
-    options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = ACCURACY
+    options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = accuracy
     options.iterative_refinement_enable = careful
     return options

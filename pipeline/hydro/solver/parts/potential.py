@@ -40,5 +40,25 @@ def limit_potential(heads: Heads, gain: Linear, products: Products) -> None:
     rises = program.range(gain[has]), program.range(volume - volume.earlier(initial))
     most = np.minimum(*(np.maximum(np.abs(least), np.abs(top)) for least, top in rises))
     error = errors[heads.system.case.settings.head_volume][:, None] * most**2
-    stored = products(gain[has], heads.level[has] - datum)
+    stored = _lifted(heads, gain[has], heads.level[has] - datum, steepest[:, None] * most, products)
     program.require(stored - potential + potential.earlier(0.0), low=-error)
+
+
+def _lifted(heads: Heads, gain: Linear, level: Linear, drift: Floats, products: Products) -> Linear:
+    """At least `gain` times `level`, which moves by no more than `drift` in a period.
+
+    Water that was on its way counts at the level of when it left. That product is also the head
+    which the plant above has lost to backwater, so that the two cannot both be flattered.
+    """
+    terms = Linear(gain.columns[..., None], gain.weights[..., None], 0 * gain.weights)
+    row, now = np.indices(gain.shape)[..., None]
+    left = np.maximum(heads.system.program.period[gain.columns], 0)
+    total = np.cumsum(drift, axis=1)
+    moved = total[row, now] - total[row, left] + drift[row, left]
+    lowest, highest = products.program.range(level)
+    early = (left < now) & (products.program.range(terms)[0] >= 0)
+    early &= moved < (highest - lowest)[..., None] / 4
+    lifted: Linear = products(terms, level[row, np.where(early, left, now)]) + terms * (
+        moved * early
+    )
+    return lifted.sum(2) + level * gain.constant
