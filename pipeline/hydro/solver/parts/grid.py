@@ -27,6 +27,7 @@ def define_grid(system: System) -> None:
     for power, bus in system.supply:
         supply += power.gather(bus, len(load.stated))
     system.balance = balance = system.hold(load, supply - load.value, priced=True)
+    program.yardsticks.append((balance, system.power_at))
 
     share = np.where(load.stated.sum(axis=0) > 0, load.stated, 1.0)
     system.report(

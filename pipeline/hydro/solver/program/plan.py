@@ -72,6 +72,9 @@ class Plan:
         broken = np.flatnonzero(excess > 1e-10)
         largest, terms = np.ones(len(broken)), matrix[broken].tocoo()
         np.maximum.at(largest, terms.row, np.abs(terms.data) * sizes[terms.col])
+        for rows, scale in statement.yardsticks:
+            if (own := (rows.first <= broken) & (broken < rows.first + rows.where.sum())).any():
+                largest[own] = np.minimum(largest[own], max(1.0, scale(point)))
         outside = np.maximum(statement.low - point, point - statement.high) * ~self.problem.defined
         return (
             broken,

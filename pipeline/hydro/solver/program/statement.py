@@ -10,7 +10,7 @@ from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.products import Products
-from hydro.solver.program.program import DEFINING, Program
+from hydro.solver.program.program import DEFINING, Program, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,8 @@ class Statement(Program):
         """Each adds rows over products that follow from the others, and that tighten the bound."""
         self.margins: list[Callable[[Program, Floats], None]] = []
         """Each keeps a step from a point clear of an edge that the relaxation may touch."""
+        self.yardsticks: list[tuple[Rows, Callable[[Floats], float]]] = []
+        """An error in these rows counts against no more than this, however large their terms."""
 
     def variables(
         self,
