@@ -29,6 +29,8 @@ LEAN: Options = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_max_start_nodes": 20,
 }
+DEVEX = 1
+"""The steepest edge would first work out a weight for every row, which takes seconds."""
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 INTERRUPTIBLE_FROM = 30_000
 """Weights. A smaller solve is soon over, and a callback would queue it for Python's lock."""
@@ -115,9 +117,19 @@ class Highs:
         terms = np.append(duals * np.where(np.isinf(side), 0.0, side), self.constant)
         least = scaled.least(self.cost - self.matrix.T @ duals)
         bound = terms.sum() + least - 1e-14 * np.abs(terms).sum()
+        resume = partial(_resume, scaled, self.cost, self.constant, self.engine.getBasis())
         return Solution(
-            scaled.point(values), scaled.duals(duals[: len(scaled.floor)]), bound, engine=self
+            scaled.point(values), scaled.duals(duals[: len(scaled.floor)]), bound, resume=resume
         )
+
+
+def _resume(
+    scaled: Scaled, cost: Floats, constant: float, basis: highspy.HighsBasis, budget: Budget
+) -> Highs:
+    highs = Highs(scaled, cost, constant, budget, whole=False)
+    highs.engine.setBasis(basis)
+    highs.set({"simplex_dual_edge_weight_strategy": DEVEX})
+    return highs
 
 
 def solve_linear(program: Program, budget: Budget, *, lenience: float = 0.0) -> Solution:

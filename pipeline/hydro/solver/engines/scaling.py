@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from hydro.solver.arrays import Flags, Floats
+from hydro.solver.budget import Budget
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import PRICED, Program
 
@@ -24,8 +25,8 @@ class Solution:
     """No point of the program has a lower objective; infinite if it has no point at all."""
     finished: bool = True
     """Whether the engine got as far as it was asked to."""
-    engine: Any = None
-    """One that holds the solved program, for a dive to go on from."""
+    resume: Callable[[Budget], Any] | None = None
+    """Makes an engine that holds the solved program, for a dive to go on from."""
 
 
 class Scaled:

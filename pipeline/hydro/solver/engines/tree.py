@@ -17,8 +17,6 @@ from hydro.solver.engines.highs import Highs, solve_linear
 from hydro.solver.engines.scaling import Scaled, Solution
 from hydro.solver.program.program import Program
 
-DEVEX = 1
-"""The steepest edge would first work out a weight for every row, which takes seconds."""
 BATCH = 0.15
 """The share of the fractions that a dive rounds at once."""
 STEPS = 15
@@ -35,13 +33,26 @@ def search_tree(
     return scaled.with_capped_costs(partial(_search, scaled, budget, nodes, gap, seed, start))
 
 
-def dive(highs: Highs, budget: Budget, seed: int) -> Floats | None:
-    """A first point, from a relaxation that is solved already. This uses its engine up."""
-    highs.budget = budget
-    highs.set({"primal_feasibility_tolerance": 1e-7, "simplex_dual_edge_weight_strategy": DEVEX})
-    tree = Tree(highs, 0.0, np.random.default_rng(seed))
+def dive(highs: Highs, random: np.random.Generator) -> Floats | None:
+    """A first point, from a relaxation that is solved already."""
+    tree = Tree(highs, 0.0, random)
     tree.grow(0, None)
     return None if tree.best is None else highs.scaled.point(tree.best)
+
+
+def shake(highs: Highs, random: np.random.Generator) -> Floats | None:
+    """The optimum of a solved relaxation, once a few of its fractions are rounded up at random."""
+    tree, share = Tree(highs, 0.0, random), random.uniform(0.03, 0.2)
+    bounds = tree.bounds.copy()
+    if tree.solve(bounds) == np.inf:
+        return None
+    genes = np.array(highs.engine.getSolution().col_value)[tree.columns]
+    up = genes - np.floor(genes + 1e-6)
+    picked = random.random(len(up)) < 2 * share * up
+    bounds = np.array([np.where(picked, np.ceil(genes), bounds[0]), bounds[1]])
+    if tree.solve(bounds) == np.inf:
+        return None
+    return highs.scaled.point(np.array(highs.engine.getSolution().col_value))
 
 
 def _search(
@@ -105,7 +116,8 @@ class Tree:
 
         One machine too many seldom breaks a rule, and leaves few new fractions.
         """
-        first = objective = self._solve(bounds)
+        first = objective = self.solve(bounds)
+        last = len(self.columns)
         for step in count():
             if objective == np.inf or self.highs.budget.spent:
                 return
@@ -118,6 +130,7 @@ class Tree:
                 np.argsort(-up[fractional] * self.random.uniform(0.9, 1, len(fractional)))
             ]
             size, tolerated = 1 + int(BATCH * len(order) * (1 + step / STEPS)), np.inf
+            size = min(size, 4 * last)
             if step < 4 * STEPS:
                 tolerated = objective + 0.3 * (objective - first) + 1e-4 * abs(first)
             # Among many small machines, each that is rounded would bring in another.
@@ -129,22 +142,23 @@ class Tree:
             while True:
                 batch, trial = order[:size], within.copy()
                 trial[0, batch] = np.ceil(genes[batch])
-                if (objective := self._solve(trial)) < tolerated or size == 1:
+                objective = self.solve(trial, tolerated if size > 1 else np.inf)
+                if objective < tolerated or size == 1:
                     break
                 size = (size + 3) // 4
-            raised, lowered = bounds.copy(), bounds.copy()
+            last, raised, lowered = size, bounds.copy(), bounds.copy()
             raised[0, batch], lowered[1, batch] = np.ceil(genes[batch]), np.floor(genes[batch])
             bounds = raised
             if objective >= tolerated:
-                dear, objective = objective, self._solve(lowered)
+                dear, objective = objective, self.solve(lowered)
                 bounds, objective = (
-                    (lowered, objective) if objective < dear else (raised, self._solve(raised))
+                    (lowered, objective) if objective < dear else (raised, self.solve(raised))
                 )
 
     def _plunge(self, node: Node, heap: list[Node]) -> None:
         sibling = None
         while not self.highs.budget.spent:
-            objective, bounds = self._solve(node.bounds), node.bounds
+            objective, bounds = self.solve(node.bounds), node.bounds
             if node.distance and min(objective, self.cutoff) < np.inf:
                 rise = max(0.0, min(objective, self.cutoff + self.gap) - node.bound)
                 self.rises[node.side, node.gene] += rise / node.distance
@@ -190,11 +204,11 @@ class Tree:
         known = self.tries[:, gene].all()
         return gene, int(costs[1, gene] < costs[0, gene] if known else share[gene] > 0.5)
 
-    def _solve(self, bounds: Floats) -> float:
+    def solve(self, bounds: Floats, cutoff: float = np.inf) -> float:
         engine, changed = self.highs.engine, np.flatnonzero((bounds != self.bounds).any(axis=0))
         engine.changeColsBounds(len(changed), self.columns[changed], *bounds[:, changed])
         self.bounds, self.nodes = bounds, self.nodes + 1
-        self.highs.set({"objective_bound": self.cutoff})
+        self.highs.set({"objective_bound": min(cutoff, self.cutoff)})
         return engine.getObjectiveValue() if self.highs.run() == Status.kOptimal else np.inf
 
 

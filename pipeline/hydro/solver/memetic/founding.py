@@ -1,10 +1,11 @@
 """The moves that lead to a first schedule, from the relaxation or from a plan that breaks rules."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydro.solver.arrays import Flags
+from hydro.solver.arrays import Flags, Floats
 from hydro.solver.engines.tree import dive
 from hydro.solver.memetic.child import CLOSE, STRETCHES, WIDE, Child, Order, raised
 from hydro.solver.memetic.genome import Genome
@@ -35,19 +36,24 @@ class Founder:
         return Child(refine(self.start, order.budget), self.start)
 
     def round(self, order: Order) -> Child:
-        """The relaxation's fractions made whole: at first in turn, and then at random."""
-        for turn in range(1 if order.known else 3):
-            point = self.genome.rounded(
-                self.optimum.point, order.random if order.known or turn else None
-            )
-            if (child := raised(Plan.at(self.start.problem, point, self.start.duals), order)).plan:
+        """The relaxation's fractions made whole: in turn, to the nearest, and then at random."""
+        genome, start, fractions = self.genome, self.start, self.optimum.point
+
+        def roundings() -> Iterator[Floats]:
+            if not order.known:
+                yield genome.rounded(fractions, None)
+                yield start.point
+            yield genome.rounded(fractions, order.random)
+
+        for point in roundings():
+            if (child := raised(Plan.at(start.problem, point, start.duals), order)).plan:
                 break
         return child
 
     def descend(self, order: Order) -> Child:
-        """A dive from where the relaxation's engine stands."""
-        assert self.relaxation.engine
-        point = dive(self.relaxation.engine, order.budget, order.seed)
+        """A dive from the relaxation's basis."""
+        assert self.relaxation.resume
+        point = dive(self.relaxation.resume(order.budget), order.random)
         return (
             Child()
             if point is None
@@ -109,19 +115,33 @@ class Founder:
             weights = pull * program.usual_cost / np.maximum(problem.ranges[columns], 1e-3)
             program.minimise(Linear.of_columns(columns) * weights)
 
+        # A huge price can draw every try to the same gap between a curve and its envelope.
+        priced = order.number < 6 or random.random() < 0.5
         found = rechoose(
             mother,
             around,
-            Detail(mother.near, pieces, both_sides=True, linear=True),
+            Detail(
+                mother.near if priced else Near(mother.point, 0 * mother.point),
+                pieces,
+                both_sides=True,
+                linear=True,
+            ),
             order.budget,
             nodes=min(300, 5 * order.number + 10),
             gap=np.inf,
             seed=order.seed,
             local=random.random() < 0.5,
             aim=astray,
+            priced=priced,
             cuts=random.random() < min(0.6, order.number / 20),
         )
-        return raised(found.plan, order, outlined=True, again=True) if found.plan else Child()
+        if found.plan is None:
+            return Child()
+        kept = None if priced else refine(found.plan, order.budget, priced=False)
+        child = raised(kept or found.plan, order, outlined=True, again=True)
+        if kept and not (child.plan and child.plan.standing < kept.standing):
+            return Child(kept, found.plan)
+        return child
 
     def _one_by_one(self, order: Order, near: Near, waiting: Flags) -> Child:
         """Each of these owners chooses anew while the others rest or, failing that, give way."""

@@ -33,7 +33,7 @@ class Prover:
         self.has_cuts = bool(problem.statement.cuts) and work < MOST_WORK
         if self.has_cuts:
             # On a crowded problem it has had a head start by the time that it is waited for.
-            self.singles.append((self._with_cuts, work / (5 if problem.is_crowded else 1)))
+            self.singles.append((self._with_cuts, work / (20 if problem.is_crowded else 1)))
         if relaxation.plan and (problem.is_rough or problem.genes.any()) and unit < 0.1:
             self.singles.append((self._by_periods, 40 * unit))
 

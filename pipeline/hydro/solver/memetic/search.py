@@ -9,13 +9,14 @@ import numpy as np
 from hydro.case import Case
 from hydro.solver.budget import Budget
 from hydro.solver.memetic.breeding import Breeder
-from hydro.solver.memetic.child import WIDE, Child, Order
+from hydro.solver.memetic.child import Child, Order
 from hydro.solver.memetic.effort import Effort, Move
 from hydro.solver.memetic.founding import Founder
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.memetic.lanes import LANES, Job, Lanes
 from hydro.solver.memetic.population import Population
 from hydro.solver.memetic.proving import Prover
+from hydro.solver.memetic.rolling import Roller
 from hydro.solver.memetic.valves import ValveMove, compile_valves
 from hydro.solver.options import Options
 from hydro.solver.parts import Model
@@ -71,6 +72,7 @@ class Search:
         self.founder = Founder(
             self.genome, self.relaxation, self.relaxation.plan or self._at_random(model)
         )
+        self.roller = Roller.of(self.genome, self.relaxation)
         self.fractional = self.relaxation.plan is not None and not self.relaxation.decided
         self.repair = Move(self.founder.repair, 5 * self.unit)
         self.queue: list[tuple[Move, Plan | None]] = [(move, None) for move in self._opening()]
@@ -124,10 +126,11 @@ class Search:
             return [self.repair if cold else Move(founder.as_it_is, unit)]
         if self.problem.is_crowded:
             # That takes long and one core, which leaves the other for a closer bound.
-            return [Move(founder.owner_by_owner, 5 * unit), *[self.proof] * self.prover.has_cuts]
+            first = self.roller.found if self.roller else founder.owner_by_owner
+            return [Move(first, 5 * unit), *[self.proof] * self.prover.has_cuts]
         complete = Move(founder.complete, 5 * unit, size=1)
-        if self.relaxation.engine:
-            return [Move(founder.descend, 4 * unit)] + [complete] * (self.problem.width < WIDE)
+        if self.relaxation.resume:
+            return [Move(founder.descend, 4 * unit), complete]
         closely = [Move(founder.complete_closely, 15 * unit, size=1)] * (not self.problem.is_linear)
         return [Move(founder.round, unit / 2), complete, *closely]
 
@@ -141,6 +144,10 @@ class Search:
                 Move(make, 3 * unit, size)
                 for make in makes + [breeder.towards_relaxation] * self.fractional
             ]
+            if self.fractional and self.relaxation.resume:
+                moves.append(Move(breeder.outcross, 3 * unit, size, weight=3.0))
+            if self.roller:
+                moves.append(Move(self.roller.improve, 12 * unit, weight=3.0))
         if self.fractional and not (problem.is_linear or problem.is_crowded):
             moves.append(Move(self.founder.round, unit / 2, weight=0.1))
         if problem.lanes and not problem.is_linear:

@@ -12,11 +12,13 @@ from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
 from hydro.solver.program.narrowing import propagate, tighten
 from hydro.solver.program.products import Products
-from hydro.solver.program.program import PRICED, Program
+from hydro.solver.program.program import DEFINING, PRICED, Program
 from hydro.solver.program.statement import Largest, Statement
 
 ROUNDS = 12
 """Curves and rows narrow the bounds in turn, for as long as some range is halved."""
+NESTING = 3
+"""How deep definitions go: a cold start follows from a rest, and that from a start."""
 CROWD = 2500
 REACH = 100.0
 """The search stays within so many times a variable's size, unless the relaxation goes further."""
@@ -72,6 +74,18 @@ class Problem:
         for derived in self.statement.derived:
             defined[derived.output.columns] |= isinstance(derived, Largest)
         return defined
+
+    def following(self, moving: Flags) -> Flags:
+        """These variables, and the defined ones that change with them."""
+        rows, moving = self._definitions, moving & (self.tight.low < self.tight.high)
+        for _ in range(NESTING):
+            moving = moving | self.defined & (rows.T @ (rows @ moving) > 0)
+        return moving
+
+    @cached_property
+    def _definitions(self) -> sparse.csr_array:
+        rows = self.statement.constraints()
+        return abs(rows.matrix[np.flatnonzero(rows.kind == DEFINING)])
 
     @cached_property
     def machine_owner(self) -> Ints:

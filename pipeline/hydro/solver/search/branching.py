@@ -86,6 +86,8 @@ def rechoose(
             problem, (problem.machine_owner >= 0) & ~resting, fixed | resting
         )
         free = ~resting & (True if free is None else free)
+    if free is not None:
+        fixed |= problem.defined & ~problem.following(~fixed & ~problem.defined)
     # What follows from the choices is whole by itself, and worth branching on only with cuts.
     program.whole = (
         program.whole

@@ -1,12 +1,13 @@
 """The relaxation: a bound on every schedule, and a first guess at the best."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget
-from hydro.solver.engines.conic import solve_conic
+from hydro.solver.engines.conic import ROUGHLY, solve_conic
 from hydro.solver.engines.highs import Highs, solve_linear
 from hydro.solver.engines.scaling import Solution
 from hydro.solver.program.curve import Detail, Near
@@ -33,7 +34,7 @@ class Relaxation:
     """The optimum with each choice rounded by itself."""
     loose: bool = False
     """Whether some output is worth nothing, so that an envelope may leave it below its curve."""
-    engine: Highs | None = None
+    resume: Callable[[Budget], Highs] | None = None
 
     @property
     def decided(self) -> bool:
@@ -61,7 +62,7 @@ def relax(problem: Problem, budget: Budget) -> Relaxation:
 def bound_with_cuts(problem: Problem, budget: Budget) -> float:
     """From a relaxation that is several times as large, and closer."""
     program = problem.relaxed(Detail(), cuts=True)
-    return lowered(solve_conic(program, budget, lenience=LENIENCE).bound)
+    return lowered(solve_conic(program, budget, lenience=LENIENCE, accuracy=ROUGHLY).bound)
 
 
 def solve_convex(
@@ -104,7 +105,7 @@ def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
     problem.reach = np.maximum(problem.reach, 10 * np.abs(point))
     plan = Plan.at(problem, point, solution.duals)
     return Relaxation(
-        lowered(solution.bound), Near(point, plan.near.worth), plan, wasteful(plan), solution.engine
+        lowered(solution.bound), Near(point, plan.near.worth), plan, wasteful(plan), solution.resume
     )
 
 
