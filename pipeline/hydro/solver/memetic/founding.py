@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.engines.tree import dive
 from hydro.solver.memetic.child import CLOSE, STRETCHES, WIDE, Child, Order, raised
 from hydro.solver.memetic.genome import Genome
@@ -24,6 +24,8 @@ class Founder:
     relaxation: Relaxation
     start: Plan
     """The relaxation with each choice rounded by itself or, without one, random genes."""
+    balance: Ints
+    """The rows of the balance of power."""
 
     @property
     def optimum(self) -> Near:
@@ -146,16 +148,20 @@ class Founder:
     def _one_by_one(self, order: Order, near: Near, waiting: Flags) -> Child:
         """Each of these owners chooses anew while the others rest or, failing that, give way."""
         genome, mother = self.genome, order.mother
+        has_machines = np.isin(np.arange(len(waiting)), mother.problem.machine_owner)
         for owner in order.random.permutation(np.flatnonzero(waiting)):
             own = np.arange(len(waiting)) == owner
             waiting = waiting & ~own
-            for loose in (own, own | waiting):
+            # Only a machine can rest in a fraction, since its curve rests with it.
+            for loose in (own | waiting & ~has_machines, own | waiting):
                 genes, fractions = (
-                    genome.genes(genome.open & one[:, None]) for one in (own, loose & ~own)
+                    genome.genes(genome.open & one[:, None]) for one in (own, loose & waiting)
                 )
                 found = rechoose(
                     mother,
-                    Neighbourhood(near.point, genes, owners=loose, fractions=fractions),
+                    Neighbourhood(
+                        near.point, genes, owners=loose, fractions=fractions, traded=self.balance
+                    ),
                     Detail(
                         near,
                         both_sides=self.relaxation.loose and not mother.problem.is_crowded,

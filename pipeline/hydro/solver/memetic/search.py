@@ -29,6 +29,8 @@ PATIENCE = 300
 """Children in a row without progress, after which a search with many genes has stalled."""
 PROGRESS = 2e-6
 IDLE_BEFORE_PROOF = 12
+TANGLED = 1000
+"""Plants of one river, times periods. With more, each step of the simplex method is slow."""
 
 
 def search(
@@ -70,12 +72,15 @@ class Search:
         )
         self.breeder = Breeder(self.genome, self.relaxation)
         self.founder = Founder(
-            self.genome, self.relaxation, self.relaxation.plan or self._at_random(model)
+            self.genome,
+            self.relaxation,
+            self.relaxation.plan or self._at_random(model),
+            model.system.balance.numbers,
         )
         self.roller = Roller.of(self.genome, self.relaxation)
         self.fractional = self.relaxation.plan is not None and not self.relaxation.decided
         self.repair = Move(self.founder.repair, 5 * self.unit)
-        self.queue: list[tuple[Move, Plan | None]] = [(move, None) for move in self._opening()]
+        self.queue: list[tuple[Move, Plan | None]] = [(move, None) for move in self._opening(model)]
         """Moves that come before all others, each with the father that it needs, if any."""
         self.effort = Effort(self._moves(model))
         self.known: set[bytes] = set()
@@ -119,16 +124,20 @@ class Search:
             self.problem, self.random.uniform(program.low, program.high), model.system.usual_duals()
         )
 
-    def _opening(self) -> list[Move]:
+    def _opening(self, model: Model) -> list[Move]:
         founder, unit = self.founder, self.unit
         if not self.fractional:
             cold = self.relaxation.plan is None and self.genome.open.any()
             return [self.repair if cold else Move(founder.as_it_is, unit)]
-        if self.problem.is_crowded:
-            # That takes long and one core, which leaves the other for a closer bound.
-            first = self.roller.found if self.roller else founder.owner_by_owner
-            return [Move(first, 5 * unit), *[self.proof] * self.prover.has_cuts]
         complete = Move(founder.complete, 5 * unit, size=1)
+        if self.problem.is_crowded:
+            first = complete
+            if self.roller:
+                first = Move(self.roller.found, 5 * unit)
+            elif model.largest_river * self.genome.periods > TANGLED:
+                first = Move(founder.owner_by_owner, 5 * unit)
+            # That takes long and one core, which leaves the other for a closer bound.
+            return [first, *[self.proof] * self.prover.has_cuts]
         if self.relaxation.resume:
             return [Move(founder.descend, 4 * unit), complete]
         closely = [Move(founder.complete_closely, 15 * unit, size=1)] * (not self.problem.is_linear)

@@ -226,7 +226,7 @@ class ValveMove:
         A token reward for a surplus shows when power is scarcest, and how many MW are to spare.
         """
         system, balance = self.model.system, self.model.system.balance
-        rows = np.arange(balance.first, balance.first + balance.where.size)
+        rows = balance.numbers
 
         def reward(program: Program) -> None:
             surplus = program.variables([0.0], system.scales.power / 20)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from hydro.case import Case
 from hydro.solver.parts.canal import define_canals
 from hydro.solver.parts.change import define_changes
@@ -29,6 +31,17 @@ class Model:
     plants: Plants | None
     units: Units | None
     problem: Problem
+
+    @property
+    def largest_river(self) -> int:
+        """How many plants it has."""
+        if self.plants is None:
+            return 0
+        below = self.plants.heads.downstream
+        mouth = np.where(below < 0, np.arange(len(below)), below)
+        while (mouth != mouth[mouth]).any():
+            mouth = mouth[mouth]
+        return int(np.bincount(mouth).max())
 
 
 def model_of(case: Case, *, slack: float = 0.0, giving: Giving | None = None) -> Model:

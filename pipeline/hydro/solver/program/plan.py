@@ -73,7 +73,7 @@ class Plan:
         largest, terms = np.ones(len(broken)), matrix[broken].tocoo()
         np.maximum.at(largest, terms.row, np.abs(terms.data) * sizes[terms.col])
         for rows, scale in statement.yardsticks:
-            if (own := (rows.first <= broken) & (broken < rows.first + rows.where.sum())).any():
+            if (own := np.isin(broken, rows.numbers)).any():
                 largest[own] = np.minimum(largest[own], max(1.0, scale(point)))
         outside = np.maximum(statement.low - point, point - statement.high) * ~self.problem.defined
         return (

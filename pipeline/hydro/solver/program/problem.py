@@ -82,6 +82,14 @@ class Problem:
             moving = moving | self.defined & (rows.T @ (rows @ moving) > 0)
         return moving
 
+    def tied_to(self, variables: Flags) -> Flags:
+        """The variables that share a row with one of these."""
+        return np.asarray(self._ties.T @ (self._ties @ variables) > 0)
+
+    @cached_property
+    def _ties(self) -> sparse.csr_array:
+        return abs(self.tight.constraints().matrix)
+
     @cached_property
     def _definitions(self) -> sparse.csr_array:
         rows = self.statement.constraints()

@@ -22,10 +22,14 @@ class Rows(NamedTuple):
     first: int
     where: Flags
 
+    @property
+    def numbers(self) -> Ints:
+        return self.first + np.arange(np.count_nonzero(self.where))
+
     def of(self, duals: Floats) -> Floats:
         """How fast the objective grows as each of these limits is raised."""
         values = np.zeros(self.where.shape)
-        values[self.where] = duals[self.first : self.first + np.count_nonzero(self.where)]
+        values[self.where] = duals[self.numbers]
         return values
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.budget import Budget
 from hydro.solver.engines.highs import LEAN, Options, solve_integer
 from hydro.solver.engines.tree import search_tree
@@ -19,6 +19,7 @@ from hydro.solver.search.relaxation import LENIENCE, lowered
 MARGIN = 2e-6
 """HiGHS gives no proof of its bound, which is good only to its tolerances."""
 HOPS = 4
+SPREAD = 0.1
 FEW_LANES = 400
 THOROUGH: Options = {
     "mip_heuristic_run_feasibility_jump": False,
@@ -44,6 +45,8 @@ class Neighbourhood:
     """The choices that are free, and need not be whole."""
     moving: Flags | None = None
     """If given, only the things that these variables belong to change."""
+    traded: Ints | None = None
+    """Rows that may be missed, at a little more than their price, for others to make good."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +85,9 @@ def rechoose(
         fixed, free = fixed | ~moves & ~problem.defined, moves & (True if free is None else free)
     if around.owners is not None:
         resting = (problem.machine_owner >= 0) & ~around.owners[problem.machine_owner]
-        fixed |= resting | ~_within_reach(
-            problem, (problem.machine_owner >= 0) & ~resting, fixed | resting
-        )
+        moving = (problem.machine_owner >= 0) & ~resting
+        moving |= problem.genes & around.owners[problem.owner]
+        fixed |= resting | ~_within_reach(problem, moving, fixed | resting)
         free = ~resting & (True if free is None else free)
     if free is not None:
         fixed |= problem.defined & ~problem.following(~fixed & ~problem.defined)
@@ -103,6 +106,8 @@ def rechoose(
             np.maximum(program.low, centre - room),
             np.minimum(program.high, centre + room),
         )
+    if around.traded is not None:
+        _trade(program, around.traded, guide)
     if not propagate(program, 1e-8):
         return Branched(None, np.inf, finished=True)
     for curve in problem.curves_in(free, priced=priced):
@@ -146,12 +151,20 @@ def prove(
 
 def _within_reach(problem: Problem, moving: Flags, fixed: Flags) -> Flags:
     """The variables that a few rows tie to the moving ones, and those that follow from others."""
-    rows, reached = abs(problem.tight.constraints().matrix), moving
+    reached = moving
     for _ in range(HOPS):
-        reached = (rows.T @ (rows @ reached) > 0) & ~fixed
+        reached = problem.tied_to(reached) & ~fixed
     for curve in problem.curves:
         reached[curve.output.columns] |= not (curve.is_cost or curve.switched)
     return reached | moving | problem.defined
+
+
+def _trade(program: Program, rows: Ints, guide: Plan) -> None:
+    prices, most = guide.duals[rows], abs(program.constraints().matrix[rows]) @ guide.problem.ranges
+    bought, sold = (program.variables(0, most) for _ in range(2))
+    spread = SPREAD * np.abs(prices).mean()
+    program.minimise(bought * (prices + spread) - sold * (prices - spread))
+    program.amend(rows, bought - sold)
 
 
 def _forgive(program: Program, centre: Floats, ranges: Floats) -> None:
