@@ -17,14 +17,14 @@ from measuring import existing, parser_for
 from hydro.solver.running.workers import usable_cores
 
 SECTIONS = {
-    "peers": ("Beside other solvers", ["side_by_side.py"]),
-    "growth": ("Growth", ["growth.py"]),
     "nights": ("Bad nights", ["bad_nights.py"]),
-    "drawn": ("Random cases", ["drawn_cases.py", "drawn_cases.py --extreme"]),
+    "drawn": ("Random cases", ["drawn_cases.py 300", "drawn_cases.py 300 --extreme"]),
     "paper": ("The paper's GA", ["paper_trial.py", "study_time.py", "two_cores.py"]),
     "start-up": ("Start-up", ["start_up.py"]),
     "series": ("A long series", ["long_series.py"]),
     "store": ("The store", ["history_growth.py", "kills.py"]),
+    "growth": ("Growth", ["growth.py"]),
+    "peers": ("Beside other solvers", ["side_by_side.py"]),
 }
 LIBRARIES = ("hydro", "highspy", "clarabel", "pyscipopt", "casadi", "pymoo")
 

@@ -1,6 +1,6 @@
 """How time and memory grow with the size of a case, on synthetic copies of the examples.
 
-    python benchmarks/growth.py [turbines|units|buses|periods|cascades...] [--seconds 60]
+    python benchmarks/growth.py [turbines|units|buses|periods|cascades...] [--seconds 40]
 
 A search stops once it has proved a gap of 1%, or at the time limit. The smooth cascades are solved
 to the end, beside IPOPT.
@@ -63,7 +63,7 @@ def cascades(seconds):
 def main():
     parser, everything = parser_for(__doc__), [*LADDERS, "cascades"]
     parser.add_argument("what", nargs="*", default=everything)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, default=40)
     given = parser.parse_args()
     if not set(given.what) <= set(everything):
         parser.error(f"what can grow is {', '.join(everything)}")

@@ -4,7 +4,8 @@
 
 Without names it takes every case that it finds: the examples, those made from them, and those in
 the folders. Each solve has a process of its own, and the verifier judges every schedule. Ours is
-the median of the seeds; a peer runs once, where its model covers the case.
+the median of the seeds, or the first seed alone if the limit is over 20 s. A peer runs once, where
+its model covers the case.
 """
 
 import math
@@ -24,6 +25,7 @@ from peers.result import Result, verified_objective
 from hydro.stages.ingest import open_case
 
 NEAR = 1e-3
+BRIEF = 20
 ROUNDING = 1e-6
 """A bound may exceed the best known by this share, since that has the verifier's tolerance."""
 COLUMNS = ("objective", "above the best", "proven gap", "s to 0.1%", "s in all", "MB")
@@ -94,7 +96,7 @@ def compare(entry, solvers, seeds):
     case, tried = entry.case(), {}
     for title, (function, takes) in SOLVERS.items():
         if title in solvers and takes(case):
-            own = seeds if function.startswith("ours") else seeds[:1]
+            own = seeds if title == "hydro" and entry.seconds <= BRIEF else seeds[:1]
             try:
                 tried[title] = [attempt(function, case, entry.seconds, seed) for seed in own]
             except Exception:

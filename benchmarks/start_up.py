@@ -22,6 +22,8 @@ LIBRARIES = (
 def main():
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"NUMBA_CACHE_DIR": folder, "HYDRO_OUT": f"{folder}/outputs"}
+        # An installed package has its bytecode.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
         def timed(title, repeats, *command):
             seconds = []

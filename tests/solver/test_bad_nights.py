@@ -66,6 +66,14 @@ def test_a_flood_has_a_schedule():
     solved(open_case(reference("nights", "flood")), gap=1)
 
 
+def test_a_target_that_may_give_is_kept_where_that_is_cheaper():
+    # The envelopes favour a full pond and its penalty, which in truth costs 7% more.
+    firm = open_case(reference("nights", "flood"))
+    giving = replace(firm, reservoirs=firm.reservoirs.with_columns(final_penalty=200_000.0))
+    kept = solved(firm, gap=1).record.objective
+    assert solved(giving, generations=3, cores=2).record.objective < kept + 0.01 * abs(kept)
+
+
 def test_with_penalties_an_overload_sheds_load_in_its_own_periods_alone():
     case = open_case(reference("nights", "overload"))
     priced = case.reservoirs.with_columns(final_penalty=pl.lit(200_000.0))

@@ -33,7 +33,7 @@ def summarise(run: "Solved", batch: Batch) -> bool:
     figures = [f"cost {run.cost:,.2f}"]
     if run.penalty_cost:
         figures.append(f"penalties {run.penalty_cost:,.2f}")
-    if run.objective != run.cost:
+    if f"{run.objective:.2f}" != f"{run.cost:.2f}":
         figures.append(f"objective {run.objective:,.2f}")
     if run.gap is not None:
         figures.append(f"proven gap {run.gap:.4%}")

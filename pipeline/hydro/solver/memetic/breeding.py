@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydro.solver.arrays import Flags
+from hydro.solver.arrays import Flags, Ints
 from hydro.solver.engines.tree import shake
 from hydro.solver.memetic.child import CLOSE, STRETCHES, WIDE, Child, Order, raised
 from hydro.solver.memetic.genome import Genome
@@ -63,6 +63,27 @@ class Breeder:
         if not cells.any():
             return Child()
         return self.rechoose(order, cells & self.genome.span(cells, order.size, order.random))
+
+    def mend(self, order: Order, misses: Ints) -> Child:
+        """Keep a limit that the mother misses at a price, whatever the envelopes advise."""
+        genome, random, mother = self.genome, order.random, order.mother
+        if not len(missed := misses[mother.point[misses] > 0]):
+            return self.window(order)
+        # What has no period is judged at the end of the horizon.
+        when = mother.problem.period[missed] % genome.periods
+        span = np.arange(genome.periods) == random.choice(when)
+        kept = missed[genome.widened_span(span, random.choice([0, 3, genome.periods]))[when]]
+        span = genome.widened_span(span, int(genome.periods * random.uniform(0.2, 1.0)))
+        found = rechoose(
+            mother,
+            Neighbourhood(mother.point, genome.genes(genome.open & span), least=kept),
+            Detail(mother.near, both_sides=True, linear=True),
+            order.budget,
+            nodes=NODES,
+            gap=0.01 * abs(mother.objective),
+            seed=order.seed,
+        )
+        return raised(found.plan, order) if found.plan else Child()
 
     def shift(self, order: Order) -> Child:
         """The best of starting, stopping or changing a little sooner or later."""

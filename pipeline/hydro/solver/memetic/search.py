@@ -8,16 +8,14 @@ import numpy as np
 
 from hydro.case import Case
 from hydro.solver.budget import Budget
-from hydro.solver.memetic.breeding import Breeder
 from hydro.solver.memetic.child import Child, Order
 from hydro.solver.memetic.effort import Effort, Move
-from hydro.solver.memetic.founding import Founder
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.memetic.lanes import LANES, Job, Lanes
 from hydro.solver.memetic.population import Population
 from hydro.solver.memetic.proving import Prover
-from hydro.solver.memetic.rolling import Roller
-from hydro.solver.memetic.valves import ValveMove, compile_valves
+from hydro.solver.memetic.repertoire import Repertoire
+from hydro.solver.memetic.valves import compile_valves
 from hydro.solver.options import Options
 from hydro.solver.parts import Model
 from hydro.solver.program.plan import EXACT, TOLERANCE, Plan
@@ -29,8 +27,6 @@ PATIENCE = 300
 """Children in a row without progress, after which a search with many genes has stalled."""
 PROGRESS = 2e-6
 IDLE_BEFORE_PROOF = 12
-TANGLED = 1000
-"""Plants of one river, times periods. With more, each step of the simplex method is slow."""
 
 
 def search(
@@ -70,26 +66,20 @@ class Search:
         self.relaxation = (
             Relaxation(relaxation.bound, loose=relaxation.loose) if options.cold else relaxation
         )
-        self.breeder = Breeder(self.genome, self.relaxation)
-        self.founder = Founder(
-            self.genome,
-            self.relaxation,
-            self.relaxation.plan or self._at_random(model),
-            model.system.balance.numbers,
-        )
-        self.roller = Roller.of(self.genome, self.relaxation)
-        self.fractional = self.relaxation.plan is not None and not self.relaxation.decided
-        self.repair = Move(self.founder.repair, 5 * self.unit)
-        self.queue: list[tuple[Move, Plan | None]] = [(move, None) for move in self._opening(model)]
+        self.start = self.relaxation.plan or self._at_random(model)
+        self.repertoire = Repertoire(model, self.genome, self.relaxation, self.start, self.unit)
+        self.queue: list[tuple[Move, Plan | None]] = [
+            (move, None) for move in self.repertoire.opening([self.proof] * self.prover.has_cuts)
+        ]
         """Moves that come before all others, each with the father that it needs, if any."""
-        self.effort = Effort(self._moves(model))
+        self.effort = Effort(self.repertoire.moves())
         self.known: set[bytes] = set()
         self.evaluations = self.idle = 0
         self.record = np.inf
         self.search_cost: float | None = None
 
     def run(self) -> Outcome:
-        population, start = self.population, self.founder.start
+        population, start = self.population, self.start
         if self.relaxation.decided and start.breach <= EXACT and not self.problem.is_rough:
             self._admit(Child(start, start))
         else:
@@ -123,50 +113,6 @@ class Search:
         return Plan.at(
             self.problem, self.random.uniform(program.low, program.high), model.system.usual_duals()
         )
-
-    def _opening(self, model: Model) -> list[Move]:
-        founder, unit = self.founder, self.unit
-        if not self.fractional:
-            cold = self.relaxation.plan is None and self.genome.open.any()
-            return [self.repair if cold else Move(founder.as_it_is, unit)]
-        complete = Move(founder.complete, 5 * unit, size=1)
-        if self.problem.is_crowded:
-            first = complete
-            if self.roller:
-                first = Move(self.roller.found, 5 * unit)
-            elif model.largest_river * self.genome.periods > TANGLED:
-                first = Move(founder.owner_by_owner, 5 * unit)
-            # That takes long and one core, which leaves the other for a closer bound.
-            return [first, *[self.proof] * self.prover.has_cuts]
-        if self.relaxation.resume:
-            return [Move(founder.descend, 4 * unit), complete]
-        closely = [Move(founder.complete_closely, 15 * unit, size=1)] * (not self.problem.is_linear)
-        return [Move(founder.round, unit / 2), complete, *closely]
-
-    def _moves(self, model: Model) -> list[Move]:
-        breeder, unit, problem = self.breeder, self.unit, self.problem
-        moves = [Move(breeder.splice, unit / 2, weight=0.1)]
-        if self.genome.open.any() or self.relaxation.loose:
-            makes = [breeder.shift, breeder.window, breeder.owners, breeder.cross]
-            size = 50 + 4 * self.genome.open.sum() ** 0.5 * problem.is_linear
-            moves += [
-                Move(make, 3 * unit, size)
-                for make in makes + [breeder.towards_relaxation] * self.fractional
-            ]
-            if self.fractional and self.relaxation.resume:
-                moves.append(Move(breeder.outcross, 3 * unit, size, weight=3.0))
-            if self.roller:
-                moves.append(Move(self.roller.improve, 12 * unit, weight=3.0))
-        if self.fractional and not (problem.is_linear or problem.is_crowded):
-            moves.append(Move(self.founder.round, unit / 2, weight=0.1))
-        if problem.lanes and not problem.is_linear:
-            moves.append(Move(breeder.polish, 2 * unit, weight=0.2))
-        if valves := ValveMove.of(model, breeder):
-            moves.append(Move(valves.move, unit, weight=3.0))
-            moves += [Move(valves.move_across, 3 * unit, weight=2.0)] * bool(
-                model.plants and self.genome.open.any()
-            )
-        return moves
 
     @property
     def _gap(self) -> float:
@@ -217,7 +163,8 @@ class Search:
             return (self.effort.next(), None) if self.idle < self._patience else None
         if self.lanes.jobs and self.evaluations < 2:
             return None  # The first children are the likeliest, and should have the cores.
-        return self.effort.next() if members and self.random.random() < 0.2 else self.repair, None
+        breeds = members and self.random.random() < 0.2
+        return self.effort.next() if breeds else self.repertoire.repair, None
 
     def _may_prove(self) -> bool:
         best, problem = self.population.best, self.problem
@@ -235,7 +182,7 @@ class Search:
 
     def _launch(self, move: Move, needed: Plan | None) -> None:
         population, random, make = self.population, self.random.spawn(1)[0], move.make
-        mother = father = self.founder.start
+        mother = father = self.start
         if population.members and (population.best or random.random() < 0.7):
             mother, father = population.pick(random), population.pick(random)
             if random.random() < 0.5 or move is self.proof or needed:
@@ -275,9 +222,8 @@ class Search:
                 # Children are bred side by side, so the best may lack what this one has found.
                 lesser = best if gain > 0 else child.plan
                 if move in self.effort.moves and child.finished is not None:
-                    self.queue.append(
-                        (Move(partial(self.breeder.graft, ancestor=mother), self.unit), lesser)
-                    )
+                    graft = partial(self.repertoire.breeder.graft, ancestor=mother)
+                    self.queue.append((Move(graft, self.unit), lesser))
         if move is self.proof:
             move.spent += work
             self.prover.note(child, work, 1 - self._gap / max(gap, 1e-12) if best else None)
@@ -292,7 +238,7 @@ class Search:
                     np.clip(move.size * (1.4 if quick else 0.75), 8, 2 * self.genome.open.sum() + 8)
                 )
         elif (
-            move.make == self.founder.complete
+            move.make == self.repertoire.founder.complete
             and not self.population.members
             and move.size < self.genome.periods
         ):

@@ -196,6 +196,12 @@ class System:
             margin = least / 100 * (least * np.asarray(price) > 1e-2 * self.program.usual_cost)
             self.charge(self.program.largest(excesses, dust=dust, margin=margin) * price, "penalty")
 
+    @property
+    def misses(self) -> Ints:
+        """The variables that a penalty is charged on."""
+        charged = [amount.columns[amount.weights > 0] for amount in self.accounts["penalty"]]
+        return np.concatenate([np.zeros(0, np.int64), *charged])
+
     def power_at(self, point: Floats) -> float:
         """The peak of load, pumping and sales."""
         taken = sum(np.maximum(0, -power.at(point)).sum(axis=0) for power, _ in self.supply)

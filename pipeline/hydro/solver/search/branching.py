@@ -45,6 +45,8 @@ class Neighbourhood:
     """The choices that are free, and need not be whole."""
     moving: Flags | None = None
     """If given, only the things that these variables belong to change."""
+    least: Ints | None = None
+    """Variables that are held at their lower bounds."""
     traded: Ints | None = None
     """Rows that may be missed, at a little more than their price, for others to make good."""
 
@@ -106,6 +108,8 @@ def rechoose(
             np.maximum(program.low, centre - room),
             np.minimum(program.high, centre + room),
         )
+    if around.least is not None:
+        program.high[around.least] = program.low[around.least]
     if around.traded is not None:
         _trade(program, around.traded, guide)
     if not propagate(program, 1e-8):
