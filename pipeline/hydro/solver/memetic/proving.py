@@ -15,6 +15,8 @@ from hydro.solver.search.relaxation import Relaxation, bound_with_cuts
 FIRST_NODES, GROWTH = 50, 15
 MOST_WORK = 100.0
 """No try is begun that is expected to take more."""
+ROUGH_TREE = 5
+"""How much longer a tree over valve points takes. If it is expected too soon, breeding waits."""
 WORTHWHILE = 0.03
 """The share of the gap that a try has to close for a dearer one of its kind to follow."""
 
@@ -51,7 +53,8 @@ class Prover:
         if has_schedule and self.singles:
             return self.singles.pop(0)
         self.tries += 1
-        return partial(self._branch, nodes=self.nodes, pieces=self.pieces), self.work
+        expected = self.work * (ROUGH_TREE if self.problem.is_rough else 1)
+        return partial(self._branch, nodes=self.nodes, pieces=self.pieces), expected
 
     def note(self, child: Child, work: float, closed: float | None) -> None:
         """`closed` is the share of the gap that the try closed; None if there is no schedule."""
