@@ -74,10 +74,7 @@ class Highs:
         budget.work += 5e-3 + 1e-6 * self.matrix.nnz
         self.loaded = status != highspy.HighsStatus.kError
         if self.matrix.nnz > INTERRUPTIBLE_FROM and not whole:
-            self.engine.cbIpmInterrupt.subscribe(self.check)
-
-    def check(self, event: highspy.highs.HighsCallbackEvent) -> None:
-        event.interrupt(self.budget.spent)
+            self.engine.cbIpmInterrupt.subscribe(partial(_interrupt, budget))
 
     def set(self, options: Options) -> None:
         for name, value in options.items():
@@ -121,6 +118,11 @@ class Highs:
         return Solution(
             scaled.point(values), scaled.duals(duals[: len(scaled.floor)]), bound, resume=resume
         )
+
+
+def _interrupt(budget: Budget, event: highspy.highs.HighsCallbackEvent) -> None:
+    """Not a method: the engine would hold its own holder, and outlive the solve."""
+    event.interrupt(budget.spent)
 
 
 def _resume(
@@ -185,7 +187,7 @@ def _branch(
         given = np.flatnonzero(scaled.whole & (values >= scaled.low) & (values <= scaled.high))
         highs.engine.setSolution(len(given), given.astype(np.int32), values[given])
     if highs.matrix.nnz * int(options["mip_max_nodes"]) > 30 * INTERRUPTIBLE_FROM:
-        highs.engine.cbMipInterrupt.subscribe(highs.check)
+        highs.engine.cbMipInterrupt.subscribe(partial(_interrupt, budget))
     status = highs.run()
     budget.work += 0.01 + 5e-5 * highs.matrix.nnz
     if status == Status.kInfeasible:

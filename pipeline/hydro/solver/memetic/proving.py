@@ -15,8 +15,8 @@ from hydro.solver.search.relaxation import Relaxation, bound_with_cuts
 FIRST_NODES, GROWTH = 50, 15
 MOST_WORK = 100.0
 """No try is begun that is expected to take more."""
-ROUGH_TREE = 5
-"""How much longer a tree over valve points takes. If it is expected too soon, breeding waits."""
+SLOW_TREE = 5
+"""A tree over valve points or a large fleet takes longer. Breeding waits for one that is late."""
 WORTHWHILE = 0.03
 """The share of the gap that a try has to close for a dearer one of its kind to follow."""
 
@@ -28,7 +28,7 @@ class Prover:
     def __init__(self, problem: Problem, relaxation: Relaxation, gap: float, unit: float) -> None:
         self.problem, self.relaxation, self.gap = problem, relaxation, gap
         self.nodes, self.pieces, self.work, self.tries = FIRST_NODES, 1, 20 * unit, 0
-        self.exhausted = False
+        self.exhausted, self.slow = False, problem.is_rough or (problem.is_linear and unit > 0.1)
         self.singles: list[Try] = []
         """Tried once each, and without waiting for the search to fall idle."""
         work = 3e-3 * problem.lanes**1.1
@@ -53,7 +53,7 @@ class Prover:
         if has_schedule and self.singles:
             return self.singles.pop(0)
         self.tries += 1
-        expected = self.work * (ROUGH_TREE if self.problem.is_rough else 1)
+        expected = self.work * (SLOW_TREE if self.slow and has_schedule else 1)
         return partial(self._branch, nodes=self.nodes, pieces=self.pieces), expected
 
     def note(self, child: Child, work: float, closed: float | None) -> None:
