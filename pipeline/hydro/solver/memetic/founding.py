@@ -14,7 +14,7 @@ from hydro.solver.program.linear import Linear
 from hydro.solver.program.plan import Plan
 from hydro.solver.program.program import Program
 from hydro.solver.search.branching import Neighbourhood, rechoose
-from hydro.solver.search.refinement import refine
+from hydro.solver.search.refinement import NEAR, refine
 from hydro.solver.search.relaxation import Relaxation
 
 
@@ -90,6 +90,9 @@ class Founder:
         """For a plan that breaks a rule: any choices near it that closer envelopes allow."""
         random, mother, genome = order.random, order.mother, self.genome
         problem = mother.problem
+        if mother.breach < NEAR and random.random() < 0.3:
+            # So near, it is the pull of the costs that leads each step astray.
+            return Child(refine(mother, order.budget, priced=False, damping=1.0), mother)
         strained = np.isin(np.arange(len(genome.open)), problem.machine_owner[mother.strained])
         if (
             strained.any()

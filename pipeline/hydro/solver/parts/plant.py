@@ -120,7 +120,8 @@ class Plants:
             owner=np.arange(plants.height),
             rating=self.rating,
             size=system.scales.flow,
-            idles=can_stop & ~self.may_stop,
+            # A trickle through a turbine is for that turbine to judge.
+            idles=can_stop & ~self.may_stop & ~self.has_turbines[:, None],
         )
         self.running, self.discharge = self.bands.share.sum(2), self.bands.flow.sum(2)
         if timing.matters.any():
@@ -130,7 +131,7 @@ class Plants:
         system, bands, volume = self.system, self.bands, self.reservoirs.head_volume
         least = np.where(self.clipped, -np.inf, self.limits["power_min_mw"].outer[..., None])
         most = np.where(self.clipped, 0.0, self.limits["power_max_mw"].outer[..., None])
-        self._band_output = output = bands.output(least, most)
+        self._band_output = output = bands.output(least, most, size=self.system.scales.power)
         system.program.measure(output, system.power_scale)
         self.power = (output * ~self.clipped).sum(2)
         self.polynomial: Polynomial | None = None

@@ -62,7 +62,7 @@ def _lifting(
     heads, pumps = plants.heads, system.case.pumps
     basin = heads.tailwater.at(np.zeros(len(system.plants)))[plant] * (source < 0)
     lift = heads.level[plant] - heads.level[source] * (source >= 0)[:, None] - basin[:, None]
-    power = bands.output(0.0, np.inf, lifts[:, None, None])
+    power = bands.output(0.0, np.inf, lifts[:, None, None], size=system.scales.power)
     (pump, _), lanes = bands.lanes(power, lift, 0.0, np.inf, lifts[:, None, None])
     law = Pumping(
         column(pumps, "head_loss")[pump], system.gravity / column(pumps, "efficiency")[pump]

@@ -29,7 +29,9 @@ class Bands:
     share: Linear
     flow: Linear
 
-    def output(self, least: ArrayLike, most: ArrayLike, where: ArrayLike = True) -> Linear:
+    def output(
+        self, least: ArrayLike, most: ArrayLike, where: ArrayLike = True, *, size: float = np.inf
+    ) -> Linear:
         """A variable for each open band, within limits that hold for each machine."""
         program, used = self.program, self.is_open & np.asarray(where)
         low, high = np.where(used, least, 0.0), np.where(used, most, 0.0)
@@ -38,6 +40,7 @@ class Bands:
         output = program.variables(
             np.minimum(fewest * floor, count * floor),
             np.maximum(fewest * ceiling, count * ceiling),
+            size=size,
             always=used,
         )
         optional = used & (fewest < count)

@@ -89,7 +89,9 @@ class Turbines:
             group, period = np.indices(outage.shape).reshape(2, -1)
             self.drops = self._drops(group, period, plant >= 0)
 
-        self.output = bands.output(self.least_mw[..., None], self.most_mw[..., None])
+        self.output = bands.output(
+            self.least_mw[..., None], self.most_mw[..., None], size=system.scales.power
+        )
         self._tie(self.output, self.least_mw, self.most_mw, self.plant >= 0)
         self._head_limits()
         self._reserve(on, most)
@@ -204,7 +206,10 @@ class Turbines:
         program, most = self.system.program, self.plants.reserve_max[self.plant]
         if not (holds := np.any(most, axis=1)).any():
             return
-        reach, power = self.bands.output(0.0, np.inf, holds[:, None, None]), self.output.sum(2)
+        reach, power = (
+            self.bands.output(0.0, np.inf, holds[:, None, None], size=self.system.scales.power),
+            self.output.sum(2),
+        )
         self._tie(reach, 0 * most, most + np.inf, holds, top)
         spinning, rated = program.variables(0, most), np.isfinite(self.most_mw)
         program.require(

@@ -70,6 +70,7 @@ def refine(
     aim: Aim | None = None,
     priced: bool = True,
     smooth: bool = False,
+    damping: float = 0.0,
 ) -> Plan | None:
     """Steps along the tangents, which are damped for as long as they mislead.
 
@@ -78,7 +79,7 @@ def refine(
     """
     problem, plan, best = start.problem, start, None
     rough = priced and not smooth and problem.is_rough
-    damping, elastic, stuck, lenience, reach = 0.0, False, 0, 0.0, 20.0
+    elastic, stuck, lenience, reach = False, 0, 0.0, 20.0
     for number in range(STEPS):
         if budget.spent:
             break
