@@ -32,6 +32,8 @@ LEAN: Options = {
 DEVEX = 1
 """The steepest edge would first work out a weight for every row, which takes seconds."""
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
+LOOSENED_FROM = 500
+"""Flows. With fewer, a second solve costs more than it saves."""
 INTERRUPTIBLE_FROM = 30_000
 """Weights. A smaller solve is soon over, and a callback would queue it for Python's lock."""
 
@@ -81,6 +83,22 @@ class Highs:
             known = self.engine.setOptionValue(name, value) != highspy.HighsStatus.kError
             # Older releases lack some of the lean options, and are merely slower for it.
             assert known or name in LEAN, f"HiGHS refuses {name} = {value}"
+
+    def loosen(self) -> None:
+        """Start from the optimum with no limit on what flows either way at no cost.
+
+        Presolve then reduces a network to one bus, and the few lines that bind take few steps.
+        """
+        scaled = self.scaled
+        columns = np.flatnonzero(scaled.two_way & (self.cost == 0)).astype(np.int32)
+        if len(columns) > LOOSENED_FROM:
+            # Costs that the engine disturbs would make flows of no cost take sides.
+            self.set({"dual_simplex_cost_perturbation_multiplier": 0.0})
+            unlimited = np.full(len(columns), np.inf)
+            self.engine.changeColsBounds(len(columns), columns, -unlimited, unlimited)
+            self.run()
+            limits = scaled.low[columns], scaled.high[columns]
+            self.engine.changeColsBounds(len(columns), columns, *limits)
 
     def run(self) -> Status:
         """Any failure comes back as an unknown status, from which nothing is concluded."""
@@ -143,6 +161,7 @@ def solve_linear(program: Program, budget: Budget, *, lenience: float = 0.0) -> 
             return Solution(scaled.origin, scaled.duals(np.zeros(0)), constant)
         highs = Highs(scaled, cost, constant, budget, whole=False)
         highs.set({"primal_feasibility_tolerance": 1e-9})
+        highs.loosen()
         return highs.solution(highs.run())
 
     return scaled.with_capped_costs(solve)

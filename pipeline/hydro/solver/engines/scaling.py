@@ -54,6 +54,7 @@ class Scaled:
         origin = np.clip(origin, program.low - chosen, program.high - chosen)
         self.origin, self.whole = origin + chosen, program.whole[self.free]
         self._ends = low[self.free] + 0.0, high[self.free] + 0.0
+        self.two_way: Flags = (self._ends[0] < 0) & (self._ends[1] > 0)
         self.low, self.high = (
             (end - origin[self.free]) / self.scale[self.free] for end in self._ends
         )

@@ -40,21 +40,6 @@ def dive(highs: Highs, random: np.random.Generator) -> Floats | None:
     return None if tree.best is None else highs.scaled.point(tree.best)
 
 
-def shake(highs: Highs, random: np.random.Generator) -> Floats | None:
-    """The optimum of a solved relaxation, once a few of its fractions are rounded up at random."""
-    tree, share = Tree(highs, 0.0, random), random.uniform(0.03, 0.2)
-    bounds = tree.bounds.copy()
-    if tree.solve(bounds) == np.inf:
-        return None
-    genes = np.array(highs.engine.getSolution().col_value)[tree.columns]
-    up = genes - np.floor(genes + 1e-6)
-    picked = random.random(len(up)) < 2 * share * up
-    bounds = np.array([np.where(picked, np.ceil(genes), bounds[0]), bounds[1]])
-    if tree.solve(bounds) == np.inf:
-        return None
-    return highs.scaled.point(np.array(highs.engine.getSolution().col_value))
-
-
 def _search(
     scaled: Scaled,
     budget: Budget,
@@ -66,6 +51,7 @@ def _search(
     constant: float,
 ) -> Solution:
     highs = Highs(scaled, cost, constant, budget, whole=False)
+    highs.loosen()
     tree = Tree(highs, gap / highs.unit, np.random.default_rng(seed))
     finished = tree.grow(nodes, None if start is None else scaled.start(start)[scaled.whole])
     point = None if tree.best is None else scaled.point(tree.best)

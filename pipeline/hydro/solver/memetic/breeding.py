@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydro.solver.arrays import Flags, Ints
-from hydro.solver.engines.tree import shake
 from hydro.solver.memetic.child import CLOSE, STRETCHES, WIDE, Child, Order, raised
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.program.curve import Detail
@@ -52,17 +51,6 @@ class Breeder:
         return self._near(
             order, self.genome.differing(order.mother.point, self.relaxation.optimum.point)
         )
-
-    def outcross(self, order: Order) -> Child:
-        """A cross with a shaken relaxation, which brings in choices that no member has."""
-        assert self.relaxation.resume
-        stranger = shake(self.relaxation.resume(order.budget), order.random)
-        if stranger is None:
-            return Child()
-        cells = self.genome.differing(order.mother.point, stranger[: order.mother.problem.width])
-        if not cells.any():
-            return Child()
-        return self.rechoose(order, cells & self.genome.span(cells, order.size, order.random))
 
     def mend(self, order: Order, misses: Ints) -> Child:
         """Keep a limit that the mother misses at a price, whatever the envelopes advise."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydro.solver.arrays import Flags, Floats, Ints
-from hydro.solver.engines.tree import dive
 from hydro.solver.memetic.child import CLOSE, STRETCHES, WIDE, Child, Order, raised
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.program.curve import Detail, Near
@@ -51,16 +50,6 @@ class Founder:
             if (child := raised(Plan.at(start.problem, point, start.duals), order)).plan:
                 break
         return child
-
-    def descend(self, order: Order) -> Child:
-        """A dive from the relaxation's basis."""
-        assert self.relaxation.resume
-        point = dive(self.relaxation.resume(order.budget), order.random)
-        return (
-            Child()
-            if point is None
-            else raised(Plan.at(self.start.problem, point, self.start.duals), order)
-        )
 
     def complete(self, order: Order, nodes: int = 0) -> Child:
         """Branch where the relaxation has fractions, and within `size` periods of them."""

@@ -3,6 +3,7 @@
 from functools import partial
 
 from hydro.solver.memetic.breeding import Breeder
+from hydro.solver.memetic.diving import Diver
 from hydro.solver.memetic.effort import Move
 from hydro.solver.memetic.founding import Founder
 from hydro.solver.memetic.genome import Genome
@@ -25,6 +26,8 @@ class Repertoire:
         self.founder = Founder(genome, relaxation, start, model.system.balance.numbers)
         self.breeder, self.roller = Breeder(genome, relaxation), Roller.of(genome, relaxation)
         self.fractional = relaxation.plan is not None and not relaxation.decided
+        dives = self.fractional and relaxation.resume
+        self.diver = Diver(self.breeder, start, self.founder.optimum) if dives else None
         self.repair = Move(self.founder.repair, 5 * unit)
 
     def opening(self, proofs: list[Move]) -> list[Move]:
@@ -39,8 +42,8 @@ class Repertoire:
                 return [Move(self.roller.found, 5 * unit), *proofs]
             tangled = self.model.largest_river * self.genome.periods > TANGLED
             return [Move(founder.owner_by_owner, 5 * unit) if tangled else complete, *proofs]
-        if self.relaxation.resume:
-            return [Move(founder.descend, 4 * unit), complete]
+        if self.diver:
+            return [Move(self.diver.skim, unit), Move(self.diver.descend, 8 * unit), complete]
         closely = [Move(founder.complete_closely, 15 * unit, size=1)] * (not problem.is_linear)
         return [Move(founder.round, unit / 2), complete, *closely]
 
@@ -66,8 +69,8 @@ class Repertoire:
         makes += [breeder.towards_relaxation] * self.fractional
         size = 50 + 4 * genes**0.5 * linear
         moves = [Move(make, 3 * unit, size) for make in makes]
-        if self.fractional and self.relaxation.resume:
-            moves.append(Move(breeder.outcross, 3 * unit, size, weight=3.0))
+        if self.diver:
+            moves.append(Move(self.diver.outcross, 3 * unit, size, weight=1.5))
         if genes and len(misses) and not linear:
             moves.append(Move(partial(breeder.mend, misses=misses), unit, weight=1.5))
         if self.roller:
