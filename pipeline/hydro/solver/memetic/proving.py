@@ -49,6 +49,13 @@ class Prover:
             and not self.problem.is_crowded
         )
 
+    def wait(self, has_schedule: bool) -> int:
+        """How many children in a row have to bring nothing before the next try."""
+        if not has_schedule:
+            return 3
+        # Among valve points most children are quick and in vain, and a late one may still gain.
+        return 0 if self.singles else 150 if self.problem.is_rough else 12
+
     def next(self, has_schedule: bool) -> Try:
         if has_schedule and self.singles:
             return self.singles.pop(0)

@@ -26,7 +26,6 @@ from hydro.solver.search.relaxation import Relaxation
 PATIENCE = 300
 """Children in a row without progress, after which a search with many genes has stalled."""
 PROGRESS = 2e-6
-IDLE_BEFORE_PROOF = 12
 
 
 def search(
@@ -175,7 +174,7 @@ class Search:
         """Proofs get no more work than the children, unless those have stalled."""
         if self.idle >= self._patience:
             return True
-        wait = 3 if not self.population.best else 0 if self.prover.singles else IDLE_BEFORE_PROOF
+        wait = self.prover.wait(self.population.best is not None)
         return (
             self.idle >= wait and self.evaluations > 2 and self.proof.spent <= self.lanes.clock + 1
         )
