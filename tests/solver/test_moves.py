@@ -1,17 +1,23 @@
 """Moves that only large cases call for, tried on small ones."""
 
 import numpy as np
+import pytest
 
 from hydro.solver.budget import Budget
+from hydro.solver.memetic.breeding import Breeder
 from hydro.solver.memetic.child import Order
+from hydro.solver.memetic.diving import Diver
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.memetic.rolling import Roller
 from hydro.solver.parts import model_of
+from hydro.solver.program.plan import Plan
+from hydro.solver.search.refinement import refine
 from hydro.solver.search.relaxation import relax
 from hydro.solver.tables import schedule_of
 from hydro.stages.ingest import open_case
 from hydro.verifier import check
-from tests.support import EXAMPLES
+from tests.solver.worked import BASE, PEAKER
+from tests.support import EXAMPLES, make_case
 
 
 def order_for(mother):
@@ -27,3 +33,19 @@ def test_a_horizon_that_is_decided_in_stages_keeps_every_rule():
     later = roller.improve(order_for(first)).plan
     for plan in (first, later):
         assert check(case, schedule_of(model.system, plan)).violations == ()
+
+
+@pytest.mark.parametrize("move", ["skim", "descend", "outcross"])
+def test_a_dive_runs_a_peaker_only_at_the_peak(move):
+    # A gives 130 MWh at 10. B gives 20 at 20, with 100 for its hour and 50 for its start.
+    units = [BASE, PEAKER, PEAKER | {"unit": "C", "cost_fixed": 200}]
+    problem = model_of(make_case(load=[40, 70, 40], thermal=units)).problem
+    relaxation = relax(problem, Budget(60))
+    assert not relaxation.decided
+    start = relaxation.plan
+    always_on = refine(
+        Plan.at(problem, start.point * ~problem.genes + problem.genes, start.duals), Budget(60)
+    )
+    assert always_on.objective == pytest.approx(900 + 1200 + 900 + 100)
+    diver = Diver(Breeder(Genome(problem, 3), relaxation), start, relaxation.optimum)
+    assert getattr(diver, move)(order_for(always_on)).plan.objective == pytest.approx(1850)

@@ -18,6 +18,12 @@ def test_a_drawn_case_is_solved_and_its_bound_is_true(seed):
     assert solved(case, method, generations=4, population=4).record.lower_bound <= drawn.objective
 
 
+def test_a_schedule_is_found_when_it_is_a_single_point_on_the_ridge_of_a_chart():
+    case, schedule = drawn_case(293, extreme=True)
+    drawn = check(case, schedule).objective
+    assert solved(case, gap=0.1).record.objective == pytest.approx(drawn, rel=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_the_hull_of_a_valve_point_cost_is_never_above_it(seed):
     random = np.random.default_rng(seed)

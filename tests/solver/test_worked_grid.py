@@ -2,6 +2,7 @@
 
 import pytest
 
+from hydro.solver.engines import highs
 from tests.solver.solving import one_plant, solved
 from tests.solver.worked import BASE, METHODS, SPARE, assert_answer, fleet, limit, table
 from tests.support import make_case
@@ -148,7 +149,10 @@ def test_the_answer_on_paper(name, method):
     assert_answer(*WORKED[name], method)
 
 
-def test_the_prices_on_a_congested_triangle():
+@pytest.mark.parametrize("as_a_large_grid", [False, True])
+def test_the_prices_on_a_congested_triangle(as_a_large_grid, monkeypatch):
+    if as_a_large_grid:
+        monkeypatch.setattr(highs, "LOOSENED_FROM", 0)
     # One more MW at C must leave NC as it is: 2 MW more from B and 1 less from A.
     schedule = solved(triangle()).schedule
     prices = dict(schedule.buses.select("bus", "marginal_cost").iter_rows())

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.solver.solving import solved
 from tests.solver.worked import METHODS, assert_answer, cascade, limit, producer, table
 
 # A flow of 10⁴ m³/h gives 0.02725 η H MW, so with this efficiency P = 0.02 H q.
@@ -217,3 +218,11 @@ WORKED = {
 @pytest.mark.parametrize("method", METHODS)
 def test_the_answer_on_paper(name, method):
     assert_answer(*WORKED[name], method)
+
+
+def test_a_turbine_that_has_to_stay_on_may_pass_a_trickle():
+    # G1 must run in hour 1, when power costs money. All but its trickle earns 2 × 30 in hour 2.
+    held = {"discharge_min": 0, "min_up_h": 2, "initial_hours": 1}
+    assert solved(station([-10, 30], 5, held, COLD)).record.objective == pytest.approx(
+        -300, abs=0.01
+    )

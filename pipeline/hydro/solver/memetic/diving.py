@@ -50,7 +50,7 @@ class Diver:
         dear = genome.widened_span(worth >= np.quantile(worth, 1 - DEAREST), 2)
         share = min(0.5, order.size / (3 * lively.sum() + 1)) * random.uniform(0.4, 1)
         cells = genome.widened(lively, int(random.integers(1, 3)))
-        cells |= (np.any(lively, axis=1) & (random.random(owners) < share))[:, None]
+        cells[np.any(lively, axis=1) & (random.random(owners) < share)] = True
         cells |= dear & (random.random(owners) < share)[:, None]
         gap = abs(mother.objective - self.breeder.relaxation.bound)
         pull = random.normal(size=owners) * random.uniform(0.1, 0.5) * gap / periods
