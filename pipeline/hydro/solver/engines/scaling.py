@@ -168,11 +168,14 @@ class Scaled:
     def nothing(self, bound: float) -> Solution:
         return Solution(None, np.zeros(len(self.kept)), bound, finished=bound == np.inf)
 
-    def with_capped_costs(self, solve: Callable[[Floats, float], Solution]) -> Solution:
+    def with_capped_costs(
+        self, solve: Callable[[Floats, float], Solution], *, once: bool = False
+    ) -> Solution:
         """An engine's tolerances are absolute, so one huge price would drown all the others.
 
         Such a price is lowered, counting from the variable's cheap end. No point costs more for
-        that, so a bound stays true, and a point at that end is as good as it was.
+        that, so a bound stays true, and a point at that end is as good as it was. Otherwise it
+        is solved again under a higher cap, unless any point will do and it is solved `once`.
         """
         if self.impossible:
             return self.nothing(np.inf)
@@ -180,10 +183,14 @@ class Scaled:
             DEAR * self.program.usual_cost,
             np.where(self.cost > 0, self.low, self.high),
         )
+        earlier = None
         while True:
             cost = np.clip(self.cost, -cap, cap)
             solution = solve(cost, self.constant + float(((self.cost - cost) * cheap_end).sum()))
-            if solution.point is None or (cost == self.cost).all():
+            if solution.point is None:
+                # Prices do not decide whether there is a point, so the engine has failed on them.
+                return replace(earlier, finished=False) if earlier else solution
+            if once or (cost == self.cost).all():
                 return solution
             values = self.values(solution.point)
             used = (cost != self.cost) & (np.abs(values - cheap_end) > 2e-8)
@@ -191,4 +198,4 @@ class Scaled:
                 return replace(
                     solution, point=self.point(np.where(cost == self.cost, values, cheap_end))
                 )
-            cap = max(np.abs(self.cost[used]).min(), cap) * 100
+            earlier, cap = solution, max(np.abs(self.cost[used]).min(), cap) * 100

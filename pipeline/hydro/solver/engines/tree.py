@@ -30,7 +30,8 @@ def search_tree(
     scaled = Scaled(program)
     if not scaled.whole.any():
         return solve_linear(program, budget)
-    return scaled.with_capped_costs(partial(_search, scaled, budget, nodes, gap, seed, start))
+    search = partial(_search, scaled, budget, nodes, gap, seed, start)
+    return scaled.with_capped_costs(search, once=start is None)
 
 
 def dive(highs: Highs, random: np.random.Generator) -> Floats | None:

@@ -45,7 +45,7 @@ class Diver:
         problem, relaxed = mother.problem, self.optimum.point
         lively = genome.switching(mother.point) | genome.switching(relaxed)
         lively |= genome.differing(mother.point, relaxed)
-        genes, (owners, periods) = np.flatnonzero(problem.genes), lively.shape
+        genes, owners, periods = np.flatnonzero(problem.genes), len(lively), genome.periods
         worth = np.bincount(problem.period[genes], self.optimum.worth[genes], periods)
         dear = genome.widened_span(worth >= np.quantile(worth, 1 - DEAREST), 2)
         share = min(0.5, order.size / (3 * lively.sum() + 1)) * random.uniform(0.4, 1)

@@ -28,7 +28,9 @@ class Genome:
     def machines(self, cells: Flags) -> Flags:
         """The flows and outputs that the genes of these cells switch."""
         owner = self.problem.machine_owner
-        return np.asarray((owner >= 0) & cells[owner, self.problem.period])
+        switched: Flags = owner >= 0
+        switched[switched] = cells[owner[switched], self.problem.period[switched]]
+        return switched
 
     def differing(self, first: Floats, second: Floats) -> Flags:
         cells, differs = (

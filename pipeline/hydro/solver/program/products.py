@@ -21,7 +21,7 @@ class Products:
         a, b = np.broadcast_arrays(first.columns[..., :, None], second.columns[..., None, :])
         columns = np.zeros(weights.shape, np.int64)
         columns[weights != 0] = self._columns(a[weights != 0], b[weights != 0])
-        shape = (*first.shape, -1)
+        shape = (*first.shape, weights.shape[-2] * weights.shape[-1])
         crossed = Linear(
             columns.reshape(shape), weights.reshape(shape), -first.constant * second.constant
         )
