@@ -38,7 +38,7 @@ def test_a_horizon_that_is_decided_in_stages_keeps_every_rule():
 @pytest.mark.parametrize("move", ["skim", "descend", "outcross"])
 def test_a_dive_runs_a_peaker_only_at_the_peak(move):
     # A gives 130 MWh at 10. B gives 20 at 20, with 100 for its hour and 50 for its start.
-    units = [BASE, PEAKER, PEAKER | {"unit": "C", "cost_fixed": 200}]
+    units = [BASE, PEAKER, PEAKER | {"unit": "C", "cost_fixed": 600}]
     problem = model_of(make_case(load=[40, 70, 40], thermal=units)).problem
     relaxation = relax(problem, Budget(60))
     assert not relaxation.decided
@@ -46,6 +46,6 @@ def test_a_dive_runs_a_peaker_only_at_the_peak(move):
     always_on = refine(
         Plan.at(problem, start.point * ~problem.genes + problem.genes, start.duals), Budget(60)
     )
-    assert always_on.objective == pytest.approx(900 + 1200 + 900 + 100)
+    assert always_on.objective == pytest.approx(1300 + 1600 + 1300 + 100)
     diver = Diver(Breeder(Genome(problem, 3), relaxation), start, relaxation.optimum)
     assert getattr(diver, move)(order_for(always_on)).plan.objective == pytest.approx(1850)

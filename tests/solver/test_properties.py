@@ -24,6 +24,12 @@ def test_a_schedule_is_found_when_it_is_a_single_point_on_the_ridge_of_a_chart()
     assert solved(case, gap=0.1).record.objective == pytest.approx(drawn, rel=1e-5)
 
 
+@pytest.mark.parametrize("seed", [328, 556], ids=["no machine can run", "nothing to choose"])
+def test_a_case_in_which_a_move_has_nothing_to_work_on_is_solved(seed):
+    case, schedule = drawn_case(seed, extreme=True)
+    assert solved(case, gap=0.1).record.lower_bound <= check(case, schedule).objective
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_the_hull_of_a_valve_point_cost_is_never_above_it(seed):
     random = np.random.default_rng(seed)

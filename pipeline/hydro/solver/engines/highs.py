@@ -186,7 +186,8 @@ def solve_integer(
     if not scaled.whole.any():
         return solve_linear(program, budget, lenience=lenience)
     limits = {"random_seed": seed, "mip_max_nodes": nodes, "mip_rel_gap": 0.0, **options}
-    return scaled.with_capped_costs(partial(_branch, scaled, budget, limits, gap, start))
+    branch = partial(_branch, scaled, budget, limits, gap, start)
+    return scaled.with_capped_costs(branch, once=gap == np.inf)
 
 
 def _branch(

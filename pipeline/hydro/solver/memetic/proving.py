@@ -1,5 +1,6 @@
 """Tries at a better bound, each dearer than the last, for as long as they bring something."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -83,7 +84,7 @@ class Prover:
     def _branch(self, order: Order, nodes: int, pieces: int) -> Child:
         guide, loose = order.mother, self.relaxation.loose or not order.mother.feasible
         detail = Detail(guide.near, pieces, both_sides=loose, linear=True)
-        gap = abs(guide.objective) * (self.gap / 2 if guide.feasible else 0.01)
+        gap = abs(guide.objective) * self.gap / 2 if guide.feasible else math.inf
         found = prove(
             self.problem,
             guide,
