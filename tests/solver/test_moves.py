@@ -1,5 +1,7 @@
 """Moves that only large cases call for, tried on small ones."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,8 +9,10 @@ from hydro.solver.budget import Budget
 from hydro.solver.memetic.breeding import Breeder
 from hydro.solver.memetic.child import Order
 from hydro.solver.memetic.diving import Diver
+from hydro.solver.memetic.founding import Founder
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.memetic.rolling import Roller
+from hydro.solver.memetic.valves import ValveMove
 from hydro.solver.parts import model_of
 from hydro.solver.program.plan import Plan
 from hydro.solver.search.refinement import refine
@@ -49,3 +53,15 @@ def test_a_dive_runs_a_peaker_only_at_the_peak(move):
     assert always_on.objective == pytest.approx(1300 + 1600 + 1300 + 100)
     diver = Diver(Breeder(Genome(problem, 3), relaxation), start, relaxation.optimum)
     assert getattr(diver, move)(order_for(always_on)).plan.objective == pytest.approx(1850)
+
+
+def test_regrouping_changes_the_bands_and_keeps_every_rule():
+    case = open_case(EXAMPLES / "valve-zones")
+    model = model_of(case)
+    genome, relaxation = Genome(model.problem, 24), relax(model.problem, Budget(60))
+    founder = Founder(genome, relaxation, relaxation.plan, model.system.balance.numbers)
+    first = founder.complete(replace(order_for(relaxation.plan), size=1)).plan
+    valves = ValveMove.of(model, Breeder(genome, relaxation))
+    child = valves.regroup(replace(order_for(first), size=96)).plan
+    assert genome.differing(first.point, child.point).any()
+    assert check(case, schedule_of(model.system, child)).violations == ()

@@ -60,6 +60,7 @@ class Repertoire:
             moves.append(Move(valves.move, unit, weight=3.0))
             if self.model.plants and self.genome.open.any():
                 moves.append(Move(valves.move_across, 3 * unit, weight=2.0))
+                moves.append(Move(valves.regroup, 3 * unit, weight=3.0))
         return moves
 
     def _neighbourhoods(self) -> list[Move]:

@@ -4,6 +4,7 @@ It only proposes outputs. Refinement fits the water to them, and the program jud
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from hydro.solver.curves.losses import Losses
 from hydro.solver.curves.polynomial import curve_at
 from hydro.solver.kernels.records import Records, records
 from hydro.solver.memetic.breeding import Breeder
-from hydro.solver.memetic.child import Child, Order, raised
+from hydro.solver.memetic.child import CLOSE, Child, Order, raised
 from hydro.solver.memetic.valve_path import cheapest_path
 from hydro.solver.parts import Model
 from hydro.solver.parts.unit import Units
+from hydro.solver.program.curve import Detail
 from hydro.solver.program.plan import Plan
 from hydro.solver.program.program import Program
+from hydro.solver.search.branching import Neighbourhood, rechoose
 from hydro.solver.search.refinement import outline
 
 SURPLUS_REWARD = 0.01
@@ -74,6 +77,35 @@ class ValveMove:
             self.breeder.rechoose(replace(order, mother=proposed), cells, everywhere, nodes=10),
             finished=None,
         )
+
+    def regroup(self, order: Order) -> Child:
+        """The bands that leave the most to spare at these valve points, and then others."""
+        genome, mother, random = self.breeder.genome, order.mother, order.random
+        cells = genome.open & genome.span(genome.open, random.uniform(0.3, 1) * order.size, random)
+        found = rechoose(
+            mother,
+            Neighbourhood(mother.point, genome.genes(cells)),
+            Detail(mother.near, linear=True),
+            order.budget,
+            nodes=20,
+            gap=CLOSE * abs(mother.objective),
+            seed=order.seed,
+            aim=partial(self._reward, share=0.5),
+            cuts=False,
+        ).plan
+        if found is None or not genome.differing(found.point, mother.point).any():
+            return Child()
+        children = [raised(found, order)]
+        order = replace(order, mother=children[0].plan or found)
+        children += [self.move(order) for _ in range(4)]
+        return min(children, key=lambda child: child.plan.standing if child.plan else (np.inf,))
+
+    def _reward(self, program: Program, share: float = SURPLUS_REWARD) -> None:
+        """For a surplus of power in every period, at this share of the usual price."""
+        system, balance = self.model.system, self.model.system.balance
+        rows, surplus = balance.numbers, program.variables([0.0], system.scales.power / 20)
+        program.minimise(surplus * (-share * system.scales.price * system.periods))
+        program.amend(rows, surplus[np.zeros(len(rows), np.int64)] * (-1 / len(balance.where)))
 
     def _proposal(self, order: Order, *, across: bool) -> Plan:
         mother, random, units = order.mother, order.random, self.units
@@ -226,17 +258,10 @@ class ValveMove:
         A token reward for a surplus shows when power is scarcest, and how many MW are to spare.
         """
         system, balance = self.model.system, self.model.system.balance
-        rows = balance.numbers
-
-        def reward(program: Program) -> None:
-            surplus = program.variables([0.0], system.scales.power / 20)
-            program.minimise(surplus * (-SURPLUS_REWARD * system.scales.price * system.periods))
-            program.amend(rows, surplus[np.zeros(len(rows), np.int64)] * (-1 / len(balance.where)))
-
         if (known := order.mother.notes.get("scarcity")) is None:
-            sketch = outline(order.mother, order.budget.share(), reward) or order.mother
+            sketch = outline(order.mother, order.budget.share(), self._reward) or order.mother
             matrix, floor, *_ = system.program.constraints()
-            surplus = float((matrix @ sketch.point - floor)[rows].sum()) / system.periods
+            surplus = float((matrix @ sketch.point - floor)[balance.numbers].sum()) / system.periods
             known = order.mother.notes["scarcity"] = balance.of(sketch.duals).mean(axis=0), surplus
         return known
 
