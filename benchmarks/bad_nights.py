@@ -93,7 +93,7 @@ def _with_penalties(case):
     has_target = pl.any_horizontal(pl.col("^volume_final.*$").is_not_null())
     priced = case.reservoirs.with_columns(final_penalty=pl.when(has_target).then(FINAL_PENALTY))
     costs = {"unserved_cost": UNSERVED_COST, "reserve_short_cost": RESERVE_SHORT_COST}
-    return replace(case, reservoirs=priced, settings=replace(case.settings, **costs))
+    return replace(case, settings=replace(case.settings, **costs)).with_tables(reservoirs=priced)
 
 
 def _span(case, random, shortest, longest):

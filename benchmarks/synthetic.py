@@ -21,7 +21,7 @@ SERIES = ("inflows", "load", "market", "fuels", "availability", "bus_loads")
 
 def changed(case, **tables):
     """With these tables, in the order of rows that a case keeps."""
-    return replace(case, **{name: rows.sort(rows.columns) for name, rows in tables.items()})
+    return case.with_tables(**{name: rows.sort(rows.columns) for name, rows in tables.items()})
 
 
 def repeated(case, count):
@@ -90,8 +90,7 @@ def rivers(count, days):
     paper = open_case(EXAMPLES / "paper")
     case = copies(repeated(paper, days), count)
     spread = np.random.default_rng(0).uniform(0.95, 1.05, case.plants.height)
-    return replace(
-        case,
+    return case.with_tables(
         plants=case.plants.with_columns(pl.col("c5") * spread),
         thermal=paper.thermal.with_columns(
             pl.col("power_min_mw", "power_max_mw", "cost_fixed") * count,

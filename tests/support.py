@@ -49,7 +49,7 @@ def make_case(name="tiny", *, periods=None, **parts):
     if tables["plants"]:
         parts = {"volume_unit": "1e4m3", "flow_unit": "1e4m3/h", **parts}
     frames = {table: _frame(table, rows) for table, rows in tables.items()}
-    return Case(name, Settings(periods, **parts), **frames)
+    return Case(name, Settings(periods, **parts), frames)
 
 
 def _frame(table, rows):

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -12,11 +12,12 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from hydro.prose import listing, named_periods, runs, time_span
+from hydro.tables import Tables, check_names
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.settings import SETTINGS
 
-CASE_FORMAT = 2
+CASE_FORMAT = 3
 
 COLUMNS: dict[str, dict[str, pl.DataType]] = {
     name: dtypes(table, without=("time", "day")) for name, table in inputs.INPUTS.items()
@@ -34,10 +35,10 @@ COLUMNS["bus_loads"] = {"period": pl.Int64(), "bus": pl.String(), "load_mw": pl.
 COLUMNS["past_volumes"] = {"plant": pl.String(), "period": pl.Int64(), "volume": pl.Float64()}
 
 # What came after format 1 is stored only where it is used, so that an old case keeps its hash.
+_ALWAYS_STORED = {name for name, table in inputs.INPUTS.items() if table.since == 1}
 _LATER_COLUMNS = {
-    name: {field.name: field.default for field in table.fields if field.since > 1}
+    name: {field.name: field.default for field in table.later_fields}
     for name, table in inputs.INPUTS.items()
-    if table.fields[0].since == 1
 }
 _LATER_SETTINGS = {field.name: field.default for field in SETTINGS.fields if field.since > 1}
 
@@ -64,7 +65,7 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Case(Tables):
     """Every table has the columns of `COLUMNS`, with defaults filled in; an unused one has no rows.
 
     Rows are sorted by their columns from left to right, which makes the hash blind to row order.
@@ -77,36 +78,14 @@ class Case:
 
     name: str
     settings: Settings
-    plants: pl.DataFrame
-    reservoirs: pl.DataFrame
-    inflows: pl.DataFrame
-    load: pl.DataFrame
-    thermal: pl.DataFrame
-    zones: pl.DataFrame
-    releases: pl.DataFrame
-    limits: pl.DataFrame
-    losses: pl.DataFrame
-    market: pl.DataFrame
-    levels: pl.DataFrame
-    tailwater: pl.DataFrame
-    turbines: pl.DataFrame
-    efficiencies: pl.DataFrame
-    curves: pl.DataFrame
-    pumps: pl.DataFrame
-    canals: pl.DataFrame
-    changes: pl.DataFrame
-    water_values: pl.DataFrame
-    cuts: pl.DataFrame
-    cost_curves: pl.DataFrame
-    start_costs: pl.DataFrame
-    fuels: pl.DataFrame
-    renewables: pl.DataFrame
-    availability: pl.DataFrame
-    lines: pl.DataFrame
-    bus_loads: pl.DataFrame
-    past_volumes: pl.DataFrame
+    tables: Mapping[str, pl.DataFrame]
     after_run_id: str | None = None
     """The run whose state it starts from. Like the name, it is no part of the hash."""
+
+    def with_tables(self, **tables: pl.DataFrame) -> "Case":
+        """The same case with these tables in place of its own."""
+        check_names(tables, COLUMNS)
+        return replace(self, tables={**self.tables, **tables})
 
     @property
     def day(self) -> date | None:
@@ -173,8 +152,8 @@ class Case:
     def from_document(cls, document: dict[str, Any]) -> "Case":
         """The case whose `json`, once parsed, is this document."""
         tables = {name: _restored(name, document["tables"]) for name in COLUMNS}
-        settings, after = Settings(**document["settings"]), document.get("after_run_id")
-        return cls(document["case_name"], settings, **tables, after_run_id=after)
+        settings = Settings(**document["settings"])
+        return cls(document["case_name"], settings, tables, document.get("after_run_id"))
 
     @cached_property
     def _content(self) -> dict[str, Any]:
@@ -183,11 +162,10 @@ class Case:
             for key, value in asdict(self.settings).items()
             if key not in _LATER_SETTINGS or value != _LATER_SETTINGS[key]
         }
-        frames = {name: getattr(self, name) for name in COLUMNS}
         tables = {
-            name: _stored(name, frame)
-            for name, frame in frames.items()
-            if frame.height or name in _LATER_COLUMNS
+            name: _stored(name, self[name])
+            for name in COLUMNS
+            if self[name].height or name in _ALWAYS_STORED
         }
         return {"settings": settings, "tables": tables}
 
@@ -202,10 +180,10 @@ def _stored(name: str, frame: pl.DataFrame) -> dict[str, list[Any]]:
 
 
 def _restored(name: str, tables: dict[str, dict[str, list[Any]]]) -> pl.DataFrame:
-    if name not in _LATER_COLUMNS:
-        return pl.DataFrame(tables.get(name), schema=COLUMNS[name])
+    if name not in tables and name not in _ALWAYS_STORED:
+        return pl.DataFrame(schema=COLUMNS[name])
     height = max(map(len, tables[name].values()))
-    later = {column: [default] * height for column, default in _LATER_COLUMNS[name].items()}
+    later = {column: [default] * height for column, default in _LATER_COLUMNS.get(name, {}).items()}
     given = later | tables[name]
     return pl.DataFrame({column: given[column] for column in COLUMNS[name]}, schema=COLUMNS[name])
 

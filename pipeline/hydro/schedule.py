@@ -7,36 +7,32 @@ from typing import Any, Literal
 import polars as pl
 
 from hydro.case import Case
+from hydro.tables import Tables, check_names
 from hydro_schemas import outputs
 from hydro_schemas.dtypes import dtypes
-from hydro_schemas.fields import Table
 
-RUN_FORMAT = 2
+RUN_FORMAT = 3
 
 Status = Literal["solved", "infeasible", "not_found", "error"]
 
 
-def _none_of(table: Table) -> pl.DataFrame:
-    return field(default_factory=lambda: pl.DataFrame(schema=dtypes(table)))
+_EMPTY = {table.name: pl.DataFrame(schema=dtypes(table)) for table in outputs.SCHEDULE}
 
 
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """The tables of `hydro_schemas.outputs`, sorted by period and name.
+class Schedule(Tables):
+    """The tables of `hydro_schemas.outputs.SCHEDULE`, sorted by period and name.
 
     A column that another tool's schedule leaves out is null throughout. A table of things that
-    the case has none of has no rows.
+    the case has none of has no rows, and need not be given.
     """
 
-    hydro: pl.DataFrame
-    thermal: pl.DataFrame
-    system: pl.DataFrame
-    turbines: pl.DataFrame = _none_of(outputs.TURBINES)
-    pumps: pl.DataFrame = _none_of(outputs.PUMPS)
-    canals: pl.DataFrame = _none_of(outputs.CANALS)
-    renewables: pl.DataFrame = _none_of(outputs.RENEWABLES)
-    lines: pl.DataFrame = _none_of(outputs.LINES)
-    buses: pl.DataFrame = _none_of(outputs.BUSES)
+    def __init__(self, **tables: pl.DataFrame) -> None:
+        check_names(tables, _EMPTY)
+        self.tables = _EMPTY | tables
+
+    def with_tables(self, **tables: pl.DataFrame) -> "Schedule":
+        """The same schedule with these tables in place of its own."""
+        return Schedule(**{**self.tables, **tables})
 
 
 @dataclass(frozen=True)

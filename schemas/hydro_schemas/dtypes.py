@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from hydro_schemas.fields import Kind, Table
+from hydro_schemas.fields import FieldType, Table
 
 # Times stay ISO 8601 text, since one column may hold two offsets on the day the clocks change.
-DTYPES: dict[Kind, pl.DataType] = {
+DTYPES: dict[FieldType, pl.DataType] = {
     "text": pl.String(),
     "number": pl.Float64(),
     "whole": pl.Int64(),
@@ -18,4 +18,4 @@ DTYPES: dict[Kind, pl.DataType] = {
 
 
 def dtypes(table: Table, *, without: tuple[str, ...] = ()) -> dict[str, pl.DataType]:
-    return {field.name: DTYPES[field.kind] for field in table.fields if field.name not in without}
+    return {field.name: DTYPES[field.type] for field in table.fields if field.name not in without}

@@ -7,13 +7,26 @@ importing pandera.
 from dataclasses import dataclass, replace
 from typing import Literal
 
-Kind = Literal["text", "number", "whole", "flag", "day", "time", "period or time", "json"]
+FieldType = Literal["text", "number", "whole", "flag", "day", "time", "period or time", "json"]
+Quantity = Literal["volume", "flow", "level", "power", "energy", "efficiency"]
+
+# The units that each case chooses, by the names of the settings that choose them.
+VOLUME, FLOW, LEVEL = "volume_unit", "flow_unit", "level_unit"
+EFFICIENCY = "share or %"
+_QUANTITIES: dict[str, Quantity] = {
+    VOLUME: "volume",
+    FLOW: "flow",
+    LEVEL: "level",
+    "MW": "power",
+    "MWh": "energy",
+    EFFICIENCY: "efficiency",
+}
 
 
 @dataclass(frozen=True)
 class Field:
     name: str
-    kind: Kind
+    type: FieldType
     meaning: str
     unit: str = ""
     required: bool = False
@@ -25,6 +38,13 @@ class Field:
     """The format version that brought it."""
     usual: bool = False
     """Required but for the cases that its meaning names, which only other cells can tell."""
+    refers_to: tuple[str, ...] = ()
+    """The nouns of the kinds of thing whose names it may hold."""
+
+    @property
+    def quantity(self) -> Quantity | None:
+        """What it measures, which its unit tells. None for money, times, rates and the like."""
+        return _QUANTITIES.get(self.unit)
 
 
 @dataclass(frozen=True)
@@ -39,11 +59,24 @@ class Table:
         return [field.name for field in self.fields]
 
     @property
+    def since(self) -> int:
+        """The format version that brought it."""
+        return self.fields[0].since
+
+    @property
+    def later_fields(self) -> list[Field]:
+        """Those that joined it in a later format, so that older files lack them."""
+        return [field for field in self.fields if field.since > self.since]
+
+    @property
     def is_series(self) -> bool:
         return "period" in self.columns
 
     def __getitem__(self, name: str) -> Field:
         return {field.name: field for field in self.fields}[name]
+
+    def select(self, *names: str) -> tuple[Field, ...]:
+        return tuple(self[name] for name in names)
 
 
 def since(version: int, *fields: Field) -> tuple[Field, ...]:

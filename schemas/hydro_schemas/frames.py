@@ -12,13 +12,11 @@ from pandera.errors import SchemaErrors
 from hydro_schemas import limits
 from hydro_schemas.dtypes import DTYPES
 from hydro_schemas.fields import Field, Table
+from hydro_schemas.kinds import BY_NOUN
 
 BLANK = "is blank, and a value is required"
 # Text that users choose and that is written out again, to CSV files among others.
-NAMES = (
-    *("plant", "turbine", "pump", "canal", "unit", "source", "line", "name"),
-    *("station", "currency", "fuel", "cut", "from_bus", "to_bus"),
-)
+NAMES = (*BY_NOUN, "name", "station", "currency", "fuel", "cut", "from_bus", "to_bus")
 
 
 @dataclass(frozen=True)
@@ -54,13 +52,13 @@ def failures(table: Table, frame: pl.DataFrame) -> list[Failure]:
 
 def _column(field: Field) -> pa.Column:
     return pa.Column(
-        DTYPES[field.kind],
+        DTYPES[field.type],
         list(_checks(field)),
         nullable=not field.required,
         required=field.required,
         description=field.meaning,
         metadata={
-            "type": field.kind,
+            "type": field.type,
             "unit": field.unit or None,
             "default": field.default,
             "minimum": field.minimum,
@@ -75,7 +73,7 @@ def _checks(field: Field) -> Iterator[pa.Check]:
         yield pa.Check.ge(field.minimum, error=f"is below {field.minimum:g}")
     if field.maximum is not None:
         yield pa.Check.le(field.maximum, error=f"is above {field.maximum:g}")
-    if field.kind == "number":
+    if field.type == "number":
         yield _check(
             lambda value: value.abs() <= limits.MAGNITUDE,
             f"is not a finite number within ±{limits.MAGNITUDE:g}",
@@ -83,7 +81,7 @@ def _checks(field: Field) -> Iterator[pa.Check]:
     if field.choices:
         listed = ", ".join(f'"{choice}"' for choice in field.choices)
         yield pa.Check.isin(field.choices, error=f"is not one of {listed}")
-    elif field.kind == "text" and field.name in NAMES:
+    elif field.type == "text" and field.name in NAMES:
         yield _check(
             lambda name: ~name.str.contains(r"^[=+\-@]"),
             "starts with =, +, - or @, which a spreadsheet would run as a formula",

@@ -1,14 +1,14 @@
-"""The tables that describe a real fleet, wind and sun, and the network."""
+"""The tables that describe a real fleet's costs, and what wind and sun can give."""
 
-from hydro_schemas.common import BUS, LINE, PERIOD, SOURCE, TIME, UNIT, named
-from hydro_schemas.fields import Field, Table, amount, number, since
+from hydro_schemas.common import OF_UNIT, PERIOD, TIME, named, reference
+from hydro_schemas.fields import Table, amount, number, since
 
 COST_CURVES = Table(
     "cost_curves",
     "point of a unit's cost curve",
     since(
         2,
-        UNIT,
+        OF_UNIT,
         amount("power_mw", "MW", "Output.", required=True),
         number("cost", "currency/h", "Cost of an hour at that output.", required=True),
     ),
@@ -19,7 +19,7 @@ START_COSTS = Table(
     "tier of a unit's start cost",
     since(
         2,
-        UNIT,
+        OF_UNIT,
         amount("after_h", "h", "The tier holds after at least so many hours off.", required=True),
         amount("cost", "currency", "Cost of such a start.", required=True),
     ),
@@ -37,35 +37,16 @@ FUELS = Table(
     ),
 )
 
-RENEWABLES = Table(
-    "renewables",
-    "source of wind, sun or the like",
-    since(
-        2,
-        SOURCE,
-        number("cost_linear", "currency/MWh", "Cost per MW and hour.", default=0),
-        Field("must_take", "flag", "Whether all that is available is taken.", default=False),
-        BUS,
-    ),
-)
-
 AVAILABILITY = Table(
     "availability",
     "period and source; or period, with a column per source in place of source and power_mw",
-    since(2, PERIOD, TIME, SOURCE, amount("power_mw", "MW", "What it can give.", required=True)),
-)
-
-LINES = Table(
-    "lines",
-    "line or link",
     since(
         2,
-        LINE,
-        Field("from_bus", "text", "The bus from which a flow counts as positive.", required=True),
-        Field("to_bus", "text", "The bus at its other end.", required=True),
-        amount("limit_mw", "MW", "Largest flow either way. 0: the line is open.", required=True),
-        number("reactance", "any", "Blank: a link, whose flow is chosen."),
+        PERIOD,
+        TIME,
+        reference(
+            "source", "Name of the source of wind, sun or the like.", "source", required=True
+        ),
+        amount("power_mw", "MW", "What it can give.", required=True),
     ),
 )
-
-TABLES = (COST_CURVES, START_COSTS, FUELS, RENEWABLES, AVAILABILITY, LINES)

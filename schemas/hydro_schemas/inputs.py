@@ -1,122 +1,18 @@
-"""The tables of a case. Those of `rivers` and `grids` are all optional."""
+"""The tables of a case. Each kind of thing brings its own, and `rivers` and `grids` have more."""
 
 from hydro_schemas import grids, rivers
-from hydro_schemas.common import (
-    BUS,
-    FLOW,
-    INITIAL_HOURS,
-    LEVEL,
-    MIN_DOWN,
-    MIN_UP,
-    PERIOD,
-    PLANT,
-    START_COST,
-    STARTS,
-    TIME,
-    UNIT,
-    VOLUME,
-    delay,
-    named,
-)
-from hydro_schemas.fields import Field, Table, amount, number, since, unless
+from hydro_schemas.common import BUS, OF_PLANT, PERIOD, TIME, named, reference
+from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field, Table, amount, number, since, unless
+from hydro_schemas.kinds import BY_TABLE, KINDS, MEASURED, RELEASING, RIVER_FIRST, any_of
 
-PLANT_LIMITS = (
-    "volume_min",
-    "volume_max",
-    "discharge_min",
-    "discharge_max",
-    "outflow_min",
-    "power_min_mw",
-    "power_max_mw",
-    "outflow_max",
-)
-LEVEL_LIMITS = ("level_min", "level_max")
-UNIT_LIMITS = ("power_min_mw", "power_max_mw")
-PUMP_LIMITS = ("discharge_min", "discharge_max")
-TURBINE_LIMITS = (*PUMP_LIMITS, *UNIT_LIMITS)
-CANAL_LIMITS = ("flow_min", "flow_max")
-SOURCE_LIMITS = UNIT_LIMITS
-LINE_LIMITS = ("limit_mw",)
-
-PLANTS = Table(
-    "plants",
-    "hydro plant",
-    (
-        PLANT,
-        unless(
-            "level_min is given",
-            amount("volume_min", VOLUME, "Lowest volume at the end of a period."),
-        ),
-        unless(
-            "level_max is given",
-            amount("volume_max", VOLUME, "Highest volume at the end of a period."),
-        ),
-        unless(
-            "it has turbines", amount("discharge_min", FLOW, "Lowest turbine flow while running.")
-        ),
-        unless("it has turbines", amount("discharge_max", FLOW, "Highest turbine flow.")),
-        unless("it has turbines", amount("power_max_mw", "MW", "Highest output.")),
-        amount("power_min_mw", "MW", "Lowest output while running.", default=0),
-        number("c1", "MW/volume_unit²", "Output curve: coefficient of V².", default=0),
-        number("c2", "MW/flow_unit²", "Output curve: coefficient of Q².", default=0),
-        number("c3", "MW/(volume_unit flow_unit)", "Output curve: coefficient of V Q.", default=0),
-        number("c4", "MW/volume_unit", "Output curve: coefficient of V.", default=0),
-        number("c5", "MW/flow_unit", "Output curve: coefficient of Q.", default=0),
-        number("c6", "MW", "Output curve: constant term.", default=0),
-        Field("downstream", "text", "The plant that receives this one's outflow."),
-        delay("delay_h", "Travel time of the outflow to the plant downstream."),
-        Field(
-            "spill",
-            "text",
-            "When the plant may spill: never, only while full, or at will.",
-            default="overflow",
-            choices=("none", "overflow", "controlled"),
-        ),
-        amount("spill_max", FLOW, "Highest spill."),
-        amount("outflow_min", FLOW, "Lowest discharge plus spill."),
-        amount("discharge_ramp", f"{FLOW}/h", "Largest change of discharge in an hour."),
-        Field("can_stop", "flag", "Whether the turbines may stand still.", default=False),
-        amount("reserve_max_mw", "MW", "Most headroom that counts as reserve.", default=0),
-        *since(
-            2,
-            number("level_min", LEVEL, "In place of volume_min."),
-            number("level_max", LEVEL, "In place of volume_max."),
-            Field(
-                "backwater",
-                "flag",
-                "Whether the reservoir downstream can raise its tailwater.",
-                default=False,
-            ),
-            Field(
-                "spill_raises_tailwater",
-                "flag",
-                "Whether spill counts towards its tailwater.",
-                default=True,
-            ),
-            amount(
-                "head_loss",
-                rivers.HEAD_LOSS,
-                "Loss of head per square of its discharge.",
-                default=0,
-            ),
-            Field("spill_to", "text", "The plant that receives its spill. Blank: downstream."),
-            delay("spill_delay_h", "Travel time of its spill. Blank: delay_h.", None),
-            amount(
-                "volume_crest", VOLUME, "Lowest volume at which a controlled spillway passes water."
-            ),
-            number("level_crest", LEVEL, "In place of volume_crest."),
-            amount("outflow_max", FLOW, "Highest discharge plus spill."),
-            *STARTS,
-            BUS,
-        ),
-    ),
-)
+# By name, every field that a row of `limits` may change.
+CHANGEABLE = {limit.name: limit for kind in KINDS for limit in (*kind.limits, *kind.level_limits)}
 
 RESERVOIRS = Table(
     "reservoirs",
     "plant, or plant and day",
     (
-        PLANT,
+        OF_PLANT,
         unless(
             "it is known from level_initial, another row, measurements or --after",
             amount("volume_initial", VOLUME, "Volume when the horizon starts."),
@@ -144,7 +40,7 @@ RESERVOIRS = Table(
 INFLOWS = Table(
     "inflows",
     "period and plant; or period, with a column per plant in place of plant and inflow",
-    (PERIOD, TIME, PLANT, number("inflow", FLOW, "Natural inflow.", required=True)),
+    (PERIOD, TIME, OF_PLANT, number("inflow", FLOW, "Natural inflow.", required=True)),
 )
 
 LOAD = Table(
@@ -159,57 +55,22 @@ LOAD = Table(
     ),
 )
 
-THERMAL = Table(
-    "thermal",
-    "thermal unit",
-    (
-        UNIT,
-        amount("power_min_mw", "MW", "Lowest output while on.", required=True),
-        amount("power_max_mw", "MW", "Highest output.", required=True),
-        unless(
-            "it has cost_curves", number("cost_linear", "currency/MWh", "Cost per MW and hour.")
-        ),
-        number("cost_fixed", "currency/h", "Cost of an hour on, at any output.", default=0),
-        number("cost_quadratic", "currency/(MW² h)", "Cost per MW² and hour.", default=0),
-        amount("valve_amplitude", "currency/h", "Height of the valve-point ripple.", default=0),
-        amount("valve_frequency", "rad/MW", "Frequency of the valve-point ripple.", default=0),
-        amount("ramp_up_mw", "MW/h", "Largest rise of output in an hour."),
-        amount("ramp_down_mw", "MW/h", "Largest fall of output in an hour."),
-        Field("committable", "flag", "Whether the unit may be switched off.", default=False),
-        MIN_UP,
-        MIN_DOWN,
-        START_COST,
-        amount("cold_start_cost", "currency", "Cost of a start after cold_after_h hours off."),
-        amount("cold_after_h", "h", "A start after more hours off than this is cold."),
-        INITIAL_HOURS,
-        amount("initial_mw", "MW", "Output in the period before the horizon."),
-        Field("station", "text", "The station whose crew starts the unit."),
-        *since(
-            2,
-            amount("start_max_mw", "MW", "Highest output in its first period on."),
-            amount("stop_max_mw", "MW", "Highest output in its last period on."),
-            Field("fuel", "text", "Its fuel. The running cost is then in units of that fuel."),
-            BUS,
-        ),
-    ),
-)
-
 ZONES = Table(
     "zones",
     "prohibited zone",
     (
-        unless("turbine is given", PLANT),
+        unless("turbine is given", OF_PLANT),
         amount("discharge_low", FLOW, "Lower edge, itself allowed.", required=True),
         amount("discharge_high", FLOW, "Upper edge, itself allowed.", required=True),
-        *since(2, Field("turbine", "text", "A turbine, in place of plant.")),
+        *since(2, reference("turbine", "A turbine, in place of plant.", "turbine")),
     ),
 )
 
 RELEASES = Table(
     "releases",
-    "plant or canal, and period before the horizon",
+    f"{any_of(RELEASING)}, and period before the horizon",
     (
-        named("plant", "plant or canal"),
+        named("plant", any_of(RELEASING)),
         Field(
             "period",
             "whole",
@@ -226,15 +87,13 @@ LIMITS = Table(
     "limits",
     "temporary limit or outage",
     (
-        Field(
-            "name", "text", "A plant, turbine, pump, canal, unit, source or line.", required=True
-        ),
+        Field("name", "text", f"A {any_of(RIVER_FIRST)}.", required=True),
         Field(
             "field",
             "text",
             "The limit that changes.",
             required=True,
-            choices=(*PLANT_LIMITS, *LEVEL_LIMITS, *CANAL_LIMITS, *LINE_LIMITS),
+            choices=tuple(CHANGEABLE),
         ),
         Field("first", "period or time", "When it begins. Blank: from the start.", usual=True),
         Field(
@@ -284,49 +143,47 @@ MARKET = Table(
 
 MEASUREMENTS = Table(
     "measurements",
-    "reservoir or machine, and time. Those nearest the horizon's start win over any other state",
+    "thing measured, and time. Those nearest the horizon's start win over any other state",
     since(
         2,
-        Field("name", "text", "A plant, turbine, pump or unit.", required=True),
+        Field("name", "text", f"A {any_of(MEASURED)}.", required=True),
         Field("time", "time", "When it was measured: within a period of the start.", required=True),
         amount("volume", VOLUME, "Volume of the plant's reservoir."),
         number("level", LEVEL, "In place of volume."),
         amount("power_mw", "MW", "Output of the machine, or what a pump takes. 0: it is off."),
         number("hours", "h", "How long it has been on (positive) or off (negative)."),
-    ),
+    )
+    + tuple(kind.stored.measured for kind in KINDS if kind.stored),
 )
 
 POINTS = Table(
     "points",
     "measurement that `hydro fit` fits an output curve to",
     (
-        PLANT,
+        OF_PLANT,
         amount("volume", VOLUME, "Volume of the reservoir.", required=True),
         amount("discharge", FLOW, "Turbine flow.", required=True),
         number("power_mw", "MW", "Output at that volume and flow.", required=True),
     ),
 )
 
+# A `case_hash` covers the tables in this order, so it never changes. Later tables follow these.
+_OF_FORMATS_1_AND_2 = (
+    *(BY_TABLE["plants"].table, RESERVOIRS, INFLOWS, LOAD, BY_TABLE["thermal"].table),
+    *(ZONES, RELEASES, LIMITS, LOSSES, MARKET, rivers.LEVELS, rivers.TAILWATER),
+    *(BY_TABLE["turbines"].table, rivers.EFFICIENCIES, rivers.CURVES),
+    *(BY_TABLE["pumps"].table, BY_TABLE["canals"].table),
+    *(rivers.CHANGES, rivers.WATER_VALUES, rivers.CUTS),
+    *(grids.COST_CURVES, grids.START_COSTS, grids.FUELS),
+    *(BY_TABLE["renewables"].table, grids.AVAILABILITY, BY_TABLE["lines"].table),
+)
 INPUTS = {
     table.name: table
-    for table in (
-        PLANTS,
-        RESERVOIRS,
-        INFLOWS,
-        LOAD,
-        THERMAL,
-        ZONES,
-        RELEASES,
-        LIMITS,
-        LOSSES,
-        MARKET,
-        *rivers.TABLES,
-        *grids.TABLES,
-        MEASUREMENTS,
-    )
+    for table in (*_OF_FORMATS_1_AND_2, *(kind.table for kind in KINDS), MEASUREMENTS)
 }
+# These have no periods, and yet are read anew for each horizon or are reshaped on the way.
+_READ_APART = (RESERVOIRS, LIMITS, LOSSES, MEASUREMENTS)
 # The tables that hold for any day, and pass into a case row by row.
-STANDING = (
-    *("plants", "thermal", "zones"),
-    *(table.name for table in (*rivers.TABLES, *grids.TABLES) if not table.is_series),
+STANDING = tuple(
+    name for name, table in INPUTS.items() if not table.is_series and table not in _READ_APART
 )

@@ -1,137 +1,34 @@
 """The files of a run, which are also the tables of the history."""
 
 from dataclasses import replace
+from operator import attrgetter
 
-from hydro_schemas.common import (
-    CANAL,
-    FLOW,
-    LEVEL,
-    LINE,
-    PLANT,
-    PUMP,
-    SOURCE,
-    TURBINE,
-    UNIT,
-    VOLUME,
-    named,
-)
+from hydro_schemas.common import WHEN, named
 from hydro_schemas.fields import Field, Table, number, since
 from hydro_schemas.inputs import LOAD
+from hydro_schemas.kinds import KINDS
 
-PERIOD = Field("period", "whole", "Period, counted from 1.", required=True, minimum=1)
-TIME = Field("time", "time", "Local start of the period. Blank if the case has no day.")
 UNSERVED = number("unserved_mw", "MW", "Load that is not served.")
-STARTING = number("cost", "currency", "Cost of a start in the period.")
+# By name, the sum of each kind's power.
+TOTALS = {kind.power.total.name: kind.power.total for kind in KINDS if kind.power}
 
-HYDRO = Table(
-    "hydro",
-    "period and plant",
-    (
-        PERIOD,
-        TIME,
-        PLANT,
-        number("discharge", FLOW, "Flow through the turbines.", required=True),
-        number("spill", FLOW, "Flow past the turbines.", required=True),
-        number("volume", VOLUME, "Volume at the end of the period."),
-        number("power_mw", "MW", "Output."),
-        number(
-            "marginal_water_value",
-            f"currency/{VOLUME}",
-            "What one more unit of water in the reservoir in this period would save.",
-        ),
-        *since(2, number("level", LEVEL, "Level at the end of the period. Blank without levels.")),
-    ),
-)
-
-THERMAL = Table(
-    "thermal",
-    "period and unit",
-    (
-        PERIOD,
-        TIME,
-        UNIT,
-        Field("on", "flag", "Whether the unit runs.", required=True),
-        number("power_mw", "MW", "Output.", required=True),
-        number("cost", "currency", "Cost of the period, a start included."),
-    ),
-)
-
+# No column of a release ever moves, so the totals of later kinds come last.
 SYSTEM = Table(
     "system",
     "period",
     (
-        PERIOD,
-        TIME,
+        *WHEN,
         number("load_mw", "MW", LOAD["load_mw"].meaning),
-        number("hydro_mw", "MW", "Output of all plants."),
-        number("thermal_mw", "MW", "Output of all units."),
+        TOTALS["hydro_mw"],
+        TOTALS["thermal_mw"],
         number("market_mw", "MW", "Bought less sold.", required=True),
         number("loss_mw", "MW", "Transmission loss."),
         number("marginal_cost", "currency/MWh", "What one more MWh of load would cost."),
-        *since(
-            2,
-            number("renewable_mw", "MW", "Output of all sources."),
-            number("pump_mw", "MW", "Power taken by all pumps."),
-            UNSERVED,
-        ),
+        TOTALS["renewable_mw"],
+        TOTALS["pump_mw"],
+        *since(2, UNSERVED),
+        *(total for total in TOTALS.values() if total.since > 2),
     ),
-)
-
-TURBINES = Table(
-    "turbines",
-    "period and turbine",
-    since(
-        2,
-        PERIOD,
-        TIME,
-        TURBINE,
-        Field("on", "flag", "Whether the turbine runs."),
-        number("discharge", FLOW, "Its flow.", required=True),
-        number("power_mw", "MW", "Output."),
-        number("head", LEVEL, "Net head. Blank where the plant has no head."),
-        number("efficiency", "share", "Blank when stopped, or where output is read from curves."),
-        STARTING,
-    ),
-)
-
-PUMPS = Table(
-    "pumps",
-    "period and pump",
-    since(
-        2,
-        PERIOD,
-        TIME,
-        PUMP,
-        Field("on", "flag", "Whether the pump runs."),
-        number("discharge", FLOW, "Its flow.", required=True),
-        number("power_mw", "MW", "Power taken."),
-        STARTING,
-    ),
-)
-
-CANALS = Table(
-    "canals",
-    "period and canal",
-    since(2, PERIOD, TIME, CANAL, number("flow", FLOW, "Its flow.", required=True)),
-)
-
-RENEWABLES = Table(
-    "renewables",
-    "period and source",
-    since(
-        2,
-        PERIOD,
-        TIME,
-        SOURCE,
-        number("power_mw", "MW", "Output.", required=True),
-        number("curtailed_mw", "MW", "What is available and not taken."),
-    ),
-)
-
-LINES = Table(
-    "lines",
-    "period and line",
-    since(2, PERIOD, TIME, LINE, number("flow_mw", "MW", "Flow from from_bus.", required=True)),
 )
 
 BUSES = Table(
@@ -139,8 +36,7 @@ BUSES = Table(
     "period and bus",
     since(
         2,
-        PERIOD,
-        TIME,
+        *WHEN,
         named("bus", "bus"),
         SYSTEM["load_mw"],
         replace(UNSERVED, required=True),
@@ -178,7 +74,7 @@ RUN = Table(
             required=True,
             choices=("solved", "infeasible", "not_found", "error"),
         ),
-        number("cost", "currency", "Fuel, starts and market."),
+        number("cost", "currency", "Fuel, starts, wear and market."),
         number("objective", "currency", "Cost and penalties, less the worth of the water gained."),
         number("search_cost", "currency", "The GA's best before any repair or refinement."),
         number("lower_bound", "currency", "No schedule has a lower objective."),
@@ -218,5 +114,6 @@ MISSES = Table(
     since(2, *VIOLATIONS.fields, number("cost", "currency", "The penalty.")),
 )
 
-SCHEDULE = (HYDRO, THERMAL, SYSTEM, TURBINES, PUMPS, CANALS, RENEWABLES, LINES, BUSES)
+# Oldest first, which is the order in which the fingerprint of a stored run reads its files.
+SCHEDULE = tuple(sorted((*(kind.output for kind in KINDS), SYSTEM, BUSES), key=attrgetter("since")))
 OUTPUTS = {table.name: table for table in (*SCHEDULE, GENERATIONS, RUN, VIOLATIONS, MISSES)}

@@ -39,7 +39,9 @@ def following(case):
         for t in periods
         for unit, on in {"Base": True, "Idle": False, "Late": t > 20, "Stopped": t < 23}.items()
     ]
-    schedule = Schedule(pl.DataFrame(hydro), pl.DataFrame(thermal), pl.DataFrame())
+    schedule = Schedule(
+        hydro=pl.DataFrame(hydro), thermal=pl.DataFrame(thermal), system=pl.DataFrame()
+    )
     return lambda name, start: Run(SimpleNamespace(run_id="r"), case, schedule, pl.DataFrame())
 
 

@@ -94,7 +94,7 @@ def after(tmp_path_factory):
         return {"on": on, "power_mw": 40.0 * on}
 
     schedule = Schedule(
-        table(
+        hydro=table(
             "plant",
             lambda t: {
                 "Lake": water(t, 24 + t / 10, 2.0 * t),
@@ -102,8 +102,7 @@ def after(tmp_path_factory):
                 "Pond": water(0, 1),
             },
         ),
-        table("unit", lambda t: {"Gas": unit(t > 8), "Oil": unit(True)}),
-        pl.DataFrame(),
+        thermal=table("unit", lambda t: {"Gas": unit(t > 8), "Oil": unit(True)}),
         turbines=table("turbine", lambda t: {"G1": {"on": False}, "G2": {"on": t > 10}}),
         pumps=table("pump", lambda t: {"P1": {"on": t < 6}}),
         canals=table("canal", lambda t: {"Ladder": {"flow": 1 + t / 100}}),

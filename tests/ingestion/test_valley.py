@@ -3,11 +3,13 @@
 # ruff: noqa: E501
 
 import json
+from dataclasses import replace
 
 import pytest
 
 from hydro.case import COLUMNS, Case
 from hydro_schemas import limits
+from hydro_schemas.kinds import BY_TABLE
 from tests.ingestion.folders import THERMAL, read, refusal, write
 from tests.ingestion.valley import SETTINGS, VALLEY, added, edited, valley
 
@@ -150,7 +152,7 @@ def test_the_summary_names_what_is_in_play_and_doubts_nothing(tmp_path, told):
 
 
 def test_a_table_past_its_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setitem(limits.THINGS, "turbines", ("turbine", 1))
+    monkeypatch.setitem(BY_TABLE, "turbines", replace(BY_TABLE["turbines"], most=1))
     monkeypatch.setattr(limits, "POINTS", 4)
     faults = refusal(valley(tmp_path))
     assert "turbines.csv: has 2 turbines; the limit is 1" in faults

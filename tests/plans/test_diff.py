@@ -24,7 +24,7 @@ def runs(tmp_path_factory):
     )
     run = make_run(case)
     thermal = run.schedule.thermal.with_columns(on=pl.col("unit") == "cheap")
-    noon = write_run(replace(run, schedule=replace(run.schedule, thermal=thermal)), out)
+    noon = write_run(replace(run, schedule=run.schedule.with_tables(thermal=thermal)), out)
     assert judge(noon).verified
     hydro.publish(night)
     return night, noon
@@ -77,8 +77,8 @@ def test_a_published_run_against_itself_and_against_what_it_replaced(tmp_path):
 def test_a_measured_start_and_a_changed_table(tmp_path):
     old, run = write_run(grid_run(), tmp_path), grid_run()
     case = replace(
-        run.case,
-        settings=replace(run.case.settings, start="2026-03-01T12:00:00"),
+        run.case, settings=replace(run.case.settings, start="2026-03-01T12:00:00")
+    ).with_tables(
         reservoirs=run.case.reservoirs.with_columns(volume_initial=48.0),
         levels=run.case.levels.with_columns(pl.col("level") + 1),
     )

@@ -19,7 +19,7 @@ def test_a_drawn_case_names_all_its_assets_and_misses(seed):
     verdict = check(case, schedule)
     # A run states these totals, and a drawn schedule does not.
     system = schedule.system.with_columns(case.load["load_mw"], loss_mw=pl.lit(0.0))
-    run = replace(make_run(), case=case, schedule=replace(schedule, system=system))
+    run = replace(make_run(), case=case, schedule=schedule.with_tables(system=system))
     page = report_page(run, verdict, reserve_held(case, schedule))
 
     assert not re.search(r"\b(None|nan|inf)\b", page)

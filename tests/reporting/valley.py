@@ -120,7 +120,7 @@ def stated(**changes):
             {"period": t + 1, table.columns[2]: name}
             | {column: changes.get(f"{name}_{column}", values)[t] for column, values in own.items()}
             for t in range(PERIODS)
-            for name, own in STATED[table.name].items()
+            for name, own in STATED.get(table.name, {}).items()
         ]
         frames[table.name] = as_frame(rows, table)
     return Schedule(**frames)

@@ -11,7 +11,7 @@ from hydro.cli.app import app
 from hydro.errors import UsageError
 from hydro_schemas.frames import BLANK, Failure, failures, schema
 from hydro_schemas.inputs import LOAD
-from hydro_schemas.outputs import HYDRO
+from hydro_schemas.outputs import OUTPUTS
 from tests.support import ROOT
 
 
@@ -51,6 +51,6 @@ def test_every_failing_cell_is_reported():
 
 def test_an_output_schema_takes_the_decisions_alone_and_no_nan():
     frame = pl.DataFrame({"period": [1], "plant": ["H1"], "discharge": [5.0], "spill": [0.0]})
-    assert schema(HYDRO).validate(frame).equals(frame)
+    assert schema(OUTPUTS["hydro"]).validate(frame).equals(frame)
     with pytest.raises(SchemaError):
-        schema(HYDRO).validate(frame.with_columns(volume=float("nan")))
+        schema(OUTPUTS["hydro"]).validate(frame.with_columns(volume=float("nan")))

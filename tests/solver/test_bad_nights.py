@@ -69,7 +69,7 @@ def test_a_flood_has_a_schedule():
 def test_a_target_that_may_give_is_kept_where_that_is_cheaper():
     # The envelopes favour a full pond and its penalty, which in truth costs 7% more.
     firm = open_case(reference("nights", "flood"))
-    giving = replace(firm, reservoirs=firm.reservoirs.with_columns(final_penalty=200_000.0))
+    giving = firm.with_tables(reservoirs=firm.reservoirs.with_columns(final_penalty=200_000.0))
     kept = solved(firm, gap=1).record.objective
     assert solved(giving, generations=3, cores=2).record.objective < kept + 0.01 * abs(kept)
 
@@ -78,7 +78,7 @@ def test_with_penalties_an_overload_sheds_load_in_its_own_periods_alone():
     case = open_case(reference("nights", "overload"))
     priced = case.reservoirs.with_columns(final_penalty=pl.lit(200_000.0))
     settings = replace(case.settings, unserved_cost=3000.0, reserve_short_cost=500.0)
-    case = replace(case, reservoirs=priced, settings=settings)
+    case = replace(case, settings=settings).with_tables(reservoirs=priced)
     schedule = solved(case, gap=0.02).schedule
     assert schedule.system.filter(pl.col("unserved_mw") > 1e-4)["period"].to_list() == [19, 20]
     assert check(case, schedule).misses

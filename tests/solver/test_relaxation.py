@@ -35,10 +35,8 @@ def test_a_fraction_of_one_stop_does_not_warm_many_starts():
 @pytest.mark.parametrize(("head_volume", "delay"), [("end", 3.0), ("mean", 1.0), ("start", 1.5)])
 def test_the_cuts_admit_a_schedule_with_backwater_and_water_on_its_way(head_volume, delay):
     case = open_case(EXAMPLES / "three-plants")
-    case = replace(
-        case,
-        plants=case.plants.with_columns(delay_h=pl.col("delay_h").sign() * delay),
-        settings=replace(case.settings, head_volume=head_volume),
+    case = replace(case, settings=replace(case.settings, head_volume=head_volume)).with_tables(
+        plants=case.plants.with_columns(delay_h=pl.col("delay_h").sign() * delay)
     )
     model, outcome = solve_case(case, ANY_SCHEDULE, 0, Budget(60), 1)
     assert check(case, schedule_of(model.system, outcome.best)).violations == ()

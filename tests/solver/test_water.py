@@ -99,6 +99,7 @@ def test_other_units_give_the_same_cost(volume_unit, volume, flow_unit, flow):
     converted = dataclasses.replace(
         case,
         settings=dataclasses.replace(case.settings, volume_unit=volume_unit, flow_unit=flow_unit),
+    ).with_tables(
         plants=case.plants.with_columns(
             pl.col("volume_min", "volume_max") * volume,
             pl.col("discharge_min", "discharge_max") * flow,

@@ -1,7 +1,5 @@
 """What the cases that are worked out on paper are built from, and what is asked of each."""
 
-from dataclasses import replace
-
 import pytest
 
 from tests.solver.solving import one_plant, solved
@@ -61,7 +59,7 @@ def cascade(lower, *, lower_end=(), **parts):
         inflows={"L": [0] * case.settings.periods},
     )
     tables = {name: getattr(case, name).vstack(getattr(second, name)) for name in OF_PLANTS}
-    return replace(case, **{name: rows.sort(rows.columns) for name, rows in tables.items()})
+    return case.with_tables(**{name: rows.sort(rows.columns) for name, rows in tables.items()})
 
 
 def limit(name, field, period, value, penalty=None):

@@ -17,7 +17,7 @@ from hydro.schedule import RUN_FORMAT, Record, Run, Schedule
 from hydro.stages.verify import judge
 from hydro.store.folders import write_run
 from hydro.store.tables import as_frame
-from hydro_schemas.outputs import GENERATIONS, HYDRO, SCHEDULE, SYSTEM, THERMAL
+from hydro_schemas.outputs import GENERATIONS, OUTPUTS, SYSTEM
 from tests.support import make_case
 
 _serial = count()
@@ -58,9 +58,11 @@ def make_run(case=None, *, dear_mw=0.0, **record):
         "loss_mw": 0,
     }
     schedule = Schedule(
-        as_frame([period | plant for period in periods], HYDRO),
-        as_frame([period | unit for period in periods for unit in units], THERMAL),
-        as_frame([period | totals for period in periods], SYSTEM),
+        hydro=as_frame([period | plant for period in periods], OUTPUTS["hydro"]),
+        thermal=as_frame(
+            [period | unit for period in periods for unit in units], OUTPUTS["thermal"]
+        ),
+        system=as_frame([period | totals for period in periods], SYSTEM),
     )
     cost, serial = schedule.thermal["cost"].sum(), next(_serial)
     defaults = Record(
@@ -144,13 +146,15 @@ def grid_run(day="2026-03-01"):
             ],
         }
 
-    frames = [
-        as_frame([{"period": t, **row} for t in both for row in period(t)[table.name]], table)
-        for table in SCHEDULE
-    ]
+    frames = {
+        name: as_frame(
+            [{"period": t, **row} for t in both for row in period(t)[name]], OUTPUTS[name]
+        )
+        for name in period(1)
+    }
     totals = {"cost": 3751, "penalty_cost": 4800, "objective": 8551}
     run = make_run(case, lower_bound=None, gap=None, **totals)
-    return replace(run, schedule=Schedule(*frames))
+    return replace(run, schedule=Schedule(**frames))
 
 
 def failed_run(case=None, **record):

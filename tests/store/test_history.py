@@ -221,7 +221,7 @@ def test_a_history_held_by_the_caller_itself_is_a_warning_too(run, tmp_path, cap
 
 
 def test_a_newer_store_is_refused_untouched(run, tmp_path):
-    edit(tmp_path / "store.json", "2", "3")
+    edit(tmp_path / "store.json", "3", "4")
     (run / "verdict.json").unlink()
     before = contents(tmp_path)
     for arguments in (["sql", "FROM runs"], ["compare"], ["verify", run]):
@@ -229,7 +229,7 @@ def test_a_newer_store_is_refused_untouched(run, tmp_path):
         assert (result.returncode, result.stdout) == (3, "")
         assert "upgrade hydro" in result.stderr
     for write, value in ((write_run, make_run()), (write_case, day_case())):
-        with pytest.raises(InputError, match="format 3"):
+        with pytest.raises(InputError, match="format 4"):
             write(value, tmp_path)
     assert contents(tmp_path) == before
 
@@ -237,12 +237,12 @@ def test_a_newer_store_is_refused_untouched(run, tmp_path):
 def test_a_newer_database_is_not_mistaken_for_a_damaged_one(run, tmp_path):
     with duckdb.connect(tmp_path / "history.duckdb") as connection:
         connection.execute(
-            "UPDATE bookkeeping.format SET format_version = 3; DROP TABLE violations"
+            "UPDATE bookkeeping.format SET format_version = 4; DROP TABLE violations"
         )
     store_verified(tmp_path)
     before = contents(tmp_path)
     history.record(tmp_path)
-    with pytest.raises(InputError, match="format 3"):
+    with pytest.raises(InputError, match="format 4"):
         asked(tmp_path)
     assert contents(tmp_path) == before
 

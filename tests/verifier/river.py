@@ -151,15 +151,17 @@ def schedule(case, *, upper=None, lower=None, peak=None, base=None, market=None,
         machines["G1"] = lambda t: {"discharge": lower[t] - given("G2_discharge", t)}
     base = base or [rest(t) for t in range(n)]
     return Schedule(
-        frame(outputs.HYDRO, "plant", Lower=plant(lower), Upper=plant(upper)),
-        frame(outputs.THERMAL, "unit", Base=unit(base), Peak=unit(peak)),
-        frame(outputs.SYSTEM, "", system=lambda t: {"market_mw": market[t]}),
-        frame(outputs.TURBINES, "turbine", **machines),
-        frame(outputs.PUMPS, "pump", **idle(case.pumps["pump"], "discharge")),
-        frame(outputs.CANALS, "canal", **idle(case.canals["canal"], "flow")),
-        frame(outputs.RENEWABLES, "source", **idle(case.renewables["source"], "power_mw")),
-        frame(outputs.LINES, "line", **idle(case.lines["line"], "flow_mw")),
-        frame(outputs.BUSES, "bus", **idle(case.buses, "unserved_mw")),
+        hydro=frame(outputs.OUTPUTS["hydro"], "plant", Lower=plant(lower), Upper=plant(upper)),
+        thermal=frame(outputs.OUTPUTS["thermal"], "unit", Base=unit(base), Peak=unit(peak)),
+        system=frame(outputs.SYSTEM, "", system=lambda t: {"market_mw": market[t]}),
+        turbines=frame(outputs.OUTPUTS["turbines"], "turbine", **machines),
+        pumps=frame(outputs.OUTPUTS["pumps"], "pump", **idle(case.pumps["pump"], "discharge")),
+        canals=frame(outputs.OUTPUTS["canals"], "canal", **idle(case.canals["canal"], "flow")),
+        renewables=frame(
+            outputs.OUTPUTS["renewables"], "source", **idle(case.renewables["source"], "power_mw")
+        ),
+        lines=frame(outputs.OUTPUTS["lines"], "line", **idle(case.lines["line"], "flow_mw")),
+        buses=frame(outputs.BUSES, "bus", **idle(case.buses, "unserved_mw")),
     )
 
 

@@ -1,7 +1,6 @@
 """Volumes, outputs, losses and costs, against figures worked out on paper."""
 
 import math
-from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -168,4 +167,4 @@ def test_a_missing_or_repeated_row_is_refused(table, damage):
     case = river()
     whole = schedule(case)
     with pytest.raises(InputError, match="exactly one row"):
-        check(case, replace(whole, **{table: damage(getattr(whole, table))}))
+        check(case, whole.with_tables(**{table: damage(getattr(whole, table))}))

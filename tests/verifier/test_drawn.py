@@ -1,6 +1,5 @@
 """The verifier on random cases, whose schedules were worked out by other arithmetic."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -64,8 +63,7 @@ def _with_any_flows(schedule, random):
         flows = {column: random.uniform(0, 50, frame.height) for column in columns}
         return frame.with_columns(**flows)
 
-    return replace(
-        schedule,
+    return schedule.with_tables(
         hydro=scrambled(schedule.hydro, "discharge", "spill").with_columns(volume=None),
         turbines=scrambled(schedule.turbines, "discharge"),
         pumps=scrambled(schedule.pumps, "discharge"),

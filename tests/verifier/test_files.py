@@ -60,4 +60,4 @@ def test_a_plant_without_turbines_needs_its_discharge(theirs):
 
 def test_a_file_of_things_that_the_case_lacks_is_not_passed_over(theirs):
     with pytest.raises(InputError, match="row 2: the case has no pump P in period 1"):
-        read_schedule(theirs, replace(CASE, pumps=CASE.pumps.clear()), decisions_only=True)
+        read_schedule(theirs, CASE.with_tables(pumps=CASE.pumps.clear()), decisions_only=True)

@@ -59,7 +59,7 @@ def _by_period(system: System, table: Table, series: dict[str, Floats]) -> pl.Da
             series.get(field.name, 0.0), (len(names), system.periods)
         ).T.ravel()
         by_kind = {"text": names * system.periods, "flag": values > 0.5}
-        columns[field.name] = by_kind.get(field.kind, values)  # type: ignore[assignment]
+        columns[field.name] = by_kind.get(field.type, values)  # type: ignore[assignment]
     return _frame(table, columns)
 
 

@@ -15,10 +15,10 @@ from hydro.store.definitions import (
     SLOTS,
     SPANS,
 )
-from hydro_schemas.fields import Field, Kind, Table
+from hydro_schemas.fields import Field, FieldType, Table
 
 # Times are wall-clock times, which every client shows as they are, whatever its own zone.
-_TYPES: dict[Kind, str] = {
+_TYPES: dict[FieldType, str] = {
     "text": "VARCHAR",
     "number": "DOUBLE",
     "whole": "BIGINT",
@@ -45,7 +45,7 @@ def complete(connection: Connection) -> None:
 
 
 def _definition(table: Table, present: list[str] | None) -> Iterator[str]:
-    typed = {field.name: f'"{field.name}" {_TYPES[field.kind]}' for field in table.fields}
+    typed = {field.name: f'"{field.name}" {_TYPES[field.type]}' for field in table.fields}
     if present is None:
         yield f"CREATE TABLE {table.name} ({', '.join(typed.values())})"
     else:

@@ -1,12 +1,16 @@
-"""The tables of `history.duckdb`. Its views are in `views.sql`."""
+"""The tables of `history.duckdb`. Its views are made by `views.py`."""
 
 from dataclasses import replace
 from operator import attrgetter
 
-from hydro_schemas import grids, inputs, outputs, rivers
+from hydro_schemas import grids, inputs, outputs
 from hydro_schemas.fields import Field, Table, number, since
+from hydro_schemas.kinds import KINDS, any_of
+from hydro_schemas.kinds.kind import Kind
+from hydro_schemas.kinds.plant import PLANT
+from hydro_schemas.kinds.source import SOURCE
 
-HISTORY_FORMAT = 2
+HISTORY_FORMAT = 3
 
 _RUN_ID = replace(outputs.RUN["run_id"], meaning="The run; see the table runs.")
 _CASE_NAME = outputs.RUN["case_name"]
@@ -15,16 +19,17 @@ _VERIFIED = Field(
 )
 
 # The history's name for each table of a schedule.
-SCHEDULES = {
-    "hydro": "hydro_schedule",
-    "thermal": "thermal_schedule",
-    "system": "system_schedule",
-    "turbines": "turbine_schedule",
-    "pumps": "pump_schedule",
-    "canals": "canal_schedule",
-    "renewables": "renewable_schedule",
-    "lines": "line_schedule",
-    "buses": "bus_schedule",
+SCHEDULES = {kind.output.name: kind.history for kind in KINDS}
+SCHEDULES |= {"system": "system_schedule", "buses": "bus_schedule"}
+
+# The forecast that stands beside a kind's schedule: its table and column, and its column here.
+FORECASTS = {
+    PLANT: ("inflows", "inflow", inputs.INFLOWS["inflow"]),
+    SOURCE: (
+        "availability",
+        "power_mw",
+        replace(grids.AVAILABILITY["power_mw"], name="available_mw"),
+    ),
 }
 
 
@@ -35,7 +40,7 @@ def _table(name: str, row: str, *fields: Field) -> Table:
 
 def _of_runs(table: Table, *beside: Field) -> Table:
     name = SCHEDULES.get(table.name, table.name)
-    key = since(table.fields[0].since, _RUN_ID)
+    key = since(table.since, _RUN_ID)
     return _table(name, f"run and {table.row}", *key, *table.fields, *beside)
 
 
@@ -43,37 +48,23 @@ def _of_plan(name: str, row: str, *fields: Field) -> Table:
     return Table(name, row, since(2, *fields))
 
 
-def _from(table: Table, *names: str) -> list[Field]:
-    return [table[name] for name in names]
+def _of_kind(kind: Kind) -> Table:
+    """Its schedule, with the limits in force beside it."""
+    forecast = [FORECASTS[kind][-1]] if kind in FORECASTS else []
+    return _of_runs(kind.output, *forecast, *kind.context, *kind.limits)
 
 
 RUN_TABLES = {
     table.name: table
     for table in (
         _table("runs", "run, failed ones included", *outputs.RUN.fields, _VERIFIED),
-        _of_runs(
-            outputs.HYDRO, inputs.INFLOWS["inflow"], *_from(inputs.PLANTS, *inputs.PLANT_LIMITS)
-        ),
-        _of_runs(outputs.THERMAL, *_from(inputs.THERMAL, *inputs.UNIT_LIMITS)),
+        *map(_of_kind, KINDS),
         _of_runs(
             outputs.SYSTEM,
             inputs.LOAD["reserve_mw"],
-            *_from(inputs.MARKET, "price", "buy_max_mw", "sell_max_mw", "sell_price"),
+            *inputs.MARKET.select("price", "buy_max_mw", "sell_max_mw", "sell_price"),
             *since(2, number("period_cost", "currency", "The period's part of the run's cost.")),
         ),
-        _of_runs(outputs.TURBINES, *_from(rivers.TURBINES, "plant", *inputs.TURBINE_LIMITS)),
-        _of_runs(outputs.PUMPS, *_from(rivers.PUMPS, "plant", *inputs.PUMP_LIMITS)),
-        _of_runs(outputs.CANALS, *_from(rivers.CANALS, "plant", *inputs.CANAL_LIMITS)),
-        _of_runs(
-            outputs.RENEWABLES,
-            *since(
-                2,
-                replace(grids.AVAILABILITY["power_mw"], name="available_mw"),
-                number("power_min_mw", "MW", "What has to be taken."),
-                number("power_max_mw", "MW", "What may be taken."),
-            ),
-        ),
-        _of_runs(outputs.LINES, *_from(grids.LINES, "from_bus", "to_bus", *inputs.LINE_LIMITS)),
         _of_runs(outputs.BUSES),
         _of_runs(outputs.GENERATIONS),
         _of_runs(outputs.VIOLATIONS),
@@ -85,9 +76,10 @@ RUN_TABLES = {
 POWER = _table(
     "power_schedule",
     "run, period and source of power",
-    Field("kind", "text", "plant, unit, source, pump or market."),
+    Field("kind", "text", f"market, {any_of(kind for kind in KINDS if kind.power)}."),
     Field("name", "text", "Its name. Null for the market."),
-    number("power_mw", "MW", "Output. Negative for a pump and for a sale."),
+    number("power_mw", "MW", "Output. Negative for what is taken from the grid, or sold."),
+    number("energy_mwh", "MWh", "Energy stored at the end of the period."),
 )
 
 _PUBLICATION = Field("publication", "whole", "Number of the publication, counted from 1.")
@@ -122,7 +114,7 @@ SLOTS = _of_plan(
     _CASE_NAME,
     Field("day", "day", "The period's own day."),
     Field("period", "whole", "Period, counted from 1 within that day."),
-    outputs.TIME,
+    outputs.SYSTEM["time"],
     number("hours", "h", "How long it is in force."),
     _RUN_ID,
     Field("run_period", "whole", "Its number in that run, and in the run's tables."),

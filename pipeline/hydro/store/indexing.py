@@ -9,14 +9,14 @@ from pathlib import Path
 
 import polars as pl
 
-from hydro import limits
 from hydro.case import Case
 from hydro.errors import HydroError, InputError
+from hydro.limits import in_force
 from hydro.plans.figures import Solution
 from hydro.schedule import Run
 from hydro.store import layout
 from hydro.store.database import Connection, column_list
-from hydro.store.definitions import FOLDERS, RUN_TABLES, SCHEDULES
+from hydro.store.definitions import FOLDERS, FORECASTS, RUN_TABLES, SCHEDULES
 from hydro.store.documents import NewerFormatError
 from hydro.store.folders import read_run
 from hydro.store.records import read_record
@@ -24,6 +24,8 @@ from hydro.store.stamps import AMONG, Change
 from hydro.store.tables import Row, as_frame
 from hydro.store.verdicts import fingerprint, read_verdict
 from hydro_schemas.fields import Table
+from hydro_schemas.kinds import KINDS
+from hydro_schemas.kinds.kind import Kind
 from hydro_schemas.outputs import OUTPUTS
 
 log = logging.getLogger("hydro")
@@ -87,8 +89,7 @@ class _Batch:
         frames = {"generations": run.generations}
         if run.schedule is not None:
             for name, inputs in _inputs(run.case).items():
-                frame: pl.DataFrame = getattr(run.schedule, name)
-                frames[SCHEDULES[name]] = frame.drop("time").hstack(inputs)
+                frames[SCHEDULES[name]] = run.schedule[name].drop("time").hstack(inputs)
             costs = Solution(run.record.run_id, run.case, run.schedule).costs
             cost = pl.Series("period_cost", costs, pl.Float64)
             frames["system_schedule"] = frames["system_schedule"].with_columns(cost)
@@ -137,33 +138,36 @@ def _inputs(case: Case) -> dict[str, pl.DataFrame]:
     # Without the offset: the period tells apart the hour that the clocks repeat.
     times = [time and time[: len("2026-03-01T00:00:00")] for time in case.times]
 
-    def timed(in_force: limits.Limits, things: pl.DataFrame | None = None) -> list[Row]:
-        standing = {} if things is None else dict(zip(things[:, 0], things.to_dicts(), strict=True))
-        return [
-            {"time": times[period - 1], **standing.get(name, {}), **row}
-            for (period, name), row in in_force.items()
-        ]
-
     market = case.market.to_dicts() or [{}] * len(times)
     system = zip(times, case.load.to_dicts(), market, strict=True)
-    rows = {
-        "hydro": timed(limits.plant_limits(case)),
-        "thermal": timed(limits.unit_limits(case)),
-        "system": [{"time": time, **load, **trade} for time, load, trade in system],
-        "turbines": timed(limits.turbine_limits(case), case.turbines),
-        "pumps": timed(limits.pump_limits(case), case.pumps),
-        "canals": timed(limits.canal_limits(case), case.canals),
-        "renewables": timed(limits.source_limits(case)),
-        "lines": timed(limits.line_limits(case), case.lines),
-        "buses": [{"time": time} for time in times for _ in case.buses],
+    frames = {
+        "system": _beside("system", [{"time": t, **load, **trade} for t, load, trade in system])
     }
-    series = {
-        "hydro": case.inflows["inflow"],
-        "renewables": case.availability["power_mw"].alias("available_mw"),
-    }
-    frames = {}
-    for name in filter(rows.get, rows):
-        own = set(OUTPUTS[name].columns) - {"time"} | {"run_id"}
-        frame = as_frame(rows[name], RUN_TABLES[SCHEDULES[name]]).drop(own)
-        frames[name] = frame.with_columns(series[name]) if name in series else frame
+    if case.buses:
+        frames["buses"] = _beside("buses", [{"time": time} for time in times for _ in case.buses])
+    for kind in KINDS:
+        if case[kind.table.name].height:
+            frames[kind.output.name] = _inputs_of(kind, case, times)
     return frames
+
+
+def _inputs_of(kind: Kind, case: Case, times: list[str | None]) -> pl.DataFrame:
+    context = {
+        thing[kind.noun]: {field.name: thing[field.name] for field in kind.context}
+        for thing in case[kind.table.name].to_dicts()
+    }
+    rows = [
+        {"time": times[period - 1], **context[name], **limits}
+        for (period, name), limits in in_force(case, kind).items()
+    ]
+    frame = _beside(kind.output.name, rows)
+    if kind in FORECASTS:
+        table, column, field = FORECASTS[kind]
+        frame = frame.with_columns(case[table][column].alias(field.name))
+    return frame
+
+
+def _beside(output: str, rows: list[Row]) -> pl.DataFrame:
+    """The columns that the history adds to this table of a schedule, and the time."""
+    own = set(OUTPUTS[output].columns) - {"time"} | {"run_id"}
+    return as_frame(rows, RUN_TABLES[SCHEDULES[output]]).drop(own)

@@ -23,7 +23,7 @@ from hydro.store import documents
 from hydro.store.atomic import write_file, writing
 from hydro_schemas.outputs import GENERATIONS, SCHEDULE
 
-STORE_FORMAT = 2
+STORE_FORMAT = 3
 
 CASES, RUNS, PUBLISHED, HISTORY = "cases", "runs", "published", "history.duckdb"
 PENDING, DRAFTS, MARKER = ".pending", ".drafts", "store.json"

@@ -35,7 +35,7 @@ def _fits(field: Field, value: Any, required: bool) -> bool:
     if value is None:
         return not required
     try:
-        match field.kind:
+        match field.type:
             case "whole":
                 return type(value) is int and abs(value) < 2**63
             case "number":

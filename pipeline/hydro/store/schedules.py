@@ -1,5 +1,6 @@
 """Read a schedule, and see that each file has exactly one row for each period and name."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -10,27 +11,19 @@ from hydro.schedule import Schedule
 from hydro.store.tables import Row, as_frame, read_rows
 from hydro_schemas import outputs
 from hydro_schemas.fields import Table
+from hydro_schemas.kinds import KINDS
+from hydro_schemas.kinds.plant import PLANT
 
-# Even a run with no rows for them has these files.
-_ALWAYS = ("hydro", "thermal", "system")
+# Even a run with no rows for them has the files of format 1.
+_ALWAYS = [table.name for table in outputs.SCHEDULE if table.since == 1]
 # Even our own runs may leave these blank.
-_SPARSE = (
-    "time",
-    "marginal_cost",
-    "marginal_water_value",
-    "level",
-    "head",
-    "efficiency",
-    "renewable_mw",
-    "pump_mw",
-    "unserved_mw",
-)
+_SPARSE = ("time", "marginal_cost", "marginal_water_value", "head", "efficiency")
 _MOST_FAULTS = 20
 
 
 def written(schedule: Schedule) -> dict[str, pl.DataFrame]:
     """The tables that a run's folder holds."""
-    return {name: rows for name, rows in vars(schedule).items() if rows.height or name in _ALWAYS}
+    return {name: rows for name, rows in schedule.tables.items() if rows.height or name in _ALWAYS}
 
 
 def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> Schedule:
@@ -39,17 +32,8 @@ def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> 
         raise InputError(f"{folder}: no such folder")
     frames: dict[str, pl.DataFrame] = {}
     faults: list[str] = []
-    for table, key, names in (
-        (outputs.HYDRO, "plant", case.plants["plant"]),
-        (outputs.THERMAL, "unit", case.thermal["unit"]),
-        (outputs.SYSTEM, "", [None]),
-        (outputs.TURBINES, "turbine", case.turbines["turbine"]),
-        (outputs.PUMPS, "pump", case.pumps["pump"]),
-        (outputs.CANALS, "canal", case.canals["canal"]),
-        (outputs.RENEWABLES, "source", case.renewables["source"]),
-        (outputs.LINES, "line", case.lines["line"]),
-        (outputs.BUSES, "bus", case.buses),
-    ):
+    for table in outputs.SCHEDULE:
+        key, names = _named(table, case)
         path = folder / f"{table.name}.csv"
         slots = [(period, name) for period in range(1, case.settings.periods + 1) for name in names]
         try:
@@ -66,6 +50,14 @@ def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> 
     return Schedule(**frames)
 
 
+def _named(table: Table, case: Case) -> tuple[str, Sequence[str | None]]:
+    """The column that tells a period's rows apart, and the names that it has to hold."""
+    for kind in KINDS:
+        if table is kind.output:
+            return kind.noun, case[kind.table.name][kind.noun].to_list()
+    return ("bus", case.buses) if table is outputs.BUSES else ("", [None])
+
+
 def _rows(
     path: Path, table: Table, case: Case, *, decisions_only: bool, has_slots: bool
 ) -> dict[int, Row] | None:
@@ -75,18 +67,20 @@ def _rows(
         required = [f.name for f in table.fields if f.required] if decided else ["period"]
         needed = decided and table is not outputs.BUSES
     else:
-        required = [name for name in table.columns if name not in _SPARSE]
+        # A run of an earlier format lacks the later columns.
+        optional = {*_SPARSE, *(field.name for field in table.later_fields)}
+        required = [name for name in table.columns if name not in optional]
         needed = has_slots or table.name in _ALWAYS
     if not (needed or path.exists()):
         return None
-    if decisions_only and table is outputs.HYDRO and case.turbines.height:
+    if decisions_only and table is PLANT.output and case.turbines.height:
         return _plant_rows(path, case)
     return read_rows(path, table, required)
 
 
 def _plant_rows(path: Path, case: Case) -> dict[int, Row]:
     """A discharge may be left out where turbines decide it, or where there can be none."""
-    rows = read_rows(path, outputs.HYDRO, ["period", "plant", "spill"])
+    rows = read_rows(path, PLANT.output, ["period", "plant", "spill"])
     plain = case.plants.join(case.turbines, on="plant", how="anti")
     most = dict(plain.select("plant", "discharge_max").iter_rows())
     faults = []

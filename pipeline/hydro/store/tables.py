@@ -12,7 +12,7 @@ import polars as pl
 from hydro.errors import InputError
 from hydro.store.documents import read_bytes
 from hydro_schemas.dtypes import dtypes
-from hydro_schemas.fields import Kind, Table
+from hydro_schemas.fields import FieldType, Table
 
 log = logging.getLogger("hydro")
 
@@ -38,7 +38,7 @@ def read_rows(path: Path, table: Table, required: Collection[str]) -> dict[int, 
         if name not in (*table.columns, "", "note", "comment"):
             log.warning("%s: the column %s is not one of a run's, and is not read", path, name)
 
-    fields = [(header.index(f.name), f.name, f.kind) for f in table.fields if f.name in header]
+    fields = [(header.index(f.name), f.name, f.type) for f in table.fields if f.name in header]
     rows: dict[int, Row] = {}
     for number, cells in lines:
         if len(cells) != len(header):
@@ -93,7 +93,7 @@ def _whole(text: str) -> int:
     return int(value)
 
 
-_PARSERS: dict[Kind, tuple[Callable[[str], object], str]] = {
+_PARSERS: dict[FieldType, tuple[Callable[[str], object], str]] = {
     "number": (_number, f"a finite number below {_LARGEST:g}"),
     "whole": (_whole, "a whole number"),
     "flag": (lambda text: _FLAGS[text.lower()], "true or false"),

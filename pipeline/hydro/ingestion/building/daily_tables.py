@@ -99,7 +99,7 @@ class DailyTables:
             "start": horizon.local_start.isoformat() if horizon.local_start else None,
         }
         settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
-        return Case(given["name"], settings, **frames, after_run_id=None)
+        return Case(given["name"], settings, frames)
 
 
 def _normal(rows: Rows, columns: dict[str, pl.DataType]) -> pl.DataFrame:

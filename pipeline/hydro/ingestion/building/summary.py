@@ -6,7 +6,7 @@ import polars as pl
 
 from hydro.case import Case
 from hydro.prose import counted
-from hydro_schemas.limits import THINGS
+from hydro_schemas.kinds import KINDS
 
 COMMITTED = pl.any_horizontal(pl.col("start_cost", "min_up_h", "min_down_h") > 0)
 # The rules that a case may or may not use: the table that says so, and when it does.
@@ -45,6 +45,7 @@ RULES = {
     "start tiers": ("start_costs", pl.len() > 0),
     "start and stop limits": ("thermal", pl.coalesce("start_max_mw", "stop_max_mw").is_not_null()),
     "fuel prices": ("fuels", pl.len() > 0),
+    "reverse limits": ("lines", pl.col("reverse_limit_mw").is_not_null()),
     "sale prices": ("market", pl.col("sell_price").is_not_null()),
 }
 SETTING_RULES = {
@@ -66,15 +67,15 @@ def summary(cases: Sequence[Case]) -> str:
     rules = [
         rule
         for rule, (table, used) in RULES.items()
-        if pl.concat(getattr(case, table) for case in cases).select(used.any()).item()
+        if pl.concat(case[table] for case in cases).select(used.any()).item()
     ]
     rules += [rule for rule, key in SETTING_RULES.items() if getattr(settings, key) is not None]
     if settings.reserve_within_ramps:
         rules.append("reserve within ramps")
     things = [
-        counted(count, noun)
-        for table, (noun, _) in THINGS.items()
-        if (count := getattr(first, table).height) or table in ("plants", "thermal")
+        counted(count, kind.noun)
+        for kind in KINDS
+        if (count := first[kind.table.name].height) or kind.noun in ("plant", "unit")
     ]
     if first.buses:
         things.append(f"{len(first.buses):,} buses")

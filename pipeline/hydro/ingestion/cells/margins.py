@@ -54,7 +54,7 @@ def take_units(
     if is_rule or all(map(COLUMN_FORMAT.fullmatch, top.values())):
         return replace(grid, cells=grid.cells.slice(1))
     # A bus or a station may be called M.
-    texts = {field.name for field in table.fields if field.kind == "text"}
+    texts = {field.name for field in table.fields if field.type == "text"}
     texts |= {keyword(mapping.columns.get(name, name)) for name in texts}
     found = [c for c, text in top.items() if units.is_unit(text)]
     has_number = any(re.match(r"\W*[0-9]", top[c]) for c in top if c not in found)
@@ -84,7 +84,7 @@ def check_units(sheet: Sheet, findings: Findings) -> None:
 
 def without_totals(sheet: Sheet, names: Sequence[str], findings: Findings) -> Sheet:
     """Less its last rows, if they sum up the others. A unit may be called Total all the same."""
-    kinds = {field.name: field.kind for field in sheet.table.fields}
+    kinds = {field.name: field.type for field in sheet.table.fields}
     figures = [c for c in sheet.cells.columns if c in sheet.spread or kinds.get(c) == "number"]
     times = [column for column in ("time", "period", "day") if column in sheet.cells]
     labels = [c for c in sheet.cells.columns if kinds.get(c) == "text" or c in times]

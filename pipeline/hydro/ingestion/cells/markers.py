@@ -28,7 +28,7 @@ def gaps(sheet: Sheet, field: Field, numbers: pl.Series) -> Iterator[tuple[int, 
         is_measured = sheet.table.is_series or sheet.table.name in MEASURED
         markers = USUAL if is_measured and field.name != "hours" else ()
         complaint += f". If it is a true value, {sheet.mapping.advice('missing = []')}"
-    if field.kind == "number" and markers:
+    if field.type == "number" and markers:
         marked = numbers.is_in([marker for marker in markers if not isinstance(marker, str)])
         if words := [marker for marker in markers if isinstance(marker, str)]:
             marked |= as_text(sheet.cells[field.name]).is_in(words)

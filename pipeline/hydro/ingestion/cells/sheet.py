@@ -19,7 +19,7 @@ Row = dict[str, Any]
 
 def value_column(table: Table) -> str:
     """The column that a series, or a table with spread columns, is about."""
-    required = (field.name for field in table.fields if field.required and field.kind == "number")
+    required = (field.name for field in table.fields if field.required and field.type == "number")
     return SPREAD.get(table.name) or next(required)
 
 

@@ -7,8 +7,7 @@ import re
 from collections.abc import Mapping
 
 from hydro.ingestion.spelling import folded
-from hydro_schemas.common import FLOW, LEVEL, VOLUME
-from hydro_schemas.fields import Field
+from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field
 
 # Each unit as the contract spells it, and its other spellings without spaces and capitals.
 SPELLINGS = {

@@ -40,16 +40,16 @@ def read_values(sheet: Sheet, findings: Findings) -> Sheet:
     """
     table = sheet.table
     fields = [
-        field for field in table.fields if field.kind not in ("time", "day", "period or time")
+        field for field in table.fields if field.type not in ("time", "day", "period or time")
     ]
     present = [field for field in fields if field.name in sheet.cells]
     numbers, complaints = _numbers(sheet, present, findings)
     frame = pl.DataFrame([sheet.cells[ROW], *_typed(sheet, present, numbers, findings)])
     for field in present:
-        if field.kind in UNREADABLE and frame[field.name].has_nulls():
+        if field.type in UNREADABLE and frame[field.name].has_nulls():
             unread = frame[field.name].is_null() & as_text(sheet.cells[field.name]).is_not_null()
             for index in unread.arg_true():
-                complaints.setdefault((index, field.name), UNREADABLE[field.kind])
+                complaints.setdefault((index, field.name), UNREADABLE[field.type])
         if sheet.cells[field.name].dtype == pl.String:
             for index in sheet.cells[field.name].is_in(list(NO_RESULT)).arg_true():
                 complaints[index, field.name] = NO_RESULT[sheet.cells[field.name][index]]
@@ -58,14 +58,14 @@ def read_values(sheet: Sheet, findings: Findings) -> Sheet:
     for (index, name), complaint in sorted(complaints.items()):
         place, text = sheet.cell(index, name)
         hint = suggestion(text or "", table[name].choices)
-        if complaint == BLANK and table[name].kind == "text" and index:
+        if complaint == BLANK and table[name].type == "text" and index:
             hint = " (a name is not taken from the row above, even if their cells are merged)"
         shown = "the cell" if complaint == BLANK or text == UNCALCULATED else quoted(text)
         findings.fault(f"{place}: {shown} {complaint}{hint}")
 
     columns = [frame[ROW]]
     for field in fields:
-        blank = pl.Series(field.name, [None] * frame.height, DTYPES[field.kind])
+        blank = pl.Series(field.name, [None] * frame.height, DTYPES[field.type])
         column = frame.get_column(field.name, default=blank)
         column = column if field.default is None else column.fill_null(field.default)
         if spoilt := [index for index, name in complaints if name == field.name]:
@@ -78,7 +78,7 @@ def _numbers(
     sheet: Sheet, fields: list[Field], findings: Findings
 ) -> tuple[dict[str, pl.Series], Complaints]:
     """The numeric columns, which are read together, as they share a decimal mark."""
-    numeric = [field for field in fields if field.kind in ("number", "whole")]
+    numeric = [field for field in fields if field.type in ("number", "whole")]
     cells = [exact_text(sheet.cells[field.name]) for field in numeric]
     texts, stated = split_units(pl.concat([pl.Series(dtype=pl.String), *cells]))
     numbers = read_numbers(texts, sheet, findings)
@@ -100,7 +100,7 @@ def _wrong_units(sheet: Sheet, field: Field, stated: pl.Series) -> Iterator[tupl
         limited = sheet.cell(index, "field")[1] if "field" in sheet.cells else None
         unit = units.unit_of(field, limited and keyword(limited))
         if not unit:
-            yield index, UNREADABLE[field.kind]
+            yield index, UNREADABLE[field.type]
         elif field.name in sheet.mapping.scale:
             if not units.agrees(own, first, {}):
                 yield index, f"is not in {first}, as the cells above are"
@@ -116,10 +116,10 @@ def _typed(
     columns = []
     for field in fields:
         column = numeric[field.name] if field.name in numeric else as_text(sheet.cells[field.name])
-        if field.kind == "whole":
+        if field.type == "whole":
             fit = (column % 1 == 0) & (column.abs() <= limits.MAGNITUDE)
             column = column.set(~fit.fill_null(False), None).cast(pl.Int64)
-        elif field.kind == "flag":
+        elif field.type == "flag":
             column = pl.Series(
                 [FLAGS.get((text or "").lower()) for text in column], dtype=pl.Boolean
             )

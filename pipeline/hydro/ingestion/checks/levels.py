@@ -8,7 +8,7 @@ from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import GIVEN, Checked
 from hydro.ingestion.files.grid import ROW
-from hydro_schemas.common import LEVEL
+from hydro_schemas.fields import LEVEL
 
 
 def along(rows: Sequence[Row], x: str, y: str, at: float) -> float:

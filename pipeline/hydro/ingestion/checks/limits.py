@@ -15,18 +15,8 @@ from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.windows import read_windows
 from hydro.prose import listing, named_periods, runs
 from hydro_schemas import inputs
-from hydro_schemas.inputs import LEVEL_LIMITS
+from hydro_schemas.kinds import BY_TABLE
 
-FIELDS = {
-    "plants": (*inputs.PLANT_LIMITS, *LEVEL_LIMITS),
-    "thermal": inputs.UNIT_LIMITS,
-    "turbines": inputs.TURBINE_LIMITS,
-    "pumps": inputs.PUMP_LIMITS,
-    "canals": inputs.CANAL_LIMITS,
-    "renewables": inputs.SOURCE_LIMITS,
-    "lines": inputs.LINE_LIMITS,
-}
-MAY_WISH = ("plants", "thermal", "canals")
 OUTAGES = ("discharge_max", "power_max_mw")
 InForce = dict[tuple[str, str], dict[int, Row]]
 
@@ -102,25 +92,26 @@ class Limits:
 
 
 def read_limits(system: System, clock: Clock) -> Limits | None:
-    if not (sheet := system.open(inputs.LIMITS, system.names(*FIELDS))):
+    if not (sheet := system.open(inputs.LIMITS, system.names(*BY_TABLE))):
         return None
     table, windows = (
         Checked.read(sheet, system.findings),
         read_windows(sheet, clock, system.findings),
     )
-    things, levels = owners(system, *FIELDS), Levels(system)
-    table.check_known("name", things, noun_of(*(kind for kind in FIELDS if system[kind])))
+    things, levels = owners(system, *BY_TABLE), Levels(system)
+    table.check_known("name", things, noun_of(*(kind for kind in BY_TABLE if system[kind])))
     rows = []
     for row, ends in zip(table, windows, strict=True):
         if row["name"] not in things or not table.is_sound(row):
             continue
         base = _owner(table, row, things[row["name"]])
         amount = row["value"]
-        if base and row["field"] in LEVEL_LIMITS:
+        is_level = inputs.CHANGEABLE[row["field"]].quantity == "level"
+        if base and is_level:
             amount = levels.volume(table, row, "value", row["name"])
             if "level_unit" not in system.settings:
                 lacks_unit(system)
-        elif amount < 0 and row["field"] not in LEVEL_LIMITS:
+        elif amount < 0 and not is_level:
             table.fault(row, "value", "is below 0")
             continue
         if base and ends and amount is not None:
@@ -132,16 +123,16 @@ def read_limits(system: System, clock: Clock) -> Limits | None:
 def _owner(table: Checked, row: Row, candidates: dict[str, Row]) -> Row | None:
     """The row of the thing that has this limit, if it may have it."""
     name, field = row["name"], row["field"]
-    kind, *others = [kind for kind in candidates if field in FIELDS[kind]] or [""]
+    kind, *others = [kind for kind in candidates if field in BY_TABLE[kind].changeable] or [""]
     if not kind:
         own = next(iter(candidates))
         table.findings.fault(
             f'{table.at(row, "field")}: the {noun_of(own)} {name} has no "{field}", '
-            f"only {listing(FIELDS[own], 10)}"
+            f"only {listing(BY_TABLE[own].changeable, 10)}"
         )
     elif others:
         refuse_ambiguous(table, row)
-    elif "penalty" in row[GIVEN] and kind not in MAY_WISH:
+    elif "penalty" in row[GIVEN] and not BY_TABLE[kind].takes_wishes:
         table.fault(row, "penalty", f"makes a wish, and a {noun_of(kind)}'s limits cannot give")
     else:
         if row["penalty"] == 0:

@@ -6,46 +6,28 @@ from hydro.ingestion.cells.headings import TOTALS
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import Checked
-from hydro_schemas.limits import THINGS
-
-# By table and column, the tables in which its names are declared.
-REFERENCES = {
-    ("plants", "downstream"): ("plants",),
-    ("plants", "spill_to"): ("plants",),
-    ("zones", "plant"): ("plants",),
-    ("zones", "turbine"): ("turbines",),
-    ("levels", "plant"): ("plants",),
-    ("tailwater", "plant"): ("plants",),
-    ("turbines", "plant"): ("plants",),
-    ("efficiencies", "turbine"): ("turbines",),
-    ("curves", "name"): ("turbines", "plants"),
-    ("pumps", "plant"): ("plants",),
-    ("pumps", "source"): ("plants",),
-    ("canals", "plant"): ("plants",),
-    ("canals", "to"): ("plants",),
-    ("changes", "plant"): ("plants",),
-    ("water_values", "plant"): ("plants",),
-    ("cuts", "plant"): ("plants",),
-    ("cost_curves", "unit"): ("thermal",),
-    ("start_costs", "unit"): ("thermal",),
-}
+from hydro_schemas.inputs import STANDING
+from hydro_schemas.kinds import BY_NOUN, BY_TABLE, any_of, tables_of
 
 
 def noun_of(*tables: str) -> str:
-    *others, last = (THINGS[table][0] for table in tables)
-    return f"{', '.join(others)} or {last}" if others else last
+    return any_of(BY_TABLE[table] for table in tables)
 
 
 def check_references(system: System) -> None:
-    for (table, column), declaring in REFERENCES.items():
+    for name in STANDING:
         with system.findings.gathering():
-            system[table].check_known(column, system.names(*declaring), noun_of(*declaring))
+            table = system[name]
+            # The sheet's own fields, since `cuts` gains its column `plant` as it is read.
+            for field in table.sheet.table.fields if table else ():
+                if kinds := [BY_NOUN[noun] for noun in field.refers_to]:
+                    table.check_known(field.name, system.names(*tables_of(kinds)), any_of(kinds))
 
 
 def check_namespace(system: System) -> None:
     """A plant and a unit may share a name, for as long as no table has to tell them apart."""
     owners: dict[str, str] = {}
-    for name in THINGS:
+    for name in BY_TABLE:
         with system.findings.gathering():
             table = system[name]
             table.check_unique(table.key)

@@ -9,7 +9,8 @@ from hydro.ingestion.checks.series import names_in
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import Checked
 from hydro.ingestion.files.grid import ROW, as_text
-from hydro_schemas.grids import AVAILABILITY, RENEWABLES
+from hydro_schemas.grids import AVAILABILITY
+from hydro_schemas.kinds.source import SOURCE
 
 
 def declare_sources(system: System) -> None:
@@ -32,5 +33,5 @@ def declare_sources(system: System) -> None:
         header = sheet.cells[ROW][0] - 1
         cells = pl.DataFrame({ROW: [header] * len(names), "source": names})
     system.declare(
-        "renewables", Checked.read(replace(sheet, table=RENEWABLES, cells=cells), system.findings)
+        "renewables", Checked.read(replace(sheet, table=SOURCE.table, cells=cells), system.findings)
     )

@@ -10,7 +10,7 @@ from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.spelling import folded
-from hydro_schemas.common import PLANT
+from hydro_schemas.common import OF_PLANT
 from hydro_schemas.fields import number
 from hydro_schemas.settings import METRES
 
@@ -32,7 +32,7 @@ def _cuts(sheet: Sheet, findings: Findings) -> Sheet:
     if not sheet.spread:
         raise InputError(f"{sheet.origin}: no column for any plant")
     check_unique(sheet, ["cut"], findings)
-    table = replace(sheet.table, fields=(*sheet.table.fields, PLANT, COEFFICIENT))
+    table = replace(sheet.table, fields=(*sheet.table.fields, OF_PLANT, COEFFICIENT))
     return replace(sheet, table=table).stacked("plant")
 
 

@@ -10,9 +10,11 @@ from hydro.ingestion.checks.table import Checked
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.sources.catalog import Catalog
 from hydro.ingestion.sources.mapping import Mapping
+from hydro.prose import counted
 from hydro_schemas import limits
 from hydro_schemas.fields import Table
 from hydro_schemas.inputs import INPUTS
+from hydro_schemas.kinds import BY_TABLE
 
 
 class System:
@@ -80,9 +82,10 @@ class System:
         sheet = self.open(table, self.names("plants") if table.name == "cuts" else None)
         if sheet is None:
             return Checked(table.columns[0], self.findings)
-        noun, most = limits.THINGS.get(table.name, ("value", limits.POINTS))
+        kind = BY_TABLE.get(table.name)
+        noun, most = (kind.noun, kind.most) if kind else ("value", limits.POINTS)
         if (count := sheet.cells.height * max(len(sheet.spread), 1)) > most:
-            raise InputError(f"{sheet.origin}: has {count:,} {noun}s; the limit is {most:,}")
+            raise InputError(f"{sheet.origin}: has {counted(count, noun)}; the limit is {most:,}")
         if table.name == "thermal" and "fuel" in sheet.cells and "fuels" not in self:
             # Many a list of units names their fuels, and has costs in money all the same.
             self.findings.warn(

@@ -106,7 +106,7 @@ def checked(given: dict[str, Any], table: Table, place: str, findings: Findings)
         except ValueError as error:
             findings.fault(f"{place}{key}: {quoted(value)} {error}")
 
-    kinds = {name: DTYPES[table[name].kind] for name in values if table[name].kind != "json"}
+    kinds = {name: DTYPES[table[name].type] for name in values if table[name].type != "json"}
     frame = pl.DataFrame({name: [values[name]] for name in kinds}, schema=kinds)
     for failure in failures(table, frame) if kinds else []:
         name = failure.column
@@ -118,22 +118,22 @@ def checked(given: dict[str, Any], table: Table, place: str, findings: Findings)
 def _typed(value: object, spec: Field, *, in_mapping: bool) -> object:
     if spec.name == "missing":
         return tuple(map(_marker, value if isinstance(value, list) else [value]))
-    if spec.kind == "json":
+    if spec.type == "json":
         return value
     text = str(value).strip()
     if text and not isinstance(value, dict | list):
         if spec.name == "timezone":
             # A file may keep one offset all year, and a place seldom does.
             return text if in_mapping and re.fullmatch(OFFSET, text, re.I) else _zone(text)
-        if spec.kind == "day" and (day := _written_day(text)):
+        if spec.type == "day" and (day := _written_day(text)):
             return day
         with suppress(ValueError, KeyError):
             return _parsed(text, spec)
-    raise ValueError(f"is not {EXPECTED[spec.kind]}")
+    raise ValueError(f"is not {EXPECTED[spec.type]}")
 
 
 def _parsed(text: str, spec: Field) -> object:
-    match spec.kind:
+    match spec.type:
         case "flag":
             return FLAGS[folded(text)]
         case "day":
@@ -143,9 +143,9 @@ def _parsed(text: str, spec: Field) -> object:
             return moment.date()
         case "number" | "whole":
             number = float(text) + 0.0
-            if not abs(number) <= limits.MAGNITUDE or (spec.kind == "whole" and number % 1):
+            if not abs(number) <= limits.MAGNITUDE or (spec.type == "whole" and number % 1):
                 raise ValueError
-            return int(number) if spec.kind == "whole" else number
+            return int(number) if spec.type == "whole" else number
     return folded(text) if spec.choices else text
 
 
@@ -184,7 +184,7 @@ def _pairs(key: str, given: object, table: Table, place: str) -> Iterator[tuple[
         given = dict.fromkeys(SCALED[table.name], given)
     if not isinstance(given, dict):
         raise InputError(f"{place}: {quoted(given)} is not of the form {{ column = value }}")
-    numbers = [spec.name for spec in table.fields if spec.kind == "number"]
+    numbers = [spec.name for spec in table.fields if spec.type == "number"]
     for name, value in given.items():
         if key == "columns" and keyword(name) in WHEN and isinstance(value, list) and value:
             headings = [str(heading).strip() for heading in value]

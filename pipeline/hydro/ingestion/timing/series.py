@@ -55,7 +55,7 @@ def _without_padding(sheet: Sheet) -> Sheet:
 
     That takes a value at no other time than each half hour, say. A blank there is still a gap.
     """
-    numbers = [f.name for f in sheet.table.fields if f.kind == "number" and f.name in sheet.cells]
+    numbers = [f.name for f in sheet.table.fields if f.type == "number" and f.name in sheet.cells]
     blanks = pl.DataFrame([as_text(sheet.cells[name]).is_null() for name in numbers])
     blank = blanks.select(pl.all_horizontal(pl.all())).to_series()
     if not blank.any() or sheet.cells["length"].count():

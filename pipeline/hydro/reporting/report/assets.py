@@ -10,27 +10,22 @@ import polars as pl
 from hydro import limits
 from hydro.case import Case
 from hydro.schedule import Schedule
+from hydro_schemas.kinds import RIVER_FIRST
+from hydro_schemas.kinds.kind import Kind
+from hydro_schemas.kinds.plant import PLANT
 
 Columns = dict[str, list[Any]]
 
-# Each kind's table in the case, its table in the schedule, and its limits.
-_KINDS = {
-    "plant": ("plants", "hydro", limits.plant_limits),
-    "turbine": ("turbines", "turbines", limits.turbine_limits),
-    "pump": ("pumps", "pumps", limits.pump_limits),
-    "canal": ("canals", "canals", limits.canal_limits),
-    "unit": ("thermal", "thermal", limits.unit_limits),
-    "source": ("renewables", "renewables", limits.source_limits),
-    "line": ("lines", "lines", limits.line_limits),
-}
+# A limit of 0 in one of these fields is an outage.
 _CAPACITIES = ("discharge_max", "power_max_mw", "flow_max", "limit_mw")
 
 
 @dataclass(eq=False)
 class Asset:
-    """A plant, turbine, pump, canal, unit, source or line."""
+    """A thing of any kind that the schemas declare."""
 
     kind: str
+    """Its noun."""
     name: str
     data: Mapping[str, Any]
     """Its row of the case."""
@@ -76,7 +71,7 @@ class Asset:
 
 def assets_of(case: Case, schedule: Schedule | None = None) -> dict[str, Asset]:
     """By name, and kind by kind."""
-    assets = {one.name: one for kind in _KINDS for one in _of_kind(kind, case, schedule)}
+    assets = {one.name: one for kind in RIVER_FIRST for one in _of_kind(kind, case, schedule)}
     for plant, volume, level in case.levels.iter_rows():
         assets[plant].levels.append((volume, level))
     for plant, low, high, turbine in case.zones.iter_rows():
@@ -87,7 +82,7 @@ def assets_of(case: Case, schedule: Schedule | None = None) -> dict[str, Asset]:
         asset, slots = assets[name], range(first - 1, last)
         if penalty is not None:
             _wish(asset, limit, slots, value)
-        elif asset.kind == "source" and limit in _CAPACITIES and value == 0:
+        elif limit in _CAPACITIES and value == 0:
             asset.out.update(slots)
     return assets
 
@@ -97,14 +92,14 @@ def by_name(table: pl.DataFrame, key: str) -> dict[str, Columns]:
     return {name: part.to_dict(as_series=False) for (name,), part in parts.items()}
 
 
-def _of_kind(kind: str, case: Case, schedule: Schedule | None) -> Iterator[Asset]:
-    given, made, limits_of = _KINDS[kind]
-    table, in_force = getattr(case, given), limits_of(case)
-    if kind == "plant":
+def _of_kind(kind: Kind, case: Case, schedule: Schedule | None) -> Iterator[Asset]:
+    table = case[kind.table.name]
+    in_force = limits.in_force(case, kind)
+    if kind is PLANT:
         table = table.join(case.reservoirs, on="plant", maintain_order="left")
-    schedules = by_name(getattr(schedule, made), kind) if schedule else {}
+    schedules = by_name(schedule[kind.output.name], kind.noun) if schedule else {}
     for row in table.iter_rows(named=True):
-        name = row[kind]
+        name = row[kind.noun]
         periods = [in_force[t, name] for t in range(1, case.settings.periods + 1)]
         own = {limit: [now[limit] for now in periods] for limit in periods[0]}
         # A source has no standing capacity: a calm is no outage. Nor is a line that is always open.
@@ -112,7 +107,7 @@ def _of_kind(kind: str, case: Case, schedule: Schedule | None) -> Iterator[Asset
         out = {slot for series in capacities for slot, value in enumerate(series) if value == 0}
         series = schedules.get(name, {})
         energy = case.settings.step_minutes / 60 * sum(series.get("power_mw", ()))
-        yield Asset(kind, name, row, series, energy, own, out)
+        yield Asset(kind.noun, name, row, series, energy, own, out)
 
 
 def _wish(asset: Asset, limit: str, slots: range, value: float) -> None:

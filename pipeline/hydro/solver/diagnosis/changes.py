@@ -102,10 +102,10 @@ def applied(case: Case, changes: list[Change]) -> Case:
         edited = table.with_columns(
             table[name].clone().scatter(cell.row, value) for name, value in values.items()
         )
-        case = replace(case, **{cell.table: edited})
+        case = case.with_tables(**{cell.table: edited})
     if case.bus_loads.height:
         totals = case.bus_loads.group_by("period", maintain_order=True).agg(pl.sum("load_mw"))
-        case = replace(case, load=case.load.with_columns(totals["load_mw"]))
+        case = case.with_tables(load=case.load.with_columns(totals["load_mw"]))
     return case
 
 

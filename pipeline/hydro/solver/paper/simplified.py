@@ -3,8 +3,6 @@
 Only the ranking of individuals rests on it. The repair works on the case as it is.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 
@@ -41,7 +39,7 @@ def simplified(case: Case) -> Case:
         )
     if case.zones["turbine"].count():
         changes["zones"] = case.zones.drop_nulls("plant")
-    return replace(case, **changes) if changes else case  # type: ignore[arg-type]
+    return case.with_tables(**changes) if changes else case
 
 
 def by_period(case: Case, names: list[str], field: str, usual: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from hydro.case import Case, Settings
-from hydro.limits import canal_limits
+from hydro.limits import in_force
 from hydro.schedule import Record, Schedule
 from hydro.verifier.replay.physics import metres_per_level
 from hydro.verifier.replay.plants import PlantPeriod, replay_plants
@@ -27,6 +27,7 @@ from hydro.verifier.tolerance import (
     priced,
     slack,
 )
+from hydro_schemas.kinds.canal import CANAL
 
 
 @dataclass(slots=True)
@@ -94,7 +95,7 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
         plants=plants,
         turbines=turbines,
         pumps=pumps,
-        canals=scheduled(case.canals, river.canals, canal_limits(case)),
+        canals=scheduled(case.canals, river.canals, in_force(case, CANAL)),
         units=units,
         machines=[u.state for u in units] + hydraulic,
         periods=periods,

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hydro.case import Case
-from hydro.limits import Limits, is_outage, plant_limits
+from hydro.limits import Limits, in_force, is_outage
 from hydro.verifier.replay.physics import charts, read_chart
 from hydro.verifier.replay.river import Reservoir, River
 from hydro.verifier.replay.rows import Row, stated_or
 from hydro.verifier.replay.states import State, states
 from hydro.verifier.replay.turbines import TurbinePeriod
+from hydro_schemas.kinds.plant import PLANT
 
 
 @dataclass(slots=True)
@@ -33,7 +34,10 @@ class PlantPeriod:
 
 def replay_plants(case: Case, river: River, turbines: list[TurbinePeriod]) -> Iterator[PlantPeriod]:
     """Plant after plant, each in the order of time."""
-    in_force, curves = plant_limits(case), charts(case.curves, "name", "volume", "power_mw")
+    limits_in_force, curves = (
+        in_force(case, PLANT),
+        charts(case.curves, "name", "volume", "power_mw"),
+    )
     turbines_of = defaultdict(list)
     for turbine in turbines:
         turbines_of[turbine.state.machine.plant, turbine.stated.period].append(turbine)
@@ -43,9 +47,11 @@ def replay_plants(case: Case, river: River, turbines: list[TurbinePeriod]) -> It
         if reservoir.turbines:
             running = [any(own.state.on for own in turbines_of[name, t]) for t in periods]
         else:
-            running = [not _stopped(reservoir, t, in_force) for t in periods]
+            running = [not _stopped(reservoir, t, limits_in_force) for t in periods]
 
-        for t, state in enumerate(states(name, plant, running, in_force, river.step_h), start=1):
+        for t, state in enumerate(
+            states(name, plant, running, limits_in_force, river.step_h), start=1
+        ):
             volume, discharge = river.head_volume(reservoir, t), reservoir.discharge[t]
             if reservoir.turbines or not state.on:
                 output = float(sum(own.power_mw for own in turbines_of[name, t]))
@@ -70,8 +76,8 @@ def replay_plants(case: Case, river: River, turbines: list[TurbinePeriod]) -> It
             )
 
 
-def _stopped(reservoir: Reservoir, t: int, in_force: Limits) -> bool:
-    limits = in_force[t, reservoir.plant.plant]
+def _stopped(reservoir: Reservoir, t: int, limits_in_force: Limits) -> bool:
+    limits = limits_in_force[t, reservoir.plant.plant]
     may_stop = is_outage(limits) or reservoir.plant.can_stop or not limits["discharge_min"]
     return may_stop and abs(reservoir.discharge[t]) <= reservoir.flow_slack
 

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 from hydro.case import Case
 from hydro.errors import InputError
-from hydro.limits import pump_limits
+from hydro.limits import in_force
 from hydro.verifier.replay.physics import water_power_mw
 from hydro.verifier.replay.river import River
 from hydro.verifier.replay.rows import Row, rows
 from hydro.verifier.replay.turbines import Hydraulic, flowing
+from hydro_schemas.kinds.pump import PUMP
 
 
 def replay_pumps(case: Case, river: River) -> Iterator[Hydraulic]:
     """Pump after pump, each in the order of time."""
-    in_force = pump_limits(case)
+    limits = in_force(case, PUMP)
     for pump in rows(case.pumps):
-        for state, now, within in flowing(river, pump.pump, pump, river.pumps[pump.pump], in_force):
+        for state, now, within in flowing(river, pump.pump, pump, river.pumps[pump.pump], limits):
             power = _power_mw(river, pump, now.period, now.discharge) if state.on else 0.0
             yield Hydraulic(state, now, within, power)
 

@@ -7,12 +7,14 @@ import polars as pl
 
 from hydro.case import Case
 from hydro.errors import InputError
-from hydro.limits import Limits, line_limits, source_limits
+from hydro.limits import Limits, in_force
 from hydro.schedule import Schedule
 from hydro.verifier.replay.plants import PlantPeriod
 from hydro.verifier.replay.rows import Row, rows, series
 from hydro.verifier.replay.turbines import Hydraulic
 from hydro.verifier.replay.units import UnitPeriod
+from hydro_schemas.kinds.line import LINE
+from hydro_schemas.kinds.source import SOURCE
 
 _NO_MARKET = Row(price=0.0, sell_price=None, buy_max_mw=0.0, sell_max_mw=0.0)
 
@@ -89,8 +91,8 @@ def replay_system(
         raise InputError("The schedule does not hold exactly one row for each period.")
     taken = series(schedule.renewables, "source", count, case.renewables["source"])
     carried = series(schedule.lines, "line", count, case.lines["line"])
-    sources = scheduled(case.renewables, taken, source_limits(case))
-    lines = scheduled(case.lines, carried, line_limits(case))
+    sources = scheduled(case.renewables, taken, in_force(case, SOURCE))
+    lines = scheduled(case.lines, carried, in_force(case, LINE))
     buses = list(_buses(case, schedule.buses))
     markets = rows(case.market) or [_NO_MARKET] * count
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hydro.case import Case
-from hydro.limits import Limits, turbine_limits
+from hydro.limits import Limits, in_force
 from hydro.verifier.replay.physics import charts, read_chart, water_power_mw
 from hydro.verifier.replay.river import Reservoir, River
 from hydro.verifier.replay.rows import Row, stated_or
 from hydro.verifier.replay.states import State, states
+from hydro_schemas.kinds.turbine import TURBINE
 
 
 @dataclass(slots=True)
@@ -37,21 +38,21 @@ class TurbinePeriod(Hydraulic):
 
 
 def flowing(
-    river: River, name: str, machine: Row, stated: list[Row], in_force: Limits
+    river: River, name: str, machine: Row, stated: list[Row], limits: Limits
 ) -> Iterator[tuple[State, Row, float]]:
     """Each period's state, row and tolerance. A machine runs when its flow is above that."""
     flows = [now.discharge for now in stated]
     within = river.flow_slack(machine.discharge_min, machine.discharge_max, flows)
     running = [not flow <= within for flow in flows]
     for state, now in zip(
-        states(name, machine, running, in_force, river.step_h), stated, strict=True
+        states(name, machine, running, limits, river.step_h), stated, strict=True
     ):
         yield state, now, within
 
 
 def replay_turbines(case: Case, river: River) -> Iterator[TurbinePeriod]:
     """Turbine after turbine, each in the order of time."""
-    in_force = turbine_limits(case)
+    limits = in_force(case, TURBINE)
     efficiencies = charts(case.efficiencies, "turbine", "head", "efficiency")
     curves = charts(case.curves, "name", "volume", "power_mw")
 
@@ -68,7 +69,7 @@ def replay_turbines(case: Case, river: River) -> Iterator[TurbinePeriod]:
         heads = _net_heads(river, reservoir)
         for turbine in reservoir.turbines:
             name = turbine.turbine
-            for state, now, within in flowing(river, name, turbine, river.turbines[name], in_force):
+            for state, now, within in flowing(river, name, turbine, river.turbines[name], limits):
                 t, head = now.period, heads.get(state.place)
                 power, efficiency, most = 0.0, None, 0.0
                 if state.on:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from hydro.case import Case
-from hydro.limits import Points, along, points, unit_limits
+from hydro.limits import Points, along, in_force, points
 from hydro.verifier.replay.rows import Row, rows, series
 from hydro.verifier.replay.states import State, states
 from hydro.verifier.tolerance import HOURS_SLACK
+from hydro_schemas.kinds.unit import UNIT
 
 
 @dataclass(slots=True)
@@ -28,14 +29,14 @@ class UnitPeriod:
 def replay_units(case: Case, thermal: pl.DataFrame) -> Iterator[UnitPeriod]:
     """Unit after unit, each in the order of time."""
     stated = series(thermal, "unit", case.settings.periods, case.thermal["unit"])
-    in_force, step_h = unit_limits(case), case.settings.step_minutes / 60
+    limits, step_h = in_force(case, UNIT), case.settings.step_minutes / 60
     curves = points(case.cost_curves, "unit", "power_mw", "cost")
     tiers = points(case.start_costs, "unit", "after_h", "cost")
     prices = {(row.period, row.fuel): row.price for row in rows(case.fuels)}
 
     for unit in rows(case.thermal):
         name, power_before, limits_before = unit.unit, unit.initial_mw, unit
-        own = list(states(name, unit, (now.on for now in stated[name]), in_force, step_h))
+        own = list(states(name, unit, (now.on for now in stated[name]), limits, step_h))
         for t, (state, now) in enumerate(zip(own, stated[name], strict=True), start=1):
             cost = (
                 _start_cost(unit, tiers.get(name, []), state.hours_before) if state.starts else 0.0
