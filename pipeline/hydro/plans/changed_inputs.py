@@ -8,19 +8,10 @@ from typing import Any
 from hydro.case import COLUMNS, Case
 from hydro.plans.figures import Figure, Solution
 from hydro.plans.matching import Match
+from hydro_schemas.kinds import BY_TABLE, KINDS
 
 # The other tables have several rows for a name, and are compared name by name.
-_A_ROW_EACH = (
-    "plants",
-    "reservoirs",
-    "thermal",
-    "losses",
-    "turbines",
-    "pumps",
-    "canals",
-    "renewables",
-    "lines",
-)
+_A_ROW_EACH = (*BY_TABLE, "reservoirs", "losses")
 # With the column of their names.
 _SERIES = {
     "load": None,
@@ -38,6 +29,7 @@ _OF_THE_START = {
     "initial_mw",
     "releases",
     "past_volumes",
+    *(kind.stored.initial for kind in KINDS if kind.stored),
 }
 
 Key = tuple[str, str | None, str | None]
@@ -106,12 +98,17 @@ def _state(run: Solution, period: int) -> Iterator[tuple[Key, float]]:
     for unit in run.case.thermal["unit"]:
         outputs = run.figures[Figure("unit", unit, "power_mw")]
         yield ("thermal", unit, "initial_mw"), outputs[period - 2]
+    for kind in KINDS:
+        if stored := kind.stored:
+            for name in run.case[kind.table.name][kind.noun]:
+                amounts = run.figures[Figure(kind.noun, name, stored.measured.name)]
+                yield (kind.table.name, name, stored.initial), amounts[period - 2]
 
 
 def _series(case: Case) -> dict[Key, dict[int, Any]]:
     found: dict[Key, dict[int, Any]] = {}
     for table, key in _SERIES.items():
-        for row in getattr(case, table).to_dicts():
+        for row in case[table].to_dicts():
             period, name = row.pop("period"), row.pop(key, None)
             for field, value in row.items():
                 found.setdefault((table, name, field), {})[period] = value
@@ -128,7 +125,7 @@ def _standing(case: Case) -> dict[Key, Any]:
         ("settings", None, key): value for key, value in settings if key not in _OF_THE_HORIZON
     }
     for table in (table for table in COLUMNS if table not in (*_SERIES, "limits")):
-        frame = getattr(case, table)
+        frame = case[table]
         for name, *cells in frame.iter_rows():
             if table in _A_ROW_EACH:
                 found[table, name, None] = "present"

@@ -4,24 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
-import polars as pl
-
+from hydro import verifier
 from hydro.case import Case
 from hydro.plans.in_force import Slot
 from hydro.schedule import Schedule, Verdict
+from hydro_schemas.kinds import MACHINES, RIVER_FIRST
+from hydro_schemas.kinds.kind import Kind
+from hydro_schemas.kinds.plant import PLANT
 
-# Each kind of thing, with its table in a schedule and the columns that say what it does.
-_KINDS = {
-    "plant": ("hydro", ("power_mw", "discharge", "spill", "level", "volume")),
-    "turbine": ("turbines", ("power_mw", "discharge")),
-    "pump": ("pumps", ("power_mw", "discharge")),
-    "canal": ("canals", ("flow",)),
-    "unit": ("thermal", ("power_mw",)),
-    "source": ("renewables", ("power_mw",)),
-}
 # The model's tolerance: a plant runs when its flow is above this share of its largest.
 _RUNNING = 1e-6
 
@@ -43,13 +35,13 @@ class Solution:
 
     @cached_property
     def figures(self) -> dict[Figure, list[float]]:
-        """Power, flows and levels. A pump's power is what it takes, the market's what is bought."""
+        """Those that each kind declares, with what is bought and the load that is not served."""
         system = self.schedule.system
         found = {
-            Figure(kind, name, column): values
-            for kind, (_, columns) in _KINDS.items()
-            for column in columns
-            for name, values in self._by_name(kind, column).items()
+            Figure(kind.noun, name, figure.name): values
+            for kind in RIVER_FIRST
+            for figure in kind.figures
+            for name, values in self._by_name(kind, figure.name).items()
             if None not in values
         }
         if self.case.market.height:
@@ -65,25 +57,27 @@ class Solution:
 
         A plant with turbines is no machine of its own.
         """
-        case = self.case
-        machines = {
-            "plant": (case.plants, dict(self._plants_running())),
-            "turbine": (case.turbines, self._by_name("turbine", "on")),
-            "pump": (case.pumps, self._by_name("pump", "on")),
-            "unit": (case.thermal, self._by_name("unit", "on")),
-        }
-        return {
-            (kind, name): [None if hours is None else hours > 0, *on[name]]
-            for kind, (table, on) in machines.items()
-            for name, hours in zip(table[kind], table["initial_hours"], strict=True)
-            if name in on
-        }
+        found: dict[tuple[str, str], list[bool | None]] = {}
+        for kind in MACHINES:
+            on = dict(self._plants_running()) if kind is PLANT else self._by_name(kind, "on")
+            for name, hours in self.case[kind.table.name].select(kind.noun, "initial_hours").rows():
+                if name in on:
+                    found[kind.noun, name] = [None if hours is None else hours > 0, *on[name]]
+        return found
 
     @cached_property
     def costs(self) -> list[float]:
-        """The part of the run's `cost` that falls in each period."""
-        terms = [[0.0] * self.case.settings.periods, *self._cost_terms()]
-        return [sum(filter(None, period), 0.0) for period in zip(*terms, strict=True)]
+        """The part of the run's cost that falls in each period, as the verifier works it out."""
+        return [cost.total for cost in self._costs]
+
+    @property
+    def market_cost(self) -> float:
+        """Purchases less sales, over the whole horizon."""
+        return sum(cost.market for cost in self._costs) if self.case.market.height else 0.0
+
+    @cached_property
+    def _costs(self) -> list[verifier.Cost]:
+        return verifier.costs(self.case, self.schedule)
 
     @cached_property
     def penalties(self) -> list[float] | None:
@@ -117,32 +111,18 @@ class Solution:
             for end in [begin + period * step]
         ]
 
-    def _cost_terms(self) -> Iterator[list[float]]:
-        case, hours = self.case, self.case.settings.step_minutes / 60
-        for kind in ("unit", "turbine", "pump"):
-            yield from self._by_name(kind, "cost").values()
-        for plant, cost in zip(case.plants["plant"], case.plants["start_cost"], strict=True):
-            if cost and (states := self.running.get(("plant", plant))):
-                yield [cost * (was is False and now) for was, now in pairwise(states)]
-        for source, outputs in self._by_name("source", "power_mw").items():
-            price = case.renewables.filter(source=source)["cost_linear"].item()
-            yield [hours * price * power for power in outputs]
-        if case.market.height:
-            bought, sell_price = self.schedule.system["market_mw"], case.market["sell_price"]
-            price = case.market["price"].zip_with((bought > 0) | sell_price.is_null(), sell_price)
-            yield (hours * price * bought).to_list()
-
     def _plants_running(self) -> Iterator[tuple[str, list[bool]]]:
-        flows, plants = self._by_name("plant", "discharge"), self.case.plants
+        flows = self._by_name(PLANT, "discharge")
+        plants = self.case.plants
         with_turbines = set(self.case.turbines["plant"])
         for plant, largest in zip(plants["plant"], plants["discharge_max"], strict=True):
             if plant not in with_turbines:
                 scale = max(1.0, min(largest, max(flows[plant])))
                 yield plant, [flow > _RUNNING * scale for flow in flows[plant]]
 
-    def _by_name(self, kind: str, column: str) -> dict[str, list[Any]]:
-        frame: pl.DataFrame = getattr(self.schedule, _KINDS[kind][0])
+    def _by_name(self, kind: Kind, column: str) -> dict[str, list[Any]]:
+        frame = self.schedule[kind.output.name]
         series: dict[str, list[Any]] = {}
-        for name, value in zip(frame[kind].to_list(), frame[column].to_list(), strict=True):
+        for name, value in zip(frame[kind.noun].to_list(), frame[column].to_list(), strict=True):
             series.setdefault(name, []).append(value)
         return series

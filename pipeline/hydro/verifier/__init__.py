@@ -6,6 +6,7 @@ rule, named as in docs/model.md.
 
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from hydro.case import Case
 from hydro.schedule import Miss, Record, Schedule, Verdict, Violation
@@ -16,7 +17,16 @@ from hydro.verifier.rules import grid, machines, power, water
 from hydro.verifier.rules.cost import cost
 from hydro.verifier.tolerance import TOLERANCE
 
-__all__ = ["RULES", "TOLERANCE", "check", "growth", "reserve_held", "worth_of_water"]
+__all__ = [
+    "RULES",
+    "TOLERANCE",
+    "Cost",
+    "check",
+    "costs",
+    "growth",
+    "reserve_held",
+    "worth_of_water",
+]
 
 _OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES)
 RULES = (*_OF_THE_SCHEDULE, cost)
@@ -38,6 +48,20 @@ def check(
     found += [(cost.__name__, breach) for breach in cost(horizon)]
     violations = tuple(Violation(rule, *b[:4]) for rule, b in found if b.cost is None)
     return Verdict(path, horizon.cost, horizon.objective, violations, misses)
+
+
+class Cost(NamedTuple):
+    """The part of a schedule's cost that falls in one period."""
+
+    total: float
+    market: float
+    """Purchases less sales, which the total includes."""
+
+
+def costs(case: Case, schedule: Schedule) -> list[Cost]:
+    """For each period. Whatever shows or sums a part of the cost takes it from here."""
+    horizon = replay(case, schedule, TOLERANCE, None)
+    return [Cost(period.cost, period.market_cost) for period in horizon.periods]
 
 
 def reserve_held(case: Case, schedule: Schedule) -> list[float]:

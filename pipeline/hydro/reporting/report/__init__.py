@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from hydro.plans.difference import Difference
+from hydro.plans.figures import Solution
 from hydro.reporting import difference
 from hydro.reporting.charts import Chart, Series
 from hydro.reporting.numbers import known
@@ -54,7 +55,7 @@ def report_page(
         rivers=rivers,
         generation=power.generation(view, rivers),
         marginal_cost=power.marginal_cost(view),
-        market_cost=power.market_cost(view),
+        market_cost=Solution(run.record.run_id, run.case, run.schedule).market_cost,
         notices=attention.notices(view, misses),
         units=strips.unit_strips(view),
         strip_of=partial(strips.strip_of, view),

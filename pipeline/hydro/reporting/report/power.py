@@ -81,15 +81,6 @@ def marginal_cost(view: View) -> Chart | None:
     return Chart(title, unit, axis, series, "small", scale=scale, name_cut=True)
 
 
-def market_cost(view: View) -> float:
-    """Purchases less sales."""
-    prices = view.case.market.select("price", "sell_price").iter_rows()
-    return view.step_h * sum(
-        mw * (price if mw > 0 or earned is None else earned)
-        for mw, (price, earned) in zip(view.system["market_mw"], prices, strict=False)
-    )
-
-
 def total(assets: Sequence[Asset], column: str) -> list[float]:
     return [sum(period) for period in zip(*(one.schedule[column] for one in assets), strict=True)]
 

@@ -54,6 +54,8 @@ RULES = {
     "reserve": Rule("system", "Too little reserve", "MW"),
     "power_balance": Rule("system", "Supply and load do not balance", "MW"),
     "renewable_power": Rule("row", "Output outside what is available or must be taken", "MW"),
+    "battery_power": Rule("row", "Charge or discharge above its limit", "MW"),
+    "battery_energy": Rule("row", "Energy outside its limits, or not what its power leaves", "MWh"),
     "market_limit": Rule("system", "Trade beyond its limit", "MW"),
     "line_limit": Rule("row", "Flow above its limit", "MW"),
     "line_flow": Rule("row", "Flow does not follow from the reactances", "MW"),

@@ -5,7 +5,6 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from hydro.case import Case, Settings
-from hydro.limits import in_force
 from hydro.schedule import Record, Schedule
 from hydro.verifier.replay.physics import metres_per_level
 from hydro.verifier.replay.plants import PlantPeriod, replay_plants
@@ -13,7 +12,7 @@ from hydro.verifier.replay.pumps import replay_pumps
 from hydro.verifier.replay.river import River
 from hydro.verifier.replay.rows import Row, rows
 from hydro.verifier.replay.states import State
-from hydro.verifier.replay.system import Scheduled, SystemPeriod, replay_system, scheduled
+from hydro.verifier.replay.system import SystemPeriod, replay_system
 from hydro.verifier.replay.turbines import Hydraulic, TurbinePeriod, replay_turbines
 from hydro.verifier.replay.units import UnitPeriod, replay_units
 from hydro.verifier.replay.worth import worth_of_water
@@ -27,7 +26,6 @@ from hydro.verifier.tolerance import (
     priced,
     slack,
 )
-from hydro_schemas.kinds.canal import CANAL
 
 
 @dataclass(slots=True)
@@ -40,7 +38,6 @@ class Horizon:
     plants: list[PlantPeriod]
     turbines: list[TurbinePeriod]
     pumps: list[Hydraulic]
-    canals: list[Scheduled]
     units: list[UnitPeriod]
     machines: list[State]
     """Of all that has minimum times: units, plants without turbines, turbines and pumps."""
@@ -80,12 +77,10 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
     turbines, pumps = list(replay_turbines(case, river)), list(replay_pumps(case, river))
     plants = list(replay_plants(case, river, turbines))
     units = list(replay_units(case, schedule.thermal))
-    periods = list(replay_system(case, schedule, plants, pumps, units))
+    periods = list(replay_system(case, schedule, plants, pumps, units, tolerance))
     hydraulic = [p.state for p in plants if not p.turbines] + [m.state for m in (*turbines, *pumps)]
 
-    cost = sum(u.cost for u in units) + sum(state.start_cost for state in hydraulic)
-    cost += river.step_h * sum(s.hourly_cost for s in periods)
-    peak_mw = max(s.load.load_mw + s.pump_mw + max(0.0, -s.market_mw) for s in periods)
+    peak_mw = max(period.taken_mw for period in periods)
     start = {name: own.plant.volume_initial for name, own in river.reservoirs.items()}
     grown = {name: sum(own.growth) for name, own in river.reservoirs.items()}
     return Horizon(
@@ -95,14 +90,13 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
         plants=plants,
         turbines=turbines,
         pumps=pumps,
-        canals=scheduled(case.canals, river.canals, in_force(case, CANAL)),
         units=units,
         machines=[u.state for u in units] + hydraulic,
         periods=periods,
         zones=rows(case.zones),
         changes=rows(case.changes),
         wishes=_wishes(case),
-        cost=cost,
+        cost=sum(period.cost for period in periods),
         water_worth=worth_of_water(case, start, grown),
         stated=stated,
         tolerance=tolerance,

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from hydro.case import Case
 from hydro.errors import InputError
-from hydro.limits import Points, along, points
+from hydro.limits import Points, along, in_force, points
 from hydro.schedule import Schedule
 from hydro.verifier.replay.physics import volume_per_flow
 from hydro.verifier.replay.rows import Row, grouped, rows, series, stated_or
 from hydro.verifier.tolerance import reach, slack
+from hydro_schemas.kinds.canal import CANAL
 
 Series = dict[int, float]
 """By period, with those before the horizon that are known."""
@@ -52,15 +53,33 @@ class Reservoir:
         return along(self.levels, volume) if self.levels else None
 
 
+class Canal(NamedTuple):
+    name: str
+    data: Row
+    """Its row of the case."""
+    flows: list[float]
+    limits: list[Row]
+    """Like the flows, one for each period."""
+
+
+def _canals(case: Case, schedule: Schedule) -> Iterator[Canal]:
+    stated = series(schedule.canals, "canal", case.settings.periods, case.canals["canal"])
+    limits = in_force(case, CANAL)
+    for data in rows(case.canals):
+        name = data.canal
+        flows = [now.flow for now in stated[name]]
+        yield Canal(name, data, flows, [Row(**limits[now.period, name]) for now in stated[name]])
+
+
 class River:
-    """Every reservoir, and the schedule's rows for each turbine, pump and canal."""
+    """Every reservoir and canal, and the schedule's rows for each turbine and pump."""
 
     def __init__(self, case: Case, schedule: Schedule, tolerance: float) -> None:
         self.settings, self.tolerance = case.settings, tolerance
         self.step_h, count = case.settings.step_minutes / 60, case.settings.periods
         self.turbines = series(schedule.turbines, "turbine", count, case.turbines["turbine"])
         self.pumps = series(schedule.pumps, "pump", count, case.pumps["pump"])
-        self.canals = series(schedule.canals, "canal", count, case.canals["canal"])
+        self.canals = list(_canals(case, schedule))
         self._releases = grouped(case.releases, "plant")
         self.reservoirs = dict(self._reservoirs(case, schedule))
         waterways = list(self._waterways(case))
@@ -125,10 +144,10 @@ class River:
             spill_delay_h = plant.delay_h if plant.spill_delay_h is None else plant.spill_delay_h
             yield Waterway(name, plant.downstream, plant.delay_h, reservoir.discharge)
             yield Waterway(name, plant.spill_to or plant.downstream, spill_delay_h, reservoir.spill)
-        for canal in rows(case.canals):
-            flow = {now.period: now.discharge for now in self._releases[canal.canal]}
-            flow |= {now.period: now.flow for now in self.canals[canal.canal]}
-            yield Waterway(canal.plant, canal.to, canal.delay_h, flow)
+        for canal in self.canals:
+            flow = {now.period: now.discharge for now in self._releases[canal.name]}
+            flow |= dict(enumerate(canal.flows, start=1))
+            yield Waterway(canal.data.plant, canal.data.to, canal.data.delay_h, flow)
         for pump in rows(case.pumps):
             flow = {now.period: now.discharge for now in self.pumps[pump.pump]}
             yield Waterway(self.source_of(pump), pump.plant, 0.0, flow)

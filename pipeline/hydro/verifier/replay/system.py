@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
@@ -9,9 +10,10 @@ from hydro.case import Case
 from hydro.errors import InputError
 from hydro.limits import Limits, in_force
 from hydro.schedule import Schedule
+from hydro.verifier.replay.batteries import BatteryPeriod, replay_batteries
 from hydro.verifier.replay.plants import PlantPeriod
 from hydro.verifier.replay.rows import Row, rows, series
-from hydro.verifier.replay.turbines import Hydraulic
+from hydro.verifier.replay.turbines import Hydraulic, TurbinePeriod
 from hydro.verifier.replay.units import UnitPeriod
 from hydro_schemas.kinds.line import LINE
 from hydro_schemas.kinds.source import SOURCE
@@ -21,13 +23,20 @@ _NO_MARKET = Row(price=0.0, sell_price=None, buy_max_mw=0.0, sell_max_mw=0.0)
 
 @dataclass(slots=True)
 class Scheduled:
-    """A canal, source or line in one period."""
+    """A source or a line in one period."""
 
     place: tuple[str, int]
     thing: Row
     """Its row of the case."""
     limits: Row
     stated: Row
+
+
+class CostItem(NamedTuple):
+    place: tuple[str, int]
+    cost: float
+    stated: float | None = None
+    """What the schedule says that it costs, if it has a column for that."""
 
 
 @dataclass(slots=True)
@@ -43,12 +52,14 @@ class BusPeriod:
 @dataclass(slots=True)
 class SystemPeriod:
     period: int
+    step_h: float
     load: Row
     market: Row
     plants: list[PlantPeriod]
     pumps: list[Hydraulic]
     units: list[UnitPeriod]
     sources: list[Scheduled]
+    batteries: list[BatteryPeriod]
     lines: list[Scheduled]
     buses: list[BusPeriod]
     market_mw: float
@@ -57,18 +68,48 @@ class SystemPeriod:
     """Its row of `system.csv`."""
 
     @property
+    def turbines(self) -> list[TurbinePeriod]:
+        return [turbine for plant in self.plants for turbine in plant.turbines]
+
+    @property
     def pump_mw(self) -> float:
         return sum(pump.power_mw for pump in self.pumps)
 
     @property
-    def hourly_cost(self) -> float:
-        """Of the market and the sources."""
+    def taken_mw(self) -> float:
+        """Load, pumping, charging and sales together."""
+        charging = sum(max(0.0, -battery.power_mw) for battery in self.batteries)
+        return float(self.load.load_mw + self.pump_mw + charging + max(0.0, -self.market_mw))
+
+    @property
+    def market_cost(self) -> float:
+        """Δ (price × bought − sell_price × sold)."""
         selling = self.market_mw < 0 and self.market.sell_price is not None
-        traded = self.market_mw * (self.market.sell_price if selling else self.market.price)
-        return float(traded + sum(s.thing.cost_linear * s.stated.power_mw for s in self.sources))
+        price = self.market.sell_price if selling else self.market.price
+        return float(self.step_h * price * self.market_mw)
+
+    @property
+    def cost_items(self) -> Iterator[CostItem]:
+        """What each thing costs in this period."""
+        for unit in self.units:
+            yield CostItem(unit.state.place, unit.cost, unit.stated_cost)
+        for plant in self.plants:
+            if not plant.turbines:
+                yield CostItem(plant.state.place, plant.state.start_cost)
+        for machine in (*self.turbines, *self.pumps):
+            yield CostItem(machine.state.place, machine.state.start_cost, machine.stated.cost)
+        for source in self.sources:
+            energy_mwh = self.step_h * source.stated.power_mw
+            yield CostItem(source.place, source.thing.cost_linear * energy_mwh)
+        for battery in self.batteries:
+            yield CostItem(battery.place, battery.cost, battery.stated_cost)
+
+    @property
+    def cost(self) -> float:
+        return self.market_cost + sum(item.cost for item in self.cost_items)
 
 
-def scheduled(
+def _scheduled(
     things: pl.DataFrame, stated: dict[str, list[Row]], limits: Limits
 ) -> list[Scheduled]:
     """Thing after thing, each in the order of time."""
@@ -85,14 +126,18 @@ def replay_system(
     plants: list[PlantPeriod],
     pumps: list[Hydraulic],
     units: list[UnitPeriod],
+    tolerance: float,
 ) -> Iterator[SystemPeriod]:
-    count, system, losses = case.settings.periods, rows(schedule.system), rows(case.losses)
+    count = case.settings.periods
+    system = rows(schedule.system)
     if [row.period for row in system] != list(range(1, count + 1)):
         raise InputError("The schedule does not hold exactly one row for each period.")
     taken = series(schedule.renewables, "source", count, case.renewables["source"])
     carried = series(schedule.lines, "line", count, case.lines["line"])
-    sources = scheduled(case.renewables, taken, in_force(case, SOURCE))
-    lines = scheduled(case.lines, carried, in_force(case, LINE))
+    sources = _scheduled(case.renewables, taken, in_force(case, SOURCE))
+    lines = _scheduled(case.lines, carried, in_force(case, LINE))
+    batteries = list(replay_batteries(case, schedule, tolerance))
+    losses = rows(case.losses)
     buses = list(_buses(case, schedule.buses))
     markets = rows(case.market) or [_NO_MARKET] * count
 
@@ -102,12 +147,14 @@ def replay_system(
         power |= {s.place[0]: s.stated.power_mw for s in sources[t::count]}
         yield SystemPeriod(
             period=stated.period,
+            step_h=case.settings.step_minutes / 60,
             load=load,
             market=market,
             plants=plants[t::count],
             pumps=pumps[t::count],
             units=units[t::count],
             sources=sources[t::count],
+            batteries=batteries[t::count],
             lines=lines[t::count],
             buses=buses[t::count] or [BusPeriod(None, load.load_mw, stated.unserved_mw or 0.0)],
             market_mw=stated.market_mw or 0.0,

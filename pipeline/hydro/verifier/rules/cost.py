@@ -7,10 +7,9 @@ from hydro.verifier.tolerance import Breaches, at_most, equal, slack
 def cost(horizon: Horizon) -> Breaches:
     """Stated costs are the recomputed ones, and a stated bound lies below the objective."""
     within = slack(horizon.tolerance, horizon.cost)
-    for u in horizon.units:
-        yield from equal(u.state.place, u.stated_cost, u.cost, within)
-    for m in (*horizon.turbines, *horizon.pumps):
-        yield from equal(m.state.place, m.stated.cost, m.state.start_cost, within)
+    for period in horizon.periods:
+        for item in period.cost_items:
+            yield from equal(item.place, item.stated, item.cost, within)
     if (stated := horizon.stated) is None:
         return
     yield from equal((None, None), stated.cost, horizon.cost, within)

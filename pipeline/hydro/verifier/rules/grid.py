@@ -1,11 +1,11 @@
-"""The rules of the balance of power, of wind and sun, of the market and of the lines."""
+"""The rules of the balance of power, and of wind and sun, batteries, the market and lines."""
 
 from collections import defaultdict
 from heapq import heappop, heappush
 
 from hydro.verifier.replay.horizon import Horizon
 from hydro.verifier.replay.system import Scheduled, SystemPeriod
-from hydro.verifier.tolerance import Breaches, at_least, between, equal, priced
+from hydro.verifier.tolerance import Breach, Breaches, at_least, between, equal, priced
 
 
 def power_balance(horizon: Horizon) -> Breaches:
@@ -36,6 +36,8 @@ def _supply(horizon: Horizon, s: SystemPeriod) -> dict[str | None, float]:
         supply[u.state.machine.bus] += u.power_mw
     for source in s.sources:
         supply[source.thing.bus] += source.stated.power_mw
+    for b in s.batteries:
+        supply[b.battery.bus] += b.power_mw
     for line in s.lines:
         supply[line.thing.from_bus] -= line.stated.flow_mw
         supply[line.thing.to_bus] += line.stated.flow_mw
@@ -58,6 +60,7 @@ def _stated_totals(s: SystemPeriod, within: float) -> Breaches:
         ("loss_mw", s.loss_mw),
         ("renewable_mw", sum(source.stated.power_mw for source in s.sources)),
         ("pump_mw", s.pump_mw),
+        ("battery_mw", sum(b.power_mw for b in s.batteries)),
         ("unserved_mw", sum(bus.unserved_mw for bus in s.buses)),
     ):
         yield from equal((column, s.period), getattr(s.stated, column), float(true), within)
@@ -72,6 +75,38 @@ def renewable_power(horizon: Horizon) -> Breaches:
         yield from equal(place, stated.curtailed_mw, available - stated.power_mw, within)
 
 
+def battery_power(horizon: Horizon) -> Breaches:
+    """−charge_max_mw ≤ P ≤ power_max_mw. In an outage both limits are 0."""
+    for b in (b for s in horizon.periods for b in s.batteries):
+        least = 0.0 - b.limits.charge_max_mw
+        most = b.limits.power_max_mw
+        within = horizon.machine_slack(on=most > 0, rating_mw=b.battery.power_max_mw)
+        yield from between(b.place, b.power_mw, least, most, within)
+
+
+def battery_energy(horizon: Horizon) -> Breaches:
+    """E[t] = E[t−1] + Δ (charge_efficiency × charge − discharge / discharge_efficiency).
+
+    energy_min_mwh ≤ E[t] ≤ energy_max_mwh for t ≥ 1, and E[T] ≥ energy_final_mwh.
+    Errors within the tolerance are carried forward, so that many small ones make no energy.
+    """
+    for course in zip(*(s.batteries for s in horizon.periods), strict=True):
+        last = course[-1]
+        battery = last.battery
+        within = last.energy_slack
+        drift = 0.0
+        for b in course:
+            drift += b.imbalance_mwh
+            error = max(b.imbalance_mwh, drift, key=abs)
+            if not abs(error) <= within:
+                yield Breach(*b.place, b.energy_mwh, b.energy_mwh - error)
+                drift = 0.0
+            least = battery.energy_min_mwh
+            if b is last:
+                least = max(least, battery.energy_final_mwh)
+            yield from between(b.place, b.energy_mwh, least, battery.energy_max_mwh, within)
+
+
 def market_limit(horizon: Horizon) -> Breaches:
     """Purchases and sales keep to their limits. A sale counts as negative, as in `market_mw`."""
     for s in horizon.periods:
@@ -80,19 +115,26 @@ def market_limit(horizon: Horizon) -> Breaches:
 
 
 def line_limit(horizon: Horizon) -> Breaches:
+    """−reverse_limit_mw ≤ flow ≤ limit_mw."""
     for line in (line for s in horizon.periods for line in s.lines):
+        least = 0.0 - line.limits.reverse_limit_mw
         most = line.limits.limit_mw
-        yield from between(line.place, line.stated.flow_mw, 0.0 - most, most, horizon.power_slack)
+        yield from between(line.place, line.stated.flow_mw, least, most, horizon.power_slack)
 
 
 def line_flow(horizon: Horizon) -> Breaches:
     """Flows follow from angles. A loop that does not close is named by its largest reactance."""
     for s in horizon.periods:
-        tied = [line for line in s.lines if line.thing.reactance and line.limits.limit_mw > 0]
+        tied = [line for line in s.lines if line.thing.reactance and _is_closed(line)]
         angles = _angles(tied)
         for line in tied:
             flow = (angles[line.thing.from_bus] - angles[line.thing.to_bus]) / line.thing.reactance
             yield from equal(line.place, line.stated.flow_mw, flow, 10 * horizon.power_slack)
+
+
+def _is_closed(line: Scheduled) -> bool:
+    """A line is switched out only while it may carry nothing either way."""
+    return bool(line.limits.limit_mw > 0 or line.limits.reverse_limit_mw > 0)
 
 
 def _angles(lines: list[Scheduled]) -> dict[str, float]:
@@ -114,4 +156,12 @@ def _angles(lines: list[Scheduled]) -> dict[str, float]:
     return angles
 
 
-RULES = (power_balance, renewable_power, market_limit, line_limit, line_flow)
+RULES = (
+    power_balance,
+    renewable_power,
+    battery_power,
+    battery_energy,
+    market_limit,
+    line_limit,
+    line_flow,
+)

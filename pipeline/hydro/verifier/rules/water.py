@@ -143,15 +143,15 @@ def spill(horizon: Horizon) -> Breaches:
 
 
 def canal_flow(horizon: Horizon) -> Breaches:
-    slacks: dict[str, float] = {}
-    for c in horizon.canals:
-        name, flow = c.place[0], c.stated.flow
-        if name not in slacks:
-            flows = [now.flow for now in horizon.river.canals[name]]
-            slacks[name] = horizon.river.flow_slack(c.thing.flow_min, c.thing.flow_max, flows)
-        yield from between(c.place, flow, c.limits.flow_min, c.limits.flow_max, slacks[name])
-        for field in ("flow_min", "flow_max"):
-            yield from horizon.wished(c.place, field, flow, slacks[name])
+    """flow_min ≤ flow ≤ flow_max."""
+    river = horizon.river
+    for canal in river.canals:
+        within = river.flow_slack(canal.data.flow_min, canal.data.flow_max, canal.flows)
+        for t, (flow, limits) in enumerate(zip(canal.flows, canal.limits, strict=True), start=1):
+            place = canal.name, t
+            yield from between(place, flow, limits.flow_min, limits.flow_max, within)
+            for field in ("flow_min", "flow_max"):
+                yield from horizon.wished(place, field, flow, within)
 
 
 def change(horizon: Horizon) -> Breaches:
