@@ -109,7 +109,8 @@ def _series(case: Case) -> dict[Key, dict[int, Any]]:
     found: dict[Key, dict[int, Any]] = {}
     for table, key in _SERIES.items():
         for row in case[table].to_dicts():
-            period, name = row.pop("period"), row.pop(key, None)
+            period = row.pop("period")
+            name = row.pop(key) if key else None
             for field, value in row.items():
                 found.setdefault((table, name, field), {})[period] = value
     for name, field, first, last, value, penalty in case.limits.iter_rows():

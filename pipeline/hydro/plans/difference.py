@@ -41,6 +41,12 @@ class VolumeChange(Change):
 
 
 @dataclass(frozen=True)
+class EnergyChange(Change):
+    kind: str
+    name: str
+
+
+@dataclass(frozen=True)
 class Switch:
     """A start or a stop that only one side has."""
 
@@ -66,6 +72,8 @@ class Difference:
     power: list[PowerChange]
     volumes: list[VolumeChange]
     """At the end of that time, of every reservoir."""
+    energies: list[EnergyChange]
+    """At the end of that time, of everything that stores energy."""
     cost: Change
     penalty_cost: Change
     case: Case = field(repr=False)
@@ -90,6 +98,7 @@ def difference(new: Solution, matches: Sequence[Match]) -> Difference:
         switches=sorted(_switches(new, matches), key=attrgetter("period", "name")),
         power=list(_power(new, matches)),
         volumes=list(_volumes(new, matches[-1])),
+        energies=_energies(new, matches[-1]),
         cost=total(attrgetter("costs")),
         penalty_cost=total(attrgetter("penalties")),
         case=new.case,
@@ -139,6 +148,12 @@ def _switches(new: Solution, matches: Sequence[Match]) -> Iterator[Switch]:
 
 def _on(run: Solution, machine: tuple[str, str], period: int) -> bool | None:
     return run.running[machine][period] if machine in run.running else False
+
+
+def _energies(new: Solution, last: Match) -> list[EnergyChange]:
+    was = last.old.stored(last.old_period, last.old_left)
+    now = new.stored(last.period, last.left)
+    return [EnergyChange(was.get(thing), now.get(thing), *thing) for thing in now | was]
 
 
 def _volumes(new: Solution, last: Match) -> Iterator[VolumeChange]:

@@ -10,7 +10,7 @@ from hydro import verifier
 from hydro.case import Case
 from hydro.plans.in_force import Slot
 from hydro.schedule import Schedule, Verdict
-from hydro_schemas.kinds import MACHINES, RIVER_FIRST
+from hydro_schemas.kinds import KINDS, MACHINES, RIVER_FIRST
 from hydro_schemas.kinds.kind import Kind
 from hydro_schemas.kinds.plant import PLANT
 
@@ -98,7 +98,23 @@ class Solution:
         if volumes is None:
             return None
         initial: float = self.case.reservoirs.filter(plant=plant)["volume_initial"].item()
-        start, end = [initial, *volumes][period - 1 : period + 1]
+        return self._between([initial, *volumes], period, minutes_early)
+
+    def stored(self, period: int, minutes_early: int = 0) -> dict[tuple[str, str], float]:
+        """By kind and name, the energy at the period's end, or so many minutes before it."""
+        found = {}
+        for kind in KINDS:
+            if stored := kind.stored:
+                courses = self._by_name(kind, stored.measured.name)
+                things = self.case[kind.table.name]
+                for name, initial in things.select(kind.noun, stored.initial).rows():
+                    course = [initial, *courses[name]]
+                    found[kind.noun, name] = self._between(course, period, minutes_early)
+        return found
+
+    def _between(self, course: list[float], period: int, minutes_early: int) -> float:
+        """`course` begins with period 0. Within a period a store fills or empties steadily."""
+        start, end = course[period - 1 : period + 1]
         return end - (end - start) * minutes_early / self.case.settings.step_minutes
 
     def slots(self, begin: int = 0) -> list[Slot]:

@@ -86,6 +86,12 @@ class Changes:
                 "z,.3f",
             ),
             Table(
+                "Energy stored at the end, in MWh",
+                ["name", *sides],
+                [[each.name, *_sides(each)] for each in found.energies],
+                "z,.3f",
+            ),
+            Table(
                 "Cost",
                 [found.case.settings.currency or "", *sides],
                 [[name, *_sides(c)] for name, c in totals if name == "cost" or c.old or c.new],

@@ -12,16 +12,17 @@ from hydro.errors import UsageError
 from hydro.plans.figures import Figure, Solution
 from hydro.plans.in_force import Slot
 from hydro.reporting.numbers import decimals_for
+from hydro_schemas.fields import Quantity
+from hydro_schemas.kinds import BY_NOUN, KINDS
 
-_SHEETS = {
-    "power_mw": "MW",
-    "discharge": "Flows",
-    "spill": "Flows",
+_QUANTITIES = {figure.name: figure.quantity for kind in KINDS for figure in kind.figures}
+_SHEETS: dict[Quantity | None, str] = {
+    "power": "MW",
     "flow": "Flows",
     "level": "Levels",
     "volume": "Levels",
+    "energy": "MWh",
 }
-_WORDS = {"level": "level at end", "volume": "volume at end"}
 # Where a cell could begin, whichever separator the spreadsheet splits at, and read as a formula.
 _FORMULA = re.compile(r"""(^|[;,\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
 
@@ -57,7 +58,7 @@ def columns_of(slots: Sequence[Slot], runs: Mapping[str, Solution]) -> list[Colu
         columns += [
             _rounded(figure, unit, cells)
             for (figure, unit), cells in series.items()
-            if _SHEETS[figure.column] == sheet
+            if _SHEETS[_QUANTITIES[figure.column]] == sheet
         ]
     return [*columns, Column("run", [slot.run_id for slot in slots])]
 
@@ -100,22 +101,46 @@ def as_workbook(columns: Sequence[Column]) -> bytes:
 
 
 def _unit(figure: Figure, settings: Settings) -> str | None:
-    units = {"power_mw": "MW", "level": settings.level_unit, "volume": settings.volume_unit}
-    return units.get(figure.column, settings.flow_unit)
+    units: dict[Quantity | None, str | None] = {
+        "power": "MW",
+        "flow": settings.flow_unit,
+        "level": settings.level_unit,
+        "volume": settings.volume_unit,
+        "energy": "MWh",
+    }
+    return units[_QUANTITIES[figure.column]]
 
 
 def _rounded(figure: Figure, unit: str | None, cells: list[float | None]) -> Column:
-    """A tenth of a MW and a hundredth of a level; small figures keep three digits."""
-    small = decimals_for(cells)
-    decimals = {"power_mw": 1 if small < 3 else small, "level": 2}.get(figure.column, max(2, small))
-    powers = {"pump": "pumping", "market": "bought"}.get(figure.kind)
-    word = powers if figure.column == "power_mw" else _WORDS.get(figure.column, figure.column)
+    quantity = _QUANTITIES[figure.column]
+    decimals = _decimals(quantity, cells)
     return Column(
-        " ".join(filter(None, (figure.name, word, f"[{unit}]"))),
+        " ".join(filter(None, (figure.name, _word(figure), f"[{unit}]"))),
         [cell if cell is None else round(cell, decimals) + 0.0 for cell in cells],
         decimals,
-        _SHEETS[figure.column],
+        _SHEETS[quantity],
     )
+
+
+def _decimals(quantity: Quantity | None, cells: list[float | None]) -> int:
+    """A tenth of a MW and a hundredth of anything else; small figures keep three digits."""
+    if quantity == "level":
+        return 2
+    small = decimals_for(cells)
+    return 1 if quantity == "power" and small < 3 else max(2, small)
+
+
+def _word(figure: Figure) -> str | None:
+    """What a heading says between the name and the unit. An output needs no word."""
+    quantity = _QUANTITIES[figure.column]
+    if quantity == "flow":
+        return figure.column
+    if quantity != "power":
+        return f"{quantity} at end"
+    if figure.kind == "market":
+        return "bought"
+    power = BY_NOUN[figure.kind].power if figure.kind in BY_NOUN else None
+    return power.title.lower() if power and power.is_load else None
 
 
 def _inert(text: str) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from importlib.resources import files
 
 from duckdb import DuckDBPyConnection as Connection
 
@@ -15,6 +14,7 @@ from hydro.store.definitions import (
     SLOTS,
     SPANS,
 )
+from hydro.store.views import views_sql
 from hydro_schemas.fields import Field, FieldType, Table
 
 # Times are wall-clock times, which every client shows as they are, whatever its own zone.
@@ -38,7 +38,7 @@ def complete(connection: Connection) -> None:
         *(line for table in ALL_TABLES for line in _definition(table, columns.get(table.name))),
         f"DELETE FROM {FORMAT.name}",
         f"INSERT INTO {FORMAT.name} VALUES ({HISTORY_FORMAT})",
-        views := files(__package__).joinpath("views.sql").read_text(encoding="utf-8"),
+        views := views_sql(),
     ]
     connection.execute(";".join(statements))
     _describe_views(connection, re.findall(r"VIEW (\w+) AS", views))

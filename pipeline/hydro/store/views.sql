@@ -1,3 +1,5 @@
+-- views.py fills in what begins with a dollar sign.
+
 CREATE OR REPLACE VIEW daily_comparison AS
 SELECT
     case_name,
@@ -38,17 +40,7 @@ COMMENT ON VIEW best_runs IS
     'One row per case and day: the verified run of the lowest objective on the latest inputs.';
 
 CREATE OR REPLACE VIEW power_schedule AS
-SELECT run_id, period, time, 'plant' AS kind, plant AS name, power_mw, discharge, spill, volume
-FROM hydro_schedule
-UNION ALL BY NAME
-SELECT run_id, period, time, 'unit' AS kind, unit AS name, power_mw
-FROM thermal_schedule
-UNION ALL BY NAME
-SELECT run_id, period, time, 'source' AS kind, source AS name, power_mw
-FROM renewable_schedule
-UNION ALL BY NAME
-SELECT run_id, period, time, 'pump' AS kind, pump AS name, 0 - power_mw AS power_mw, discharge
-FROM pump_schedule
+$power_of_each_kind
 UNION ALL BY NAME
 SELECT run_id, period, time, 'market' AS kind, market_mw AS power_mw
 FROM system_schedule
@@ -58,7 +50,7 @@ COMMENT ON VIEW power_schedule IS
     'One row per run, period and source of power. A period adds up to the load served and the loss.';
 
 CREATE OR REPLACE VIEW best_schedule AS
-SELECT case_name, day, run_id, period, time, kind, name, power_mw, discharge, spill, volume
+SELECT case_name, day, run_id, period, time, kind, name, power_mw, $details
 FROM best_runs JOIN power_schedule USING (run_id);
 
 COMMENT ON VIEW best_schedule IS 'One row per period and source of power, for each of best_runs.';
@@ -74,7 +66,7 @@ COMMENT ON VIEW published_periods IS
 CREATE OR REPLACE VIEW published_schedule AS
 SELECT
     case_name, day, plan.run_id, plan.period, plan.time,
-    kind, name, power_mw, discharge, spill, volume
+    kind, name, power_mw, $details
 FROM published_periods AS plan
 JOIN power_schedule AS run ON run.run_id = plan.run_id AND run.period = plan.run_period;
 
@@ -98,7 +90,8 @@ SELECT
     sum(hours * coalesce(unserved_mw, 0)) AS unserved_mwh,
     sum(share * period_cost) AS cost,
     sum(share * coalesce(missed.penalty_cost, 0) + coalesce(at_end.penalty_cost, 0)) AS penalty_cost,
-    sum(coalesce(missed.misses, 0) + coalesce(at_end.misses, 0))::BIGINT AS misses
+    sum(coalesce(missed.misses, 0) + coalesce(at_end.misses, 0))::BIGINT AS misses,
+    $later_totals
 FROM published_periods AS plan
 JOIN system_schedule AS run ON run.run_id = plan.run_id AND run.period = run_period
 LEFT JOIN (
@@ -114,11 +107,8 @@ COMMENT ON VIEW published_days IS 'One row per case and day, over the periods in
 COMMENT ON COLUMN published_days.hours IS 'How much of the day has a plan. [h]';
 COMMENT ON COLUMN published_days.runs IS 'Number of runs in force during the day.';
 COMMENT ON COLUMN published_days.load_mwh IS 'Load. [MWh]';
-COMMENT ON COLUMN published_days.hydro_mwh IS 'Output of all plants. [MWh]';
-COMMENT ON COLUMN published_days.thermal_mwh IS 'Output of all units. [MWh]';
-COMMENT ON COLUMN published_days.renewable_mwh IS 'Output of all sources. [MWh]';
+$meanings_of_totals
 COMMENT ON COLUMN published_days.market_mwh IS 'Bought less sold. [MWh]';
-COMMENT ON COLUMN published_days.pump_mwh IS 'Taken by all pumps. [MWh]';
 COMMENT ON COLUMN published_days.loss_mwh IS 'Transmission loss. [MWh]';
 COMMENT ON COLUMN published_days.unserved_mwh IS 'Load that is not served. [MWh]';
 COMMENT ON COLUMN published_days.misses IS 'Number of limits that give way, period by period.';

@@ -23,6 +23,8 @@ BY_TABLE = {kind.table.name: kind for kind in KINDS}
 # The order in which a reader meets them, in a report or an export.
 RIVER_FIRST = tuple(sorted(KINDS, key=lambda kind: not kind.passes_water))
 MACHINES = tuple(kind for kind in RIVER_FIRST if kind.is_machine)
+# Those that can give power to the grid.
+SUPPLIERS = tuple(kind for kind in KINDS if kind.power and not kind.power.is_load)
 # Those that have a state at the start of a horizon, which `measurements` may give.
 MEASURED = tuple(kind for kind in RIVER_FIRST if kind.is_machine or kind.stored)
 # Those whose water from before the horizon may still be on its way.

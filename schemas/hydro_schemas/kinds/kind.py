@@ -47,6 +47,8 @@ class Kind:
     """The most that a case may have. It lies well above real use."""
     limits: tuple[Field, ...]
     """The fields that a row of `limits` may change."""
+    adjective: str = ""
+    """What goes before the noun for a reader who does not know the case."""
     level_limits: tuple[Field, ...] = ()
     """Further fields of such a row, which give a limit on a volume as a level."""
     takes_wishes: bool = False
@@ -60,6 +62,10 @@ class Kind:
     """By column of `releases`, the column of the output that `--after` carries into it."""
     stored: Stored | None = None
     """What `--after` and `measurements` carry into the kind's own table."""
+
+    @property
+    def full_noun(self) -> str:
+        return f"{self.adjective} {self.noun}".strip()
 
     @property
     def changeable(self) -> list[str]:

@@ -101,6 +101,7 @@ _OUTPUT = Table(
 
 PLANT = Kind(
     noun="plant",
+    adjective="hydro",
     table=_INPUT,
     output=_OUTPUT,
     history="hydro_schedule",

@@ -32,6 +32,7 @@ _OUTPUT = Table(
 
 SOURCE = Kind(
     noun="source",
+    adjective="renewable",
     table=_INPUT,
     output=_OUTPUT,
     history="renewable_schedule",

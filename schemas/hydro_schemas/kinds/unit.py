@@ -55,6 +55,7 @@ _OUTPUT = Table(
 
 UNIT = Kind(
     noun="unit",
+    adjective="thermal",
     table=_INPUT,
     output=_OUTPUT,
     history="thermal_schedule",

@@ -10,13 +10,17 @@ import polars as pl
 from hydro.errors import InputError
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.machines import is_committed
-from hydro.ingestion.checks.measurements import MACHINES, States
+from hydro.ingestion.checks.measurements import States
 from hydro.ingestion.checks.releases import depths, periods_compared
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.spans import GAP, Spans, averaged
 from hydro.prose import listing
 from hydro.schedule import Run, Schedule
+from hydro_schemas.kinds import KINDS, MACHINES, MEASURED, RELEASING
+from hydro_schemas.kinds.kind import Kind
+from hydro_schemas.kinds.plant import PLANT
+from hydro_schemas.kinds.unit import UNIT
 
 FLOWS = ("discharge", "spill")
 TOLERANCE = 1e-6
@@ -28,7 +32,7 @@ class State:
     """By plant, its `volume_initial`."""
     releases: dict[str, list[Row]] = field(default_factory=dict)
     past_volumes: list[Row] = field(default_factory=list)
-    machines: States = field(default_factory=dict)
+    states: States = field(default_factory=dict)
 
 
 def carried_state(run: Run, system: System, horizon: Horizon) -> State:
@@ -43,11 +47,15 @@ def carried_state(run: Run, system: System, horizon: Horizon) -> State:
     state = State()
     past.carry_water(state)
     past.carry_machines(state)
+    past.carry_stored(state)
 
-    kinds = (*MACHINES, "canals")
-    ours = {name for kind in kinds for name in system[kind].named()}
-    new = {n for k in kinds for n in system[k].named().keys() - {*getattr(earlier, k)[:, 0]}}
-    if ours and not (state.volumes or state.machines):
+    ours: set[str] = set()
+    new: set[str] = set()
+    for kind in (*MEASURED, *RELEASING):
+        names = system[kind.table.name].named().keys()
+        ours |= names
+        new |= names - {*earlier[kind.table.name][kind.noun]}
+    if ours and not (state.volumes or state.states):
         raise InputError(f"{origin}: it has none of this case's plants and units")
     if new:
         system.findings.warn(
@@ -82,21 +90,22 @@ class _Past:
         self.case, self.schedule, self.done, self.system = run.case, schedule, done, system
         self.own_step, self.step = run.case.settings.step_minutes, step
 
-    def _rows(self, frame: pl.DataFrame, table: str) -> dict[str, pl.DataFrame]:
-        """By name, for the things that this case has too."""
-        ours = self.system[table]
-        names = ours.named()
-        parts = frame.filter(pl.col("period") <= self.done).partition_by(ours.key, as_dict=True)
+    def _rows(self, kind: Kind) -> dict[str, pl.DataFrame]:
+        """The schedule so far, by name, of the things that this case has too."""
+        names = self.system[kind.table.name].named()
+        done = self.schedule[kind.output.name].filter(pl.col("period") <= self.done)
+        parts = done.partition_by(kind.noun, as_dict=True)
         return {name: rows for (name,), rows in parts.items() if name in names}
 
     def carry_water(self, state: State) -> None:
-        plants = self._rows(self.schedule.hydro, "plants")
-        canals = self.schedule.canals.with_columns(discharge="flow", spill=0.0)
         depth = depths(self.system, self.step)
-        for name, rows in (plants | self._rows(canals, "canals")).items():
-            state.releases[name] = self._releases(name, rows, depth[name])
+        for kind in RELEASING:
+            flows = dict.fromkeys(FLOWS, pl.lit(0.0))
+            flows |= {flow: pl.col(column) for flow, column in kind.releases.items()}
+            for name, rows in self._rows(kind).items():
+                state.releases[name] = self._releases(name, rows.with_columns(**flows), depth[name])
         compared = periods_compared(self.system, self.step, "level", "volume")
-        for name, rows in plants.items():
+        for name, rows in self._rows(PLANT).items():
             state.volumes[name] = {"volume_initial": rows["volume"][-1]}
             if name in compared:
                 state.past_volumes += self._volumes(name, rows, compared[name])
@@ -135,22 +144,30 @@ class _Past:
 
     def carry_machines(self, state: State) -> None:
         for kind in MACHINES:
-            ours, earlier = self.system[kind].named(), getattr(self.case, kind)
-            theirs = {row[earlier.columns[0]]: row for row in earlier.to_dicts()}
-            frame = self.schedule.hydro if kind == "plants" else getattr(self.schedule, kind)
-            for name, rows in self._rows(frame, kind).items():
-                if kind == "plants" and not is_committed(ours[name]):
+            table = kind.table.name
+            ours = self.system[table].named()
+            hours_before = dict(self.case[table].select(kind.noun, "initial_hours").rows())
+            for name, rows in self._rows(kind).items():
+                if kind is PLANT and not is_committed(ours[name]):
                     continue
                 if "on" in rows and not rows["on"].has_nulls():
                     on = rows["on"]
                 else:
                     on = rows["discharge"] > TOLERANCE * max(1, *rows["discharge"])
-                state.machines[kind, name] = {
-                    "initial_hours": self._hours(on, theirs[name]["initial_hours"]),
+                state.states[table, name] = {
+                    "initial_hours": self._hours(on, hours_before[name]),
                     "initial_mw": max(0.0, rows["power_mw"][-1])
-                    if kind == "thermal" and on[-1]
+                    if kind is UNIT and on[-1]
                     else None,
                 }
+
+    def carry_stored(self, state: State) -> None:
+        for kind in KINDS:
+            if stored := kind.stored:
+                for name, rows in self._rows(kind).items():
+                    # An empty store may lie below 0 by the solver's rounding.
+                    amount = max(0.0, rows[stored.measured.name][-1])
+                    state.states[kind.table.name, name] = {stored.initial: amount}
 
     def _hours(self, on: pl.Series, initial_hours: float | None) -> float | None:
         periods = len(list(takewhile(lambda state: state == on[-1], on.reverse())))

@@ -14,7 +14,7 @@ from hydro.ingestion.checks.forecasts import cut_forecast
 from hydro.ingestion.checks.grid import buses_of
 from hydro.ingestion.checks.limits import read_limits
 from hydro.ingestion.checks.losses import read_losses
-from hydro.ingestion.checks.measurements import MACHINES, Measured, read_measurements
+from hydro.ingestion.checks.measurements import Measured, read_measurements
 from hydro.ingestion.checks.releases import read_releases
 from hydro.ingestion.checks.reservoirs import read_reservoirs
 from hydro.ingestion.checks.series import Series
@@ -22,6 +22,7 @@ from hydro.ingestion.checks.system import System
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
 from hydro_schemas.inputs import STANDING
+from hydro_schemas.kinds import MEASURED, tables_of
 
 Rows = pl.DataFrame | list[Row]
 
@@ -41,7 +42,7 @@ class DailyTables:
         for series in forecasts if self.horizons else ():
             with findings.gathering():
                 self.daily |= cut_forecast(series, self.system, self.horizons)
-        for add in (self._losses, self._limits, self._releases, self._machines, self._reservoirs):
+        for add in (self._losses, self._limits, self._releases, self._states, self._reservoirs):
             with findings.gathering():
                 add()
         findings.stop_if_faulty()
@@ -62,14 +63,14 @@ class DailyTables:
             for rows in read_releases(self.system, self.horizons, zone, carried)
         ]
 
-    def _machines(self) -> None:
-        carried = self.carried.machines
+    def _states(self) -> None:
+        carried = self.carried.states
         self.measured = read_measurements(self.system, self.horizons, carried)
-        states = [carried | measured.machines for measured in self.measured]
-        for kind in MACHINES:
-            rows = self.system[kind].named().items()
-            self.daily[kind] = [
-                [row | state.get((kind, name), {}) for name, row in rows] for state in states
+        states = [carried | measured.states for measured in self.measured]
+        for table in tables_of(MEASURED):
+            rows = self.system[table].named().items()
+            self.daily[table] = [
+                [row | state.get((table, name), {}) for name, row in rows] for state in states
             ]
 
     def _reservoirs(self) -> None:

@@ -13,6 +13,7 @@ from hydro.ingestion.checks.system import System
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.sources.catalog import read_catalog
 from hydro.prose import listing
+from hydro_schemas.kinds import SUPPLIERS, tables_of
 from hydro_schemas.settings import SETTINGS
 
 TIMING = ("day", "timezone", "step_minutes")
@@ -32,8 +33,9 @@ class Inputs:
         can_balance = "market" in system or "unserved_cost" in self.settings
         if system.names("thermal", "renewables") == [] and not can_balance:
             fault(f"{system.place}: no unit in a table thermal, and no market to do without one")
-        elif system.names("plants", "thermal", "renewables") == [] and "market" not in system:
-            fault(f"{system.place}: no plant, unit, source or market, so nothing to schedule")
+        elif system.names(*tables_of(SUPPLIERS)) == [] and "market" not in system:
+            nouns = listing(kind.noun for kind in SUPPLIERS)
+            fault(f"{system.place}: no {nouns} or market, so nothing to schedule")
         for key in ("volume_unit", "flow_unit"):
             if key not in self.settings and system.names("plants") != []:
                 choices = listing(SETTINGS[key].choices)

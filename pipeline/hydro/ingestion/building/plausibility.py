@@ -11,7 +11,8 @@ from hydro.case import Case
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.machines import is_committed
 from hydro.ingestion.checks.releases import periods_in_transit
-from hydro.prose import listing
+from hydro.prose import listing, plural
+from hydro_schemas.kinds import RELEASING
 from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
 
 # Hours that a plant's highest discharge may plausibly take to empty its full reservoir.
@@ -30,17 +31,18 @@ def doubts(case: Case) -> Iterator[str]:
     concerned = defaultdict(list)
     plants = case.plants.join(case.reservoirs, on="plant", maintain_order="left")
     for noun, things, tests in (
-        ("plant", plants, (_of_plant, _of_reservoir, _of_changes, _of_zones, _of_releases)),
+        ("plant", plants, (_of_plant, _of_reservoir, _of_changes, _of_zones)),
+        *((kind.noun, case[kind.table.name], (_of_releases,)) for kind in RELEASING),
         ("turbine", _with_charted_flows(case), (_of_zones, _of_charts)),
-        ("canal", case.canals, (_of_releases,)),
         ("unit", case.thermal, (_of_unit,)),
+        ("battery", case.batteries, (_of_battery,)),
     ):
         for thing in things.to_dicts():
             thing |= {"noun": noun, "name": thing[noun]}
             for doubt in chain.from_iterable(test(thing, case) for test in tests):
                 concerned[noun, doubt].append(thing[noun])
     for (noun, doubt), names in concerned.items():
-        yield f"{noun}{'s' if len(names) > 1 else ''} {listing(names)}: {doubt}"
+        yield f"{plural(noun) if len(names) > 1 else noun} {listing(names)}: {doubt}"
     yield from _of_system(case)
 
 
@@ -158,6 +160,18 @@ def _of_unit(unit: Row, case: Case) -> Iterator[str]:
         yield "on before the horizon, with initial_mw outside its limits"
 
 
+def _of_battery(battery: Row, case: Case) -> Iterator[str]:
+    least = battery["energy_min_mwh"]
+    most = battery["energy_max_mwh"]
+    # The energy that an earlier run hands on may miss a limit by the model's tolerance.
+    slack = 1e-6 * max(1, most)
+    if not least - slack <= battery["energy_initial_mwh"] <= most + slack:
+        yield "energy_initial_mwh lies outside energy_min_mwh and energy_max_mwh"
+    changed = _rows(case.limits, "name", battery)["field"]
+    if not battery["power_max_mw"] and "power_max_mw" not in changed:
+        yield "a power_max_mw of 0 keeps it from charging too"
+
+
 def _of_system(case: Case) -> Iterator[str]:
     if case.settings.station_starts_max is not None and not case.thermal["station"].count():
         yield "station_starts_max has no effect, as no unit has a station"
@@ -165,6 +179,7 @@ def _of_system(case: Case) -> Iterator[str]:
         yield "the market has no effect, as buy_max_mw and sell_max_mw are 0 throughout"
     capacity = sum(_most(plant, "power_max_mw", case) for plant in case.plants.to_dicts())
     capacity += sum(case.thermal["power_max_mw"])
+    capacity += sum(case.batteries["power_max_mw"])
     available = case.availability.group_by("period").agg(pl.sum("power_mw"))
     capacity += max(available["power_mw"], default=0)
     capacity += max(case.market["buy_max_mw"], default=0)

@@ -41,8 +41,9 @@ def take_units(
     for column, heading in grid.headings.items():
         bare, unit = bare_heading(heading)
         # "Power max (kW)" is power_max_mw in another unit, and renaming it would not convert it.
-        if unit and units.is_of_power(unit) and f"{keyword(bare)}_mw" in unclaimed:
-            bare = f"{keyword(bare)}_mw"
+        suffix = unit and units.suffix_for(unit)
+        if suffix and f"{keyword(bare)}_{suffix}" in unclaimed:
+            bare = f"{keyword(bare)}_{suffix}"
         if unit and keyword(heading) not in ours | theirs and keyword(bare) in unclaimed:
             headings[column], stated[column] = bare, (grid.origin, unit)
     grid = replace(grid, headings=headings, units=stated)

@@ -7,7 +7,8 @@ import re
 from collections.abc import Mapping
 
 from hydro.ingestion.spelling import folded
-from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field
+from hydro_schemas.fields import FLOW, Field
+from hydro_schemas.inputs import CHANGEABLE
 
 # Each unit as the contract spells it, and its other spellings without spaces and capitals.
 SPELLINGS = {
@@ -49,8 +50,9 @@ def unit_of(field: Field, limited: str | None = None) -> str:
     """`limited` is the `field` of a row of `limits` or `changes`, which has the unit of that."""
     if field.unit != "that of the field" or not limited:
         return field.unit
-    kinds = {"volume": VOLUME, "level": LEVEL, "power": "MW", "limit": "MW"}
-    return kinds.get(limited.partition("_")[0], FLOW)
+    # The fields of `changes` are volume, level and outflow, which each have a highest value.
+    known = CHANGEABLE.get(limited) or CHANGEABLE.get(f"{limited}_max")
+    return known.unit if known else FLOW
 
 
 def spelt_out(unit: str, settings: Mapping[str, object]) -> str:
@@ -63,8 +65,12 @@ def is_unit(text: str) -> bool:
     return first in SPELLINGS or first in SIGNS or first == "currency"
 
 
-def is_of_power(text: str) -> bool:
-    return _parts(text)[0] in ("kw", "mw", "gw")
+def suffix_for(text: str) -> str | None:
+    """How the name of a column ends that holds a power or an energy, in whichever unit."""
+    unit = _parts(text)[0]
+    if unit in ("kw", "mw", "gw"):
+        return "mw"
+    return "mwh" if unit in ("kwh", "mwh", "gwh") else None
 
 
 def currencies(text: str) -> set[str] | None:

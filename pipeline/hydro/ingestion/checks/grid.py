@@ -2,6 +2,7 @@
 
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.findings import quoted, suggestion
+from hydro_schemas.kinds import KINDS, tables_of
 
 ENDS = ("from_bus", "to_bus")
 
@@ -25,7 +26,7 @@ def check_lines(system: System) -> None:
 
 def check_buses(system: System) -> None:
     buses, findings = buses_of(system), system.findings
-    for name in ("plants", "thermal", "renewables"):
+    for name in tables_of(kind for kind in KINDS if "bus" in kind.table.columns):
         with findings.gathering():
             table = system[name]
             if buses:

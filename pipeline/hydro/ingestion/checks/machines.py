@@ -25,8 +25,6 @@ def check_turbines(system: System) -> None:
             turbines.fault(
                 row, "turbine", "has no efficiency, and no rows in efficiencies or curves"
             )
-        if row["efficiency"] == 0:
-            turbines.fault(row, "efficiency", "is not above 0")
         if sharing[row["plant"], row["penstock"]] == 1:
             turbines.idle(row, "penstock", f"no other turbine of plant {row['plant']} shares it")
 
@@ -36,8 +34,6 @@ def check_pumps(system: System) -> None:
     for row in pumps:
         pumps.require(row, "mw_per_flow", "efficiency")
         pumps.exclude(row, "efficiency", "mw_per_flow")
-        if row["efficiency"] == 0:
-            pumps.fault(row, "efficiency", "is not above 0")
         if "efficiency" not in row[GIVEN]:
             pumps.idle(row, "head_loss", "mw_per_flow sets the pump's power")
         if row["source"] and row["source"] == row["plant"]:

@@ -1,5 +1,6 @@
-"""Volumes, levels and machines' states, as measured at about the start of a horizon."""
+"""Volumes, levels, stored energy and machines' states, as measured at about the start of a horizon."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -20,10 +21,14 @@ from hydro.ingestion.timing.stamps import not_a_time
 from hydro.ingestion.timing.windows import instant_of
 from hydro.prose import listing
 from hydro_schemas.inputs import MEASUREMENTS
+from hydro_schemas.kinds import BY_TABLE, MEASURED, any_of, tables_of
 
-MACHINES = ("plants", "turbines", "pumps", "thermal")
-WATER, STATE = {"volume", "level"}, {"power_mw", "hours"}
-# By table and name, a machine's `initial_hours` and, for a unit, `initial_mw`.
+TABLES = tables_of(MEASURED)
+# The columns that tell of a reservoir, of a machine, and of what any other thing stores.
+WATER = ("volume", "level")
+STATE = ("power_mw", "hours")
+STORED = tuple(kind.stored.measured.name for kind in MEASURED if kind.stored)
+# By table and name, the cells that hold a thing's state at the start, such as `initial_hours`.
 States = dict[tuple[str, str], Row]
 
 
@@ -31,16 +36,16 @@ States = dict[tuple[str, str], Row]
 class Measured:
     volumes: dict[str, Row] = field(default_factory=dict)
     """By plant, `volume_initial` and `level_initial`."""
-    machines: States = field(default_factory=dict)
+    states: States = field(default_factory=dict)
 
 
 def read_measurements(system: System, horizons: list[Horizon], carried: States) -> list[Measured]:
     """For each horizon. Only rows within a period of its start are read."""
-    sheet, findings = system.open(MEASUREMENTS, system.names(*MACHINES)), system.findings
+    sheet, findings = system.open(MEASUREMENTS, system.names(*TABLES)), system.findings
     if not (sheet and horizons):
         return [Measured() for _ in horizons]
     if sheet.mapping.columns:
-        sheet = of_known(sheet, system.names(*MACHINES), "plant or machine", findings)
+        sheet = of_known(sheet, system.names(*TABLES), any_of(MEASURED), findings)
     instants = _instants(sheet, horizons[0].clock, findings)
     measured = []
     for horizon in horizons:
@@ -83,12 +88,12 @@ def _tell_of_unused(
 
 
 def _measured(table: Checked, system: System, carried: States) -> Measured:
-    things = owners(system, *MACHINES)
-    table.check_known("name", things, "plant or machine")
+    things = owners(system, *TABLES)
+    table.check_known("name", things, any_of(MEASURED))
     check_unit(system, table)
     rows = [row for row in table if row["name"] in things and table.is_sound(row)]
     for row in rows:
-        table.require(row, "volume", "level", "power_mw", "hours")
+        table.require(row, *WATER, *STATE, *STORED)
     measured, levels = Measured(), Levels(system)
 
     for name, row in _nearest(table, rows, WATER).items():
@@ -102,6 +107,9 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
         (kind, machine), *others = things[name].items()
         if others:
             refuse_ambiguous(table, row)
+        elif not BY_TABLE[kind].is_machine:
+            reason = f"a {noun_of(kind)} neither starts nor stops"
+            table.warn(row, "name", f"has power_mw or hours to no effect, as {reason}")
         elif kind == "plants" and not is_committed(machine):
             reason = (
                 "its turbines have the states"
@@ -111,18 +119,32 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
             table.warn(row, "name", f"has power_mw or hours to no effect, as {reason}")
         else:
             known = machine | carried.get((kind, name), {})
-            measured.machines[kind, name] = _state(table, row, known)
+            measured.states[kind, name] = _state(table, row, known)
 
-    if used := sorted({*measured.volumes, *(name for _, name in measured.machines)}):
+    measured.states |= _stored(table, rows, things)
+    if used := sorted({*measured.volumes, *(name for _, name in measured.states)}):
         table.findings.note(f"{table.sheet.origin}: the measured state is used for {listing(used)}")
     return measured
 
 
-def _nearest(table: Checked, rows: list[Row], columns: set[str]) -> dict[str, Row]:
+def _stored(table: Checked, rows: list[Row], things: dict[str, dict[str, Row]]) -> States:
+    states: States = {}
+    for column in STORED:
+        for name, row in _nearest(table, rows, [column]).items():
+            owner = next(iter(things[name]))
+            stored = BY_TABLE[owner].stored
+            if stored and stored.measured.name == column:
+                states[owner, name] = {stored.initial: row[column]}
+            else:
+                table.fault(row, "name", f"is a {noun_of(owner)}, and has no {column}")
+    return states
+
+
+def _nearest(table: Checked, rows: list[Row], columns: Sequence[str]) -> dict[str, Row]:
     """By name, the row with any of these columns that is nearest to the start."""
     nearest: dict[str, Row] = {}
     for row in sorted(rows, key=lambda row: row["apart"]):
-        if row[GIVEN] & columns:
+        if row[GIVEN].intersection(columns):
             first = nearest.setdefault(row["name"], row)
             if first is not row and first["apart"] == row["apart"]:
                 table.fault(row, "name", f"is measured at this time in row {first[ROW]} already")

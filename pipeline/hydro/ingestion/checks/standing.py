@@ -2,6 +2,7 @@
 
 from hydro.ingestion.checks import (
     charts,
+    efficiencies,
     grid,
     heads,
     levels,
@@ -32,7 +33,7 @@ CHECKS = (
     machines.check_starts,
     machines.check_zones,
     charts.check_charts,
-    charts.convert_percent,
+    efficiencies.check_efficiencies,
     heads.check_turbine_heads,
     heads.check_pump_lifts,
     worth.check_water_values,

@@ -14,6 +14,7 @@ from hydro_schemas.frames import BLANK
 
 # In a row, the columns whose cells are not blank. A default is not given; a cell at fault is.
 GIVEN = "given"
+# In any table, a column and the one that it may not exceed.
 PAIRS = {
     "volume_min": "volume_max",
     "level_min": "level_max",
@@ -25,6 +26,8 @@ PAIRS = {
     "flow_min": "flow_max",
     "volume_final_min": "volume_final_max",
     "level_final_min": "level_final_max",
+    "energy_min_mwh": "energy_max_mwh",
+    "energy_final_mwh": "energy_max_mwh",
 }
 
 

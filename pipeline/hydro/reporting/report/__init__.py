@@ -14,11 +14,13 @@ from hydro.reporting.report.assets import assets_of
 from hydro.reporting.report.binding import binding_limits
 from hydro.reporting.report.clock import Clock
 from hydro.reporting.report.rivers import drawn_from, rivers_of
+from hydro.reporting.report.storage import storage_charts
 from hydro.reporting.report.timetable import timetables
 from hydro.reporting.report.turbines import operating_charts
 from hydro.reporting.report.view import View
 from hydro.reporting.search import sampled, settled_scale
 from hydro.schedule import Run, Verdict
+from hydro_schemas.kinds import RIVER_FIRST
 
 
 def report_page(
@@ -36,6 +38,7 @@ def report_page(
     common = {
         "record": run.record,
         "case": run.case,
+        "counts": {kind.full_noun: run.case[kind.table.name].height for kind in RIVER_FIRST},
         "horizon": clock.horizon,
         "convergence": convergence(run),
     }
@@ -64,6 +67,7 @@ def report_page(
         operating_charts=operating_charts(view),
         renewables=grid.renewables(view),
         sources=grid.source_strips(view),
+        storage=storage_charts(view),
         lines=grid.line_strips(view),
         bus_prices=grid.bus_prices(view),
         water_values=water.water_values(view),

@@ -8,7 +8,7 @@ from hydro.prose import counted, listing
 from hydro.reporting.numbers import number
 from hydro.reporting.report.assets import Asset
 from hydro.reporting.report.clock import Clock
-from hydro.reporting.report.grid import curtailed, full
+from hydro.reporting.report.grid import curtailed, directed_limits, full
 from hydro.reporting.report.power import total
 from hydro.reporting.report.view import TRACE_MW, View
 from hydro.schedule import Miss
@@ -77,7 +77,8 @@ def _spills(view: View) -> Iterator[Notice]:
 def _full_lines(view: View) -> Iterator[Notice]:
     for line in sorted(view.all("line"), key=lambda line: -len(full(line))):
         if slots := full(line):
-            size = f"{number(max(line.limits['limit_mw'][slot] for slot in slots), 0)} MW"
+            limits = directed_limits(line)
+            size = f"{number(max(limits[slot] for slot in slots), 0)} MW"
             yield Notice("Line at its limit", line.name, view.clock.when(slots), size)
 
 

@@ -25,6 +25,7 @@ def binding_limits(view: View) -> list[Strip]:
         *((one.name, "purple", _of_machine(one)) for one in view.all("pump")),
         *((one.name, "green", _of_canal(one)) for one in view.all("canal")),
         *((unit.name, "fuel-0", _of_unit(view, unit)) for unit in view.units),
+        *((one.name, "violet", _of_battery(one)) for one in view.all("battery")),
     ]
     strips = []
     for owner, colour, limits in owners:
@@ -124,6 +125,18 @@ def _of_unit(view: View, unit: Asset) -> Iterator[Limit]:
     for name, field, sign in (("ramp up", "ramp_up_mw", 1), ("ramp down", "ramp_down_mw", -1)):
         if ramp := unit.data[field]:
             yield name, rises, [sign * ramp * view.step_h] * len(on)
+
+
+def _of_battery(battery: Asset) -> Iterator[Limit]:
+    power = battery.schedule["power_mw"]
+    yield "maximum discharge", power, [mw or None for mw in battery.limits["power_max_mw"]]
+    yield "maximum charge", power, [-mw or None for mw in battery.limits["charge_max_mw"]]
+    energy = battery.schedule["energy_mwh"]
+    data = battery.data
+    yield "full", energy, [data["energy_max_mwh"]] * len(energy)
+    yield "at its minimum", energy, [data["energy_min_mwh"]] * len(energy)
+    if data["energy_final_mwh"] > data["energy_min_mwh"]:
+        yield "final energy", energy, [*[None] * (len(energy) - 1), data["energy_final_mwh"]]
 
 
 def _of_system(view: View) -> Iterator[Limit]:

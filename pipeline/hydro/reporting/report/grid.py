@@ -39,9 +39,23 @@ def line_strips(view: View) -> list[Strip]:
     return [strips[line] for line in order]
 
 
+def directed_limits(line: Asset) -> list[float]:
+    """In each period, the limit in the direction of its flow. Without a flow, the larger one."""
+    periods = zip(
+        line.schedule["flow_mw"],
+        line.limits["limit_mw"],
+        line.limits["reverse_limit_mw"],
+        strict=True,
+    )
+    return [
+        max(forward, reverse) if abs(flow) <= TRACE_MW else forward if flow > 0 else reverse
+        for flow, forward, reverse in periods
+    ]
+
+
 def full(line: Asset) -> list[int]:
     """The slots in which it binds."""
-    periods = enumerate(zip(line.schedule["flow_mw"], line.limits["limit_mw"], strict=True))
+    periods = enumerate(zip(line.schedule["flow_mw"], directed_limits(line), strict=True))
     return [slot for slot, (flow, limit) in periods if limit and meets(abs(flow), limit)]
 
 
@@ -75,7 +89,7 @@ def _source_strip(view: View, source: Asset) -> Strip:
 
 
 def _line_strip(view: View, line: Asset) -> Strip:
-    periods = list(zip(line.schedule["flow_mw"], line.limits["limit_mw"], strict=True))
+    periods = list(zip(line.schedule["flow_mw"], directed_limits(line), strict=True))
     shares = [abs(flow) / limit if limit else None for flow, limit in periods]
     ends = line.data["from_bus"], line.data["to_bus"]
     readings = [

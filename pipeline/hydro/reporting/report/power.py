@@ -26,10 +26,12 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
         units = [(counted(len(units), "thermal unit"), view.units)]
     system = view.system
     market, load = system["market_mw"], system["load_mw"]
-    # A producer without a load buys only what it pumps, and sells all the rest.
+    # A producer without a load buys only what it pumps or stores, and sells all the rest.
     loaded = max(load) > 0
+    discharging, charging = _of_batteries(view)
     others = [
         ("Renewables", system["renewable_mw"], "green"),
+        ("Batteries", discharging, "violet"),
         ("Bought", [max(0.0, mw) * loaded for mw in market], "purple"),
         ("Unserved", system["unserved_mw"], "red"),
     ]
@@ -40,16 +42,37 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
     ]
     series = list(stacked(layers))
     if loaded:
-        series += _demand(system)
-    elif max(system["pump_mw"]) > TRACE_MW:
-        series.append(Series("Pumping", [-mw for mw in system["pump_mw"]], "purple", "area"))
+        series += _demand(system, charging)
+    else:
+        taken = (("Pumping", system["pump_mw"], "purple"), ("Charging", charging, "grey"))
+        series += stacked(
+            [
+                (label, [-mw for mw in mws], colour)
+                for label, mws, colour in taken
+                if max(mws) > TRACE_MW
+            ]
+        )
     title = "Generation against load" if loaded else "Generation"
     return Chart(title, "MW", view.clock.periods, series, "large", view.marks("system"))
 
 
-def _demand(system: Columns) -> Iterator[Series]:
+def _of_batteries(view: View) -> tuple[list[float], list[float]]:
+    """What they give and what they take, apart: one may charge while another discharges."""
+    powers = [battery.schedule["power_mw"] for battery in view.all("battery")]
+    slots = range(view.case.settings.periods)
+    discharging = [sum(max(0.0, power[slot]) for power in powers) for slot in slots]
+    charging = [sum(max(0.0, -power[slot]) for power in powers) for slot in slots]
+    return discharging, charging
+
+
+def _demand(system: Columns, charging: list[float]) -> Iterator[Series]:
     load, sales = system["load_mw"], [max(0.0, -mw) for mw in system["market_mw"]]
-    extras = {"losses": system["loss_mw"], "pumping": system["pump_mw"], "sales": sales}
+    extras = {
+        "losses": system["loss_mw"],
+        "pumping": system["pump_mw"],
+        "charging": charging,
+        "sales": sales,
+    }
     if extras := {name: mw for name, mw in extras.items() if max(mw) > TRACE_MW}:
         demand = [sum(parts) for parts in zip(load, *extras.values(), strict=True)]
         yield Series(f"Load with {' and '.join(extras)}", demand, "ink", "dashed")

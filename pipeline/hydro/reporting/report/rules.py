@@ -8,7 +8,7 @@ from hydro.reporting.numbers import number
 from hydro.schedule import Violation
 
 Place = Literal["volume", "discharge", "output", "row", "system"]
-"""One of a plant's charts, the only row of any other asset, or the chart of the load."""
+"""A chart of what is stored, another of a plant's, any other asset's row, or that of the load."""
 
 
 class Rule(NamedTuple):
@@ -55,7 +55,9 @@ RULES = {
     "power_balance": Rule("system", "Supply and load do not balance", "MW"),
     "renewable_power": Rule("row", "Output outside what is available or must be taken", "MW"),
     "battery_power": Rule("row", "Charge or discharge above its limit", "MW"),
-    "battery_energy": Rule("row", "Energy outside its limits, or not what its power leaves", "MWh"),
+    "battery_energy": Rule(
+        "volume", "Energy outside its limits, or not what its power leaves", "MWh"
+    ),
     "market_limit": Rule("system", "Trade beyond its limit", "MW"),
     "line_limit": Rule("row", "Flow above its limit", "MW"),
     "line_flow": Rule("row", "Flow does not follow from the reactances", "MW"),

@@ -1,7 +1,7 @@
 """The schedule as tables for the control room, each narrow enough for a sheet of paper."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hydro.reporting.charts import Marks
 from hydro.reporting.numbers import Values, known, number, numbers
@@ -9,6 +9,8 @@ from hydro.reporting.report.assets import Asset
 from hydro.reporting.report.rivers import River
 from hydro.reporting.report.strips import idle
 from hydro.reporting.report.view import TRACE_MW, View
+from hydro_schemas.fields import Field
+from hydro_schemas.kinds import BY_NOUN, KINDS
 
 # In characters: what a portrait page holds beside the period, and the space between two columns.
 _PAGE_WIDTH, _GAP = 116, 2
@@ -38,8 +40,10 @@ def timetables(view: View, rivers: Sequence[River]) -> dict[str, list[list[Group
         tables[f"{river.name}: turbines"] = [_of_asset(view, one) for one in river.turbines]
     units = [_of_asset(view, unit) for unit in view.units]
     tables["Units and system" if units else "System"] = [*units, *_of_system(view)]
-    tables["Renewables"] = [_of_asset(view, source) for source in view.all("source")]
-    tables["Lines"] = [_of_asset(view, line) for line in view.all("line")]
+    for kind in KINDS:
+        if not (kind.passes_water or kind.noun == "unit"):
+            title = kind.table.name.capitalize()
+            tables[title] = [_of_asset(view, one) for one in view.all(kind.noun)]
     tables["Buses"] = [_of_bus(view, bus) for bus in view.buses]
     width = _PAGE_WIDTH - max(map(len, view.clock.times), default=0)
     return {title: list(_sheets(groups, width)) for title, groups in tables.items() if groups}
@@ -50,21 +54,33 @@ def _of_asset(view: View, asset: Asset) -> Group:
     match asset.kind:
         case "plant":
             columns = list(_of_plant(view, asset))
-        case "canal":
-            columns = [Column("Flow", view.flow_unit, numbers(schedule["flow"]), marks)]
         case "line":
             columns = [Column("Flow", "MW", _megawatts(schedule["flow_mw"]), marks)]
         case "source":
             output = Column("Output", "MW", _megawatts(schedule["power_mw"]), marks)
             columns = [output, *_if_any("Curtailed", schedule["curtailed_mw"])]
         case _:
-            power = enumerate(_megawatts(schedule["power_mw"]))
-            cells = [mw if asset.on[t] else idle(asset, t) for t, mw in power]
-            columns = [Column("Takes" if asset.kind == "pump" else "Output", "MW", cells, marks)]
-            if asset.kind != "unit":
-                flows = zip(numbers(schedule["discharge"]), asset.on, strict=True)
-                columns.append(Column("Flow", view.flow_unit, [q * on for q, on in flows]))
+            columns = [_of_figure(view, asset, figure) for figure in BY_NOUN[asset.kind].figures]
+            columns[0] = replace(columns[0], marks=marks)
     return asset.name, columns
+
+
+def _of_figure(view: View, asset: Asset, figure: Field) -> Column:
+    kind = BY_NOUN[asset.kind]
+    values = asset.schedule[figure.name]
+    # Only a machine is ever off. Anything else merely passes nothing, unless it is out.
+    working = asset.on if kind.is_machine else [t not in asset.out for t in range(len(values))]
+    if figure.quantity == "power":
+        title = "Takes" if kind.power and kind.power.is_load else "Output"
+        cells = [mw if working[t] else idle(asset, t) for t, mw in enumerate(_megawatts(values))]
+        return Column(title, "MW", cells)
+    if kind.stored and figure.name == kind.stored.measured.name:
+        start, *cells = numbers([asset.data[kind.stored.initial], *values])
+        return Column("Energy", figure.unit, cells, view.marks("volume", asset.name), start)
+    cells = [
+        flow if working[t] or not kind.is_machine else "" for t, flow in enumerate(numbers(values))
+    ]
+    return Column("Flow", view.flow_unit, cells)
 
 
 def _of_plant(view: View, plant: Asset) -> Iterator[Column]:
@@ -87,13 +103,12 @@ def _of_plant(view: View, plant: Asset) -> Iterator[Column]:
 
 def _of_system(view: View) -> Iterator[Group]:
     system, case, price = view.system, view.case, f"{view.currency}/MWh"
+    powers = [kind.power for kind in KINDS if kind.power]
     titles = {
-        "Hydro": "hydro_mw",
-        "Thermal": "thermal_mw",
-        "Renewables": "renewable_mw",
+        **{power.title: power.total.name for power in powers if not power.is_load},
         "Bought": "market_mw",
         "Unserved": "unserved_mw",
-        "Pumping": "pump_mw",
+        **{power.title: power.total.name for power in powers if power.is_load},
         "Loss": "loss_mw",
     }
     columns = [column for title, key in titles.items() for column in _if_any(title, system[key])]

@@ -13,6 +13,8 @@ from hydro.reporting.report.assets import Asset, assets_of, by_name
 from hydro.reporting.report.clock import Clock
 from hydro.reporting.report.rules import CHANGES, SHORTFALLS, Place, Rule, figures_of, rule_of
 from hydro.schedule import Miss, Schedule, Violation
+from hydro_schemas.kinds import BY_NOUN
+from hydro_schemas.outputs import SYSTEM
 from hydro_schemas.settings import CUBIC_METRES, CUBIC_METRES_AN_HOUR
 
 _SPELLINGS = {"1e4m3": "10⁴ m³", "m3": "m³", "hm3": "hm³"}
@@ -35,8 +37,8 @@ class View:
         self.level_unit, self.currency = settings.level_unit or "", settings.currency or "cost"
         self._units = {"volume": self.volume_unit, "flow": self.flow_unit, "level": self.level_unit}
         self.reserve = reserve
-        # Format 1 has no such columns.
-        later = pl.col("renewable_mw", "pump_mw", "unserved_mw").fill_null(0.0)
+        # A run of an earlier format lacks these columns.
+        later = pl.col(field.name for field in SYSTEM.later_fields).fill_null(0.0)
         self.system = schedule.system.with_columns(later).to_dict(as_series=False)
         self.buses = by_name(schedule.buses, "bus")
         self.inflows = by_name(case.inflows, "plant")
@@ -92,7 +94,7 @@ class View:
         asset = self.assets.get(finding.name or "")
         place = self._rule(finding).place
         if place != "system" and asset and asset.kind != "plant":
-            place = "row"
+            place = "volume" if place == "volume" and BY_NOUN[asset.kind].stored else "row"
         elif place == "row":
             place = "output"
         name = asset.name if asset and place != "system" else None

@@ -90,12 +90,11 @@ def battery_energy(horizon: Horizon) -> Breaches:
     energy_min_mwh ≤ E[t] ≤ energy_max_mwh for t ≥ 1, and E[T] ≥ energy_final_mwh.
     Errors within the tolerance are carried forward, so that many small ones make no energy.
     """
-    for course in zip(*(s.batteries for s in horizon.periods), strict=True):
-        last = course[-1]
+    for index, last in enumerate(horizon.periods[-1].batteries):
         battery = last.battery
         within = last.energy_slack
         drift = 0.0
-        for b in course:
+        for b in (s.batteries[index] for s in horizon.periods):
             drift += b.imbalance_mwh
             error = max(b.imbalance_mwh, drift, key=abs)
             if not abs(error) <= within:
