@@ -1,6 +1,7 @@
 """A real Dask scheduler and two workers, each a process of its own, on loopback."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
@@ -112,7 +113,7 @@ def test_a_cluster_that_stops_serving_is_exit_6_and_the_finished_runs_are_kept(
     def freeze(patch):
         patch.setattr("hydro.solver.running.cluster.SILENT_SECONDS", 1)
         scheduler.send_signal(signal.SIGSTOP)
-        time.sleep(0.1)
+        os.waitpid(scheduler.pid, os.WUNTRACED)  # Until it has stopped.
 
     def lose_workers(patch):
         patch.setattr("hydro.solver.running.cluster.WORKER_SECONDS", 1)

@@ -11,7 +11,7 @@ from tests.command import command
 from tests.reporting.valley import words
 from tests.support import EXAMPLES
 
-SYNTHETIC = ("three-plants", "bad-night", "pumped-storage", "windy-grid")
+SYNTHETIC = ("three-plants", "bad-night", "pumped-storage", "windy-grid", "battery")
 
 
 def solved(name, out, **horizon):
@@ -70,4 +70,15 @@ def test_the_valley_line_holds_back_the_wind(tmp_path):
     _, table, page = solved("windy-grid", tmp_path)
     # At 04:00 the wind alone offers 172 MW, to a load of 11 and a line of 140.
     assert table("renewables").filter(period=5)["curtailed_mw"].sum() >= 21
+    assert "Line at its limit Valley line" in page
+
+
+def test_the_battery_charges_at_noon_and_sells_in_the_evening(tmp_path):
+    _, table, page = solved("battery", tmp_path)
+    power = table("batteries")["power_mw"]
+    # The price is lowest at 12:00, at −22, and highest at 19:00, at 148.
+    assert power[12] == pytest.approx(-20, abs=0.01)
+    assert power[19] > 0
+    # It is paid to buy at noon, but the line takes only 10 MW towards the valley.
+    assert table("lines")["flow_mw"][12] == pytest.approx(-10, abs=0.01)
     assert "Line at its limit Valley line" in page

@@ -2,11 +2,14 @@
 
 import json
 import os
+import pty
+import re
 import shutil
 import signal
 import subprocess
 import sys
-import time
+import threading
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
@@ -152,15 +155,52 @@ def test_workers_give_the_same_schedules():
     assert schedules(workers=2) == schedules(workers=1) == schedules()
 
 
+@contextmanager
+def terminal():
+    """A terminal to write to, and an event that is set once it shows the paper's GA at work."""
+    screen, writer = pty.openpty()
+    breeding = threading.Event()
+
+    def watch():
+        shown = b""
+        with suppress(OSError):  # Linux ends a terminal's output with an error.
+            while text := os.read(screen, 4096):
+                shown += text
+                if re.search(rb"generation \d", shown):
+                    breeding.set()
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield writer, breeding
+    finally:
+        os.close(writer)
+        watcher.join()
+        os.close(screen)
+
+
 def interrupted(*arguments):
-    """Ctrl-C a second after the first run is out, in the midst of an endless search."""
+    """Ctrl-C once the first run is out, and the endless search after it shows its progress.
+
+    Workers show none, so with them it comes as soon as the first run is out.
+    """
     endless = ["-m", "memetic", "-m", "static", "--generations", "9000000", "--json"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([HYDRO, *arguments, *endless], **pipes) as process:
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "200"}
+    with (
+        terminal() as (stderr, breeding),
+        subprocess.Popen(
+            [HYDRO, *arguments, *endless],
+            stdout=subprocess.PIPE,
+            stderr=stderr,
+            text=True,
+            env=environment,
+        ) as process,
+    ):
         lines = [process.stdout.readline()]
-        time.sleep(1)
+        is_under_way = "--workers" in arguments or breeding.wait(timeout=300)
         process.send_signal(signal.SIGINT)
         lines += process.stdout.readlines()
+    assert is_under_way
     return process.returncode, [json.loads(line) for line in lines]
 
 

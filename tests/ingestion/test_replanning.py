@@ -164,7 +164,7 @@ def test_a_measurement_that_cannot_be_used_names_its_cell(source, after):
     assert 'row 3, name: "G1" is a turbine, and has no volume or level' in told
     assert "row 4, level: 3 is a level, and plant Pond has no rows in levels" in told
     assert "row 5, power_mw: 5 is the output of a machine that hours (-1) says is off" in told
-    assert 'row 6, name: there is no plant or machine "Lak"' in told
+    assert 'row 6, name: there is no plant, turbine, pump, unit or battery "Lak"' in told
     assert "row 7, volume: the cell is blank" in told
 
 

@@ -1,23 +1,26 @@
 """What falls in each period, of the costs that no file of a run states."""
 
+import pytest
+
 from hydro.plans.figures import Solution
-from hydro.schedule import Schedule
-from hydro.store.tables import as_frame
-from hydro_schemas.outputs import OUTPUTS, SYSTEM
-from tests.support import make_case
+from tests.verifier.river import battery, river, schedule
 
 
 def test_a_plants_start_a_purchase_and_a_sale():
-    case = make_case(
+    trade = {"buy_max_mw": 9, "sell_max_mw": 9}
+    case = river(
         step_minutes=30,
-        plants=[{"plant": "H", "discharge_min": 1, "discharge_max": 9, "start_cost": 7}],
-        market=[{"price": 10, "sell_price": 4}] * 3 + [{"price": 10}],
+        load=[100] * 4,
+        base={"cost_linear": 0},
+        lower={"discharge_min": 1, "can_stop": True, "start_cost": 7},
+        market=[{"price": 10, "sell_price": 4} | trade] * 3 + [{"price": 10} | trade],
     )
-    schedule = Schedule(
-        hydro=as_frame(
-            [{"plant": "H", "discharge": flow} for flow in (2, 0, 2, 2)], OUTPUTS["hydro"]
-        ),
-        thermal=as_frame([], OUTPUTS["thermal"]),
-        system=as_frame([{"market_mw": mw} for mw in (0, 6, -6, -6)], SYSTEM),
-    )
-    assert Solution("run", case, schedule).costs == [0, 3 * 10, 7 - 3 * 4, -3 * 10]
+    run = Solution("run", case, schedule(case, lower=[2, 0, 2, 2], market=[0, 6, -6, -6]))
+    assert run.costs == [0, 3 * 10, 7 - 3 * 4, -3 * 10]
+    assert run.market_cost == 3 * 10 - 3 * 4 - 3 * 10
+
+
+def test_a_battery_wears_only_as_it_discharges():
+    case = river(step_minutes=30, base={"cost_linear": 0}, **battery(cost_linear=3))
+    run = Solution("run", case, schedule(case, B_power_mw=[4, -5, 0]))
+    assert run.costs == pytest.approx([2 * 3, 0, 0])

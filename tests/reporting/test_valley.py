@@ -2,17 +2,18 @@
 
 import pytest
 
+from hydro.plans.figures import Solution
 from hydro.reporting.charts import Mark
 from hydro.reporting.report.binding import binding_limits
 from hydro.reporting.report.grid import bus_prices, line_strips, source_strips
-from hydro.reporting.report.power import generation, marginal_cost, market_cost
+from hydro.reporting.report.power import generation, marginal_cost
 from hydro.reporting.report.rivers import rivers_of
 from hydro.reporting.report.strips import strip_of
 from hydro.reporting.report.timetable import timetables
 from hydro.reporting.report.turbines import operating_charts
 from hydro.reporting.report.water import charts_of
 from hydro.schedule import Miss, Violation
-from tests.reporting.valley import valley, view_of
+from tests.reporting.valley import stated, valley, view_of
 
 
 def storage(case=None, **changes):
@@ -93,7 +94,8 @@ def test_the_price_of_shed_load_is_named_above_the_chart():
 
 def test_a_sale_earns_its_own_price():
     market = [{"price": 30, "sell_price": 20}] * 4
-    assert market_cost(view_of(valley(market=market), None_market_mw=[10, -5, 0, 0])) == 200
+    run = Solution("run", valley(market=market), stated(None_market_mw=[10, -5, 0, 0]))
+    assert run.market_cost == 200
 
 
 def test_the_grid():

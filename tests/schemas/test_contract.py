@@ -9,10 +9,12 @@ from typer.testing import CliRunner
 
 from hydro.cli.app import app
 from hydro.errors import UsageError
+from hydro.schedule import Schedule
 from hydro_schemas.frames import BLANK, Failure, failures, schema
-from hydro_schemas.inputs import LOAD
+from hydro_schemas.inputs import INPUTS, LOAD
+from hydro_schemas.kinds import BY_NOUN, KINDS
 from hydro_schemas.outputs import OUTPUTS
-from tests.support import ROOT
+from tests.support import ROOT, make_case
 
 
 def printed(*arguments):
@@ -54,3 +56,31 @@ def test_an_output_schema_takes_the_decisions_alone_and_no_nan():
     assert schema(OUTPUTS["hydro"]).validate(frame).equals(frame)
     with pytest.raises(SchemaError):
         schema(OUTPUTS["hydro"]).validate(frame.with_columns(volume=float("nan")))
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.noun)
+def test_a_kind_speaks_only_of_columns_that_it_has(kind):
+    assert kind.table.columns[0] == kind.noun
+    assert kind.output.columns[:3] == ["period", "time", kind.noun]
+    assert all(figure.quantity for figure in kind.figures)
+    assert set(kind.releases.values()) <= set(kind.output.columns)
+    if kind.power:
+        assert "power_mw" in kind.output.columns
+    if kind.stored:
+        assert kind.stored.initial in kind.table.columns
+        assert kind.stored.measured.name in [figure.name for figure in kind.figures]
+
+
+def test_every_reference_is_to_a_kind():
+    nouns = {noun for table in INPUTS.values() for f in table.fields for noun in f.refers_to}
+    assert nouns <= BY_NOUN.keys()
+
+
+def test_a_misspelt_table_is_an_error():
+    case = make_case(load=[1])
+    with pytest.raises(AttributeError, match="plant"):
+        _ = case.plant
+    with pytest.raises(TypeError, match="no table plant"):
+        case.with_tables(plant=case.plants)
+    with pytest.raises(TypeError, match="no table plants"):
+        Schedule(plants=case.plants)

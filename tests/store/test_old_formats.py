@@ -24,11 +24,15 @@ STORED = [
 ]
 
 
+def unpacked(version, folder):
+    with tarfile.open(ROOT / "tests" / "fixtures" / f"store-format-{version}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder / "store"
+
+
 @pytest.fixture
 def out(tmp_path):
-    with tarfile.open(ROOT / "tests" / "fixtures" / "store-format-1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path / "store"
+    return unpacked(1, tmp_path)
 
 
 def test_its_history_opens_and_grows(out, caplog):
@@ -82,10 +86,36 @@ def test_its_cases_and_runs_are_still_of_use(out):
 
 @pytest.mark.parametrize("rebuilt", [False, True])
 def test_format_2_opens_with_its_plan_in_force(tmp_path, rebuilt):
-    with tarfile.open(ROOT / "tests" / "fixtures" / "store-format-2.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    out = tmp_path / "store"
+    out = unpacked(2, tmp_path)
     if rebuilt:
         (out / "history.duckdb").unlink()
     assert history.query(out, "SELECT hours FROM published_days").rows == [(24,)] * 3
     assert [v.verified for v in hydro.verify(*out.glob("runs/*"), out=out)] == [True] * 5
+
+
+def test_the_migration_of_format_2_only_adds(tmp_path, caplog):
+    out = unpacked(2, tmp_path)
+
+    def read(name):
+        return stored(out, f"DESCRIBE {name}"), stored(out, f"FROM {name} ORDER BY ALL")
+
+    before = {name: read(name) for (name,) in stored(out, "SHOW TABLES")}
+    assert history.query(out, "SELECT battery_mwh FROM published_days").rows == [(0,)] * 3
+    assert stored(out, "FROM bookkeeping.format") == [(3,)]
+    assert stored(out, "SELECT count(*) FROM batteries") == [(0,)]
+    for name, (columns, rows) in before.items():
+        new_columns, new_rows = read(name)
+        assert new_columns[: len(columns)] == columns
+        assert len(new_rows) == len(rows)
+        for row, new_row in zip(rows, new_rows, strict=True):
+            # Sums are made anew, and so in another order.
+            same = [pytest.approx(cell) if isinstance(cell, float) else cell for cell in row]
+            assert list(new_row[: len(columns)]) == same
+    assert not [*out.glob("*.damaged-*"), *caplog.records]
+
+
+def test_runs_of_format_2_keep_their_verdicts_and_have_reports(tmp_path):
+    runs = list(unpacked(2, tmp_path).glob("runs/*"))
+    assert not any("battery_mw" in (run / "system.csv").read_text() for run in runs)
+    for page in hydro.report(*runs):
+        assert "Verified" in page.read_text(encoding="utf-8")

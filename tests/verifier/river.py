@@ -89,6 +89,12 @@ def wind(**columns):
     }
 
 
+def battery(**columns):
+    """B holds 20 of 40 MWh. It stores 0.8 of what it takes, and draws twice what it gives."""
+    row = {"battery": "B", "power_max_mw": 8, "energy_max_mwh": 40, "energy_initial_mwh": 20}
+    return {"batteries": [row | {"charge_efficiency": 0.8, "discharge_efficiency": 0.5} | columns]}
+
+
 def triangle(direct=(), **parts):
     """Base at A, the plants at B, Peak and the load at C; the reactances are equal.
 
@@ -124,6 +130,7 @@ def schedule(case, *, upper=None, lower=None, peak=None, base=None, market=None,
     def rest(t):
         demand = case.load["load_mw"][t] + 3 * given("P_discharge", t)
         others = market[t] + given("Wind_power_mw", t) + given("system_unserved_mw", t)
+        others += given("B_power_mw", t)
         return demand - 2 * upper[t] - lower[t] - (peak[t] or 0) - others
 
     def frame(table, key, **owners):
@@ -161,6 +168,9 @@ def schedule(case, *, upper=None, lower=None, peak=None, base=None, market=None,
             outputs.OUTPUTS["renewables"], "source", **idle(case.renewables["source"], "power_mw")
         ),
         lines=frame(outputs.OUTPUTS["lines"], "line", **idle(case.lines["line"], "flow_mw")),
+        batteries=frame(
+            outputs.OUTPUTS["batteries"], "battery", **idle(case.batteries["battery"], "power_mw")
+        ),
         buses=frame(outputs.BUSES, "bus", **idle(case.buses, "unserved_mw")),
     )
 

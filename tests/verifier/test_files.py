@@ -1,4 +1,4 @@
-"""The files of turbines, pumps, canals, sources, lines and buses, ours and another tool's."""
+"""The files of turbines, pumps and all the other later things, ours and another tool's."""
 
 from dataclasses import replace
 
@@ -10,10 +10,22 @@ from hydro.store.folders import write_run
 from hydro.store.schedules import read_schedule, written
 from hydro_schemas.outputs import OUTPUTS
 from tests.store.runs import make_run
-from tests.verifier.river import canal, flows, pump, river, schedule, triangle, turbines, wind
+from tests.verifier.river import (
+    battery,
+    canal,
+    flows,
+    pump,
+    river,
+    schedule,
+    triangle,
+    turbines,
+    wind,
+)
 
 GRID = triangle()
-CASE = river(**GRID | turbines(lower=GRID["lower"]) | pump() | canal() | wind(bus="A"))
+CASE = river(
+    **GRID | turbines(lower=GRID["lower"]) | pump() | canal() | wind(bus="A") | battery(bus="C")
+)
 SCHEDULE = schedule(CASE, **flows(70 / 3, 185 / 3, 115 / 3))
 
 
@@ -33,7 +45,15 @@ def test_a_run_has_a_new_file_only_where_its_case_has_such_things(tmp_path):
         {file.stem for file in write_run(run, tmp_path).glob("*.csv")} for run in (plain, full)
     )
     assert few == {"hydro", "thermal", "system", "generations"}
-    assert many - few == {"turbines", "pumps", "canals", "renewables", "lines", "buses"}
+    assert many - few == {
+        "turbines",
+        "pumps",
+        "canals",
+        "renewables",
+        "lines",
+        "buses",
+        "batteries",
+    }
 
 
 def test_the_decisions_are_enough(theirs):

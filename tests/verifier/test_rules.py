@@ -5,6 +5,7 @@ import pytest
 from hydro.verifier import RULES
 from tests.support import ROOT
 from tests.verifier.river import (
+    battery,
     broken,
     canal,
     flows,
@@ -359,7 +360,99 @@ FLEET = [
     # The angles fall by 2.5 along AB and by 4 along BC, so by 6.5 along AC.
     (("line_flow", "AC", 3, 60, 65), triangle(), flows(25, 60, 40)),
 ]
-BROKEN = WATER + POWER + WATERWAYS + TURBINES + FLEET
+# Giving 4 MW for an hour draws 8 MWh from B, and taking 5 MW stores 4.
+BATTERIES = [
+    (("battery_power", "B", 3, 9, 8), battery(), {"B_power_mw": [0, 0, 9]}),
+    (("battery_power", "B", 3, -9, -8), battery(), {"B_power_mw": [0, 0, -9]}),
+    (("battery_power", "B", 3, -5, -3), battery(charge_max_mw=3), {"B_power_mw": [0, 0, -5]}),
+    (
+        ("battery_power", "B", 3, 4, 2),
+        battery() | {"limit": ("B", "power_max_mw", 3, 3, 2)},
+        {"B_power_mw": [0, 4, 4]},
+    ),
+    (
+        ("battery_power", "B", 3, -5, -1),
+        battery() | {"limit": ("B", "charge_max_mw", 3, 3, 1)},
+        {"B_power_mw": [0, -5, -5]},
+    ),
+    # An outage stops the charging too, whatever its own limit says.
+    (
+        ("battery_power", "B", 3, -5, 0),
+        battery(charge_max_mw=8) | {"limit": ("B", "power_max_mw", 3, 3, 0)},
+        {"B_power_mw": [0, -5, -5]},
+    ),
+    (("battery_energy", "B", 3, -4, 0), battery(), {"B_power_mw": [4, 4, 4]}),
+    (("battery_energy", "B", 2, 4, 5), battery(energy_min_mwh=5), {"B_power_mw": [4, 4, -5]}),
+    (("battery_energy", "B", 3, 32, 30), battery(energy_max_mwh=30), {"B_power_mw": [-5, -5, -5]}),
+    (("battery_energy", "B", 3, 16, 20), battery(energy_final_mwh=20), {"B_power_mw": [4, 0, -5]}),
+    (
+        ("battery_energy", "B", 2, 17, 16),
+        battery(),
+        {"B_power_mw": [4, -5, 0], "B_energy_mwh": [12, 17, 17]},
+    ),
+    (
+        ("battery_energy", "B", 1, 15, 16),
+        battery() | {"step_minutes": 30},
+        {"B_power_mw": [4, 0, 0], "B_energy_mwh": [15, 15, 15]},
+    ),
+    # The tolerance is 40 × 10⁻⁶ MWh. No error alone exceeds it, but the first two together do.
+    (
+        ("battery_energy", "B", 2, 20.00006, 20),
+        battery(),
+        {"B_energy_mwh": [20.00003, 20.00006, 20.00006]},
+    ),
+    # A limit written for "none" counts as 10 × 20 MWh, for a tolerance of 0.0002.
+    (
+        ("battery_energy", "B", 3, 20.0003, 20),
+        battery(energy_max_mwh=1e9),
+        {"B_energy_mwh": [20, 20, 20.0003]},
+    ),
+    (
+        ("cost", "B", 2, 15, 0),
+        battery(cost_linear=3),
+        {"B_power_mw": [4, -5, 0], "B_cost": [12, 15, 0]},
+    ),
+    (("power_balance", None, 3, 104, 100), battery(), {"B_power_mw": [0, 0, 4], "base": [85] * 3}),
+    (
+        ("power_balance", "battery_mw", 3, 5, -5),
+        battery(),
+        {"B_power_mw": [0, 0, -5], "system_battery_mw": [0, 0, 5]},
+    ),
+]
+# AC is turned round, so that the power from A to C counts as negative.
+TURNED = {"from_bus": "C", "to_bus": "A"}
+TURNED_FLOWS = PLAIN_FLOWS | {"AC_flow_mw": [-185 / 3] * 3}
+TURNED_LINK = TURNED | {"reactance": None}
+LINK_FLOWS = {"AB_flow_mw": [45, 45, 25], "BC_flow_mw": [60, 60, 40], "AC_flow_mw": [-40, -40, -60]}
+TWO_LIMITS = [
+    (
+        ("line_limit", "AC", 3, -60, -50),
+        triangle(TURNED_LINK | {"reverse_limit_mw": 50}),
+        LINK_FLOWS,
+    ),
+    (
+        ("line_limit", "AC", 3, -60, -50),
+        triangle(TURNED_LINK, limit=("AC", "reverse_limit_mw", 3, 3, 50)),
+        LINK_FLOWS,
+    ),
+    (
+        ("line_limit", "AC", 3, -60, -50),
+        triangle(TURNED_LINK, limit=("AC", "limit_mw", 3, 3, 50)),
+        LINK_FLOWS,
+    ),
+    (
+        ("line_limit", "AC", 3, -60, 0),
+        triangle(TURNED_LINK | {"reverse_limit_mw": 70}, limit=("AC", "limit_mw", 3, 3, 0)),
+        LINK_FLOWS,
+    ),
+    # A one-way line is still in service, and ties the angles.
+    (
+        ("line_flow", "AC", 3, -60, -65),
+        triangle(TURNED | {"limit_mw": 0, "reverse_limit_mw": 70}),
+        flows(25, 60, 40) | {"AC_flow_mw": [-185 / 3, -185 / 3, -60]},
+    ),
+]
+BROKEN = WATER + POWER + WATERWAYS + TURBINES + FLEET + BATTERIES + TWO_LIMITS
 
 ALLOWED = {
     "the plain schedule": ({}, {}),
@@ -433,6 +526,24 @@ ALLOWED = {
     ),
     "any first outflow without releases": (changes("outflow", 9, rise_max=0, fall_max=0), {}),
     "flows that follow the angles": (triangle(), PLAIN_FLOWS),
+    "a one-way line": (triangle(TURNED | {"limit_mw": 0, "reverse_limit_mw": 70}), TURNED_FLOWS),
+    "a derating that leaves the line's own reverse limit": (
+        triangle(TURNED | {"reverse_limit_mw": 70}, limit=("AC", "limit_mw", 1, 3, 5)),
+        TURNED_FLOWS,
+    ),
+    "a derating that leaves the battery's charge at its standing power": (
+        battery() | {"limit": ("B", "power_max_mw", 1, 3, 2)},
+        {"B_power_mw": [-8, 0, 0]},
+    ),
+    "a battery that starts below its minimum": (
+        battery(energy_min_mwh=24),
+        {"B_power_mw": [-5, 0, 0]},
+    ),
+    "a battery that ends above its final energy": (battery(energy_final_mwh=10), {}),
+    "a battery that charges at its own bus": (
+        triangle() | battery(bus="A"),
+        PLAIN_FLOWS | {"B_power_mw": [0, 0, -5]},
+    ),
     "any flow on a link": (triangle({"reactance": None}), flows(40, 45, 55)),
     "an open line, which ties no angles": (
         triangle(limit=("AB", "limit_mw", 3, 3, 0)),

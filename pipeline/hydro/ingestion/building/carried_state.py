@@ -49,13 +49,13 @@ def carried_state(run: Run, system: System, horizon: Horizon) -> State:
     past.carry_machines(state)
     past.carry_stored(state)
 
-    ours: set[str] = set()
+    carriers: set[str] = set()
     new: set[str] = set()
     for kind in (*MEASURED, *RELEASING):
         names = system[kind.table.name].named().keys()
-        ours |= names
+        carriers |= names
         new |= names - {*earlier[kind.table.name][kind.noun]}
-    if ours and not (state.volumes or state.states):
+    if carriers and not (state.volumes or state.states):
         raise InputError(f"{origin}: it has none of this case's plants and units")
     if new:
         system.findings.warn(

@@ -1,4 +1,4 @@
-"""Volumes, levels, stored energy and machines' states, as measured at about the start of a horizon."""
+"""Volumes, levels, energies and machines' states, as measured near the start of a horizon."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
