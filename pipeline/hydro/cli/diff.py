@@ -33,7 +33,7 @@ def diff(
     out: Out = None,
     quiet: Quiet = False,
 ) -> None:
-    """Show what a run changes: inputs, starts and stops, power, final volumes and cost.
+    """Show what a run changes: inputs, starts and stops, power, what is stored, and cost.
 
     One run is set against the plan in force. Only the time that both sides cover counts.
 

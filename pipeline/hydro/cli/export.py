@@ -30,8 +30,8 @@ def export(
 ) -> None:
     """Write a schedule for the control room, and print the file's path.
 
-    It has a row per period, in local time, and a column per plant or machine for power, flows
-    and levels.
+    It has a row per period, in local time, and a column for each thing's power, flows, levels
+    and energy.
 
     \b
     Example:
