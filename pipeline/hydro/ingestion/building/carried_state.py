@@ -62,7 +62,7 @@ def carried_state(run: Run, system: System, horizon: Horizon) -> State:
             f"{origin} has no {listing(sorted(new))}, which start as the files say"
         )
     system.findings.note(
-        f"{origin}: volumes, releases and unit states are those at the end of its period {done}"
+        f"{origin}: volumes, releases and states are those at the end of its period {done}"
     )
     return state
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.levels import Levels, lacks_unit
-from hydro.ingestion.checks.names import noun_of, owners, refuse_ambiguous
+from hydro.ingestion.checks.names import owners, refuse_ambiguous
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import GIVEN, PAIRS, Checked
 from hydro.ingestion.files.grid import ROW
@@ -15,7 +15,8 @@ from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.windows import read_windows
 from hydro.prose import listing, named_periods, runs
 from hydro_schemas import inputs
-from hydro_schemas.kinds import BY_TABLE
+from hydro_schemas.kinds import KINDS, any_of, tables_of
+from hydro_schemas.kinds.kind import Kind
 
 OUTAGES = ("discharge_max", "power_max_mw")
 InForce = dict[tuple[str, str], dict[int, Row]]
@@ -92,14 +93,16 @@ class Limits:
 
 
 def read_limits(system: System, clock: Clock) -> Limits | None:
-    if not (sheet := system.open(inputs.LIMITS, system.names(*BY_TABLE))):
+    if not (sheet := system.open(inputs.LIMITS, system.names(*tables_of(KINDS)))):
         return None
     table, windows = (
         Checked.read(sheet, system.findings),
         read_windows(sheet, clock, system.findings),
     )
-    things, levels = owners(system, *BY_TABLE), Levels(system)
-    table.check_known("name", things, noun_of(*(kind for kind in BY_TABLE if system[kind])))
+    things = owners(system, KINDS)
+    levels = Levels(system)
+    present = [kind for kind in KINDS if system[kind.table.name]]
+    table.check_known("name", things, any_of(present or KINDS))
     rows = []
     for row, ends in zip(table, windows, strict=True):
         if row["name"] not in things or not table.is_sound(row):
@@ -120,26 +123,26 @@ def read_limits(system: System, clock: Clock) -> Limits | None:
     return Limits(table, rows)
 
 
-def _owner(table: Checked, row: Row, candidates: dict[str, Row]) -> Row | None:
+def _owner(table: Checked, row: Row, candidates: dict[Kind, Row]) -> Row | None:
     """The row of the thing that has this limit, if it may have it."""
     name, field = row["name"], row["field"]
-    kind, *others = [kind for kind in candidates if field in BY_TABLE[kind].changeable] or [""]
-    if not kind:
+    kinds = [kind for kind in candidates if field in kind.changeable]
+    if not kinds:
         own = next(iter(candidates))
         table.findings.fault(
-            f'{table.at(row, "field")}: the {noun_of(own)} {name} has no "{field}", '
-            f"only {listing(BY_TABLE[own].changeable, 10)}"
+            f'{table.at(row, "field")}: the {own.noun} {name} has no "{field}", '
+            f"only {listing(own.changeable, 10)}"
         )
-    elif others:
+        return None
+    if len(kinds) > 1:
         refuse_ambiguous(table, row)
-    elif "penalty" in row[GIVEN] and not BY_TABLE[kind].takes_wishes:
-        table.fault(row, "penalty", f"makes a wish, and a {noun_of(kind)}'s limits cannot give")
-    else:
-        if row["penalty"] == 0:
-            table.warn(
-                row, "penalty", "makes a wish that is free to miss. Leave it blank for a limit"
-            )
-        if candidates[kind].get("must_take") and field == "power_min_mw":
-            table.warn(row, "field", f"has no effect, as source {name} is must_take")
-        return candidates[kind]
-    return None
+        return None
+    [kind] = kinds
+    if "penalty" in row[GIVEN] and not kind.takes_wishes:
+        table.fault(row, "penalty", f"makes a wish, and a {kind.noun}'s limits cannot give")
+        return None
+    if row["penalty"] == 0:
+        table.warn(row, "penalty", "makes a wish that is free to miss. Leave it blank for a limit")
+    if candidates[kind].get("must_take") and field == "power_min_mw":
+        table.warn(row, "field", f"has no effect, as source {name} is must_take")
+    return candidates[kind]

@@ -8,7 +8,7 @@ import polars as pl
 from hydro.ingestion.cells.sheet import Row, Sheet
 from hydro.ingestion.checks.levels import Levels, check_unit
 from hydro.ingestion.checks.machines import check_initial_hours, is_committed, with_turbines
-from hydro.ingestion.checks.names import noun_of, owners, refuse_ambiguous
+from hydro.ingestion.checks.names import Owners, owners, refuse_ambiguous
 from hydro.ingestion.checks.series import of_known
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import GIVEN, Checked
@@ -21,7 +21,8 @@ from hydro.ingestion.timing.stamps import not_a_time
 from hydro.ingestion.timing.windows import instant_of
 from hydro.prose import listing
 from hydro_schemas.inputs import MEASUREMENTS
-from hydro_schemas.kinds import BY_TABLE, MEASURED, any_of, tables_of
+from hydro_schemas.kinds import MEASURED, any_of, tables_of
+from hydro_schemas.kinds.plant import PLANT
 
 TABLES = tables_of(MEASURED)
 # The columns that tell of a reservoir, of a machine, and of what any other thing stores.
@@ -88,7 +89,7 @@ def _tell_of_unused(
 
 
 def _measured(table: Checked, system: System, carried: States) -> Measured:
-    things = owners(system, *TABLES)
+    things = owners(system, MEASURED)
     table.check_known("name", things, any_of(MEASURED))
     check_unit(system, table)
     rows = [row for row in table if row["name"] in things and table.is_sound(row)]
@@ -97,8 +98,8 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
     measured, levels = Measured(), Levels(system)
 
     for name, row in _nearest(table, rows, WATER).items():
-        if "plants" not in things[name]:
-            table.fault(row, "name", f"is a {noun_of(*things[name])}, and has no volume or level")
+        if PLANT not in things[name]:
+            table.fault(row, "name", f"is a {any_of(things[name])}, and has no volume or level")
             continue
         levels.fill_volumes(table.having([row]), "volume")
         measured.volumes[name] = {"volume_initial": row["volume"], "level_initial": row["level"]}
@@ -107,10 +108,10 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
         (kind, machine), *others = things[name].items()
         if others:
             refuse_ambiguous(table, row)
-        elif not BY_TABLE[kind].is_machine:
-            reason = f"a {noun_of(kind)} neither starts nor stops"
+        elif not kind.is_machine:
+            reason = f"a {kind.noun} neither starts nor stops"
             table.warn(row, "name", f"has power_mw or hours to no effect, as {reason}")
-        elif kind == "plants" and not is_committed(machine):
+        elif kind is PLANT and not is_committed(machine):
             reason = (
                 "its turbines have the states"
                 if name in with_turbines(system)
@@ -118,8 +119,8 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
             )
             table.warn(row, "name", f"has power_mw or hours to no effect, as {reason}")
         else:
-            known = machine | carried.get((kind, name), {})
-            measured.states[kind, name] = _state(table, row, known)
+            known = machine | carried.get((kind.table.name, name), {})
+            measured.states[kind.table.name, name] = _state(table, row, known)
 
     measured.states |= _stored(table, rows, things)
     if used := sorted({*measured.volumes, *(name for _, name in measured.states)}):
@@ -127,16 +128,16 @@ def _measured(table: Checked, system: System, carried: States) -> Measured:
     return measured
 
 
-def _stored(table: Checked, rows: list[Row], things: dict[str, dict[str, Row]]) -> States:
+def _stored(table: Checked, rows: list[Row], things: Owners) -> States:
     states: States = {}
     for column in STORED:
         for name, row in _nearest(table, rows, [column]).items():
-            owner = next(iter(things[name]))
-            stored = BY_TABLE[owner].stored
+            kind = next(iter(things[name]))
+            stored = kind.stored
             if stored and stored.measured.name == column:
-                states[owner, name] = {stored.initial: row[column]}
+                states[kind.table.name, name] = {stored.initial: row[column]}
             else:
-                table.fault(row, "name", f"is a {noun_of(owner)}, and has no {column}")
+                table.fault(row, "name", f"is a {kind.noun}, and has no {column}")
     return states
 
 

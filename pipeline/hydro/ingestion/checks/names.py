@@ -1,17 +1,20 @@
 """Each thing has a name of its own, and each name that a table mentions is some thing's."""
 
 import math
+from collections.abc import Iterable
 
 from hydro.ingestion.cells.headings import TOTALS
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import Checked
 from hydro_schemas.inputs import STANDING
-from hydro_schemas.kinds import BY_NOUN, BY_TABLE, any_of, tables_of
+from hydro_schemas.kinds import BY_NOUN, KINDS, any_of, tables_of
+from hydro_schemas.kinds.kind import Kind
+from hydro_schemas.kinds.plant import PLANT
+from hydro_schemas.kinds.unit import UNIT
 
-
-def noun_of(*tables: str) -> str:
-    return any_of(BY_TABLE[table] for table in tables)
+Owners = dict[str, dict[Kind, Row]]
+"""For each name, its row in the table of each kind that has a thing of that name."""
 
 
 def check_references(system: System) -> None:
@@ -26,16 +29,16 @@ def check_references(system: System) -> None:
 
 def check_namespace(system: System) -> None:
     """A plant and a unit may share a name, for as long as no table has to tell them apart."""
-    owners: dict[str, str] = {}
-    for name in BY_TABLE:
+    first_owners: dict[str, Kind] = {}
+    for kind in KINDS:
         with system.findings.gathering():
-            table = system[name]
+            table = system[kind.table.name]
             table.check_unique(table.key)
             _check_total(table)
-            for thing, row in table.named().items():
-                owner = owners.setdefault(thing, name)
-                if owner != name and (owner, name) != ("plants", "thermal"):
-                    table.fault(row, table.key, f"is the name of a {noun_of(owner)} already")
+            for name, row in table.named().items():
+                owner = first_owners.setdefault(name, kind)
+                if owner is not kind and (owner, kind) != (PLANT, UNIT):
+                    table.fault(row, table.key, f"is the name of a {owner.noun} already")
 
 
 def _check_total(table: Checked) -> None:
@@ -48,12 +51,11 @@ def _check_total(table: Checked) -> None:
         table.fault(last, table.key, "sums the rows above it")
 
 
-def owners(system: System, *tables: str) -> dict[str, dict[str, Row]]:
-    """For each name, its row in each of these tables that has one."""
-    found: dict[str, dict[str, Row]] = {}
-    for table in tables:
-        for name, row in system[table].named().items():
-            found.setdefault(name, {})[table] = row
+def owners(system: System, kinds: Iterable[Kind]) -> Owners:
+    found: Owners = {}
+    for kind in kinds:
+        for name, row in system[kind.table.name].named().items():
+            found.setdefault(name, {})[kind] = row
     return found
 
 

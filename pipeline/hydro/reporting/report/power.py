@@ -44,14 +44,9 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
     if loaded:
         series += _demand(system, charging)
     else:
-        taken = (("Pumping", system["pump_mw"], "purple"), ("Charging", charging, "grey"))
-        series += stacked(
-            [
-                (label, [-mw for mw in mws], colour)
-                for label, mws, colour in taken
-                if max(mws) > TRACE_MW
-            ]
-        )
+        taken = [("Pumping", system["pump_mw"], "purple"), ("Charging", charging, "grey")]
+        used = [layer for layer in taken if max(layer[1]) > TRACE_MW]
+        series += stacked([(label, [-mw for mw in power], colour) for label, power, colour in used])
     title = "Generation against load" if loaded else "Generation"
     return Chart(title, "MW", view.clock.periods, series, "large", view.marks("system"))
 

@@ -68,19 +68,18 @@ def _of_asset(view: View, asset: Asset) -> Group:
 def _of_figure(view: View, asset: Asset, figure: Field) -> Column:
     kind = BY_NOUN[asset.kind]
     values = asset.schedule[figure.name]
-    # Only a machine is ever off. Anything else merely passes nothing, unless it is out.
-    working = asset.on if kind.is_machine else [t not in asset.out for t in range(len(values))]
-    if figure.quantity == "power":
-        title = "Takes" if kind.power and kind.power.is_load else "Output"
-        cells = [mw if working[t] else idle(asset, t) for t, mw in enumerate(_megawatts(values))]
-        return Column(title, "MW", cells)
     if kind.stored and figure.name == kind.stored.measured.name:
         start, *cells = numbers([asset.data[kind.stored.initial], *values])
         return Column("Energy", figure.unit, cells, view.marks("volume", asset.name), start)
-    cells = [
-        flow if working[t] or not kind.is_machine else "" for t, flow in enumerate(numbers(values))
-    ]
-    return Column("Flow", view.flow_unit, cells)
+
+    # Only a machine is ever off. Anything else at rest shows a 0.
+    off = {t for t, on in enumerate(asset.on) if not on} if kind.is_machine else set()
+    if figure.quantity == "flow":
+        cells = ["" if t in off else flow for t, flow in enumerate(numbers(values))]
+        return Column("Flow", view.flow_unit, cells)
+    resting = off if kind.is_machine else asset.out
+    cells = [idle(asset, t) if t in resting else mw for t, mw in enumerate(_megawatts(values))]
+    return Column("Takes" if kind.power and kind.power.is_load else "Output", "MW", cells)
 
 
 def _of_plant(view: View, plant: Asset) -> Iterator[Column]:
