@@ -97,7 +97,15 @@ def valley(*limits, lake=(), **parts):
             for head in (80, 90, 110, 120)
             for flow in (10, 20)
         ],
-        "pumps": [{"pump": "P", "plant": "Lake", "discharge_min": 8, "discharge_max": 8}],
+        "pumps": [
+            {
+                "pump": "P",
+                "plant": "Lake",
+                "discharge_min": 8,
+                "discharge_max": 8,
+                "mw_per_flow": 9 / 8,
+            }
+        ],
         "canals": [{"canal": "Pass", "plant": "Pond", "flow_min": 1, "flow_max": 2}],
         "renewables": [{"source": "Wind"}],
         "availability": [
