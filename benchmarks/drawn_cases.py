@@ -37,6 +37,8 @@ def outcome(seed, extreme, seconds):
         return "exit 5" if run.record.status == "not_found" else "exit 4"
     if not check(case, run.schedule, stated=run.record).verified:
         return "broke a rule"
+    if "discarded" in run.record.message:
+        return "bound too high"
     if run.record.lower_bound is None:
         return "no bound"
     known = min(check(case, schedule).objective, run.record.objective)

@@ -14,15 +14,14 @@ import numpy as np
 from hydro.solver.budget import Budget
 from hydro.solver.engines.highs import Highs
 from hydro.solver.engines.scaling import Scaled
+from hydro.solver.model import model_of
 from hydro.solver.options import options_for
-from hydro.solver.parts import model_of
+from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Detail
-from hydro.solver.program.plan import Plan
 from hydro.solver.running.workers import usable_cores
-from hydro.solver.search.refinement import grow
+from hydro.solver.search.refinement import develop
 from hydro.solver.search.relaxation import relax
 from hydro.solver.solving import compile_kernels
-from hydro.solver.tables import schedule_of
 from peers.result import Result, decisions_of
 
 HOPELESS = 0.01
@@ -40,30 +39,36 @@ def solve(case, seconds, seed):
         if best and estimate > best.objective + HOPELESS * abs(best.objective):
             break
         started = time.perf_counter()
-        plan = grow(Plan.at(model.problem, point, model.system.usual_duals()), Budget(seconds))
+        candidate = develop(
+            Candidate.at(model.problem, point, model.usual_duals()), Budget(seconds)
+        )
         refining = time.perf_counter() - started
         if best is None:
             elapsed += refining
-        if plan and plan.feasible:
-            progress.append((moment + refining, plan.objective))
-            best = min(best or plan, plan, key=lambda one: one.objective)
-    return Result(best and decisions_of(schedule_of(model.system, best)), bound, progress, elapsed)
+        if candidate and candidate.feasible:
+            progress.append((moment + refining, candidate.objective))
+            best = min(best or candidate, candidate, key=lambda one: one.objective)
+    return Result(
+        best and decisions_of(model.system.outputs.schedule(best)), bound, progress, elapsed
+    )
 
 
 def _needs_both_sides(case, seconds):
     """Off the clock, HiGHS is given the envelopes that hydro would choose for itself."""
     problem = model_of(case).problem
-    return not problem.is_linear and relax(problem, Budget(seconds)).loose
+    return not problem.is_linear and relax(problem, Budget(seconds)).has_surplus
 
 
 def _branch(program, budget, seed):
     """The seconds, objective and point of each improving solution; and the bound."""
     scaled, solutions = Scaled(program), []
-    highs = Highs(scaled, scaled.cost, scaled.constant, budget, whole=True)
+    highs = Highs(scaled, scaled.cost, scaled.constant, budget, integer=True)
     engine = highs.engine
 
     def note(objective, values):
-        solutions.append((budget.elapsed, highs.unit * objective, scaled.point(np.array(values))))
+        solutions.append(
+            (budget.elapsed, highs.cost_scale * objective, scaled.point(np.array(values)))
+        )
 
     engine.cbMipImprovingSolution.subscribe(
         lambda event: note(event.data_out.objective_function_value, event.data_out.mip_solution)
@@ -79,9 +84,9 @@ def _branch(program, budget, seed):
     info = engine.getInfo()
     if not solutions and (values := highs.values()) is not None:
         note(info.objective_function_value, values)
-    if scaled.whole.any():
+    if scaled.integer.any():
         bound = info.mip_dual_bound
     else:
         solved = engine.getModelStatus() == highspy.HighsModelStatus.kOptimal
         bound = info.objective_function_value if solved else -math.inf
-    return solutions, highs.unit * bound if math.isfinite(bound) else None
+    return solutions, highs.cost_scale * bound if math.isfinite(bound) else None

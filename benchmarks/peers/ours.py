@@ -9,7 +9,7 @@ from hydro.solver.memetic.population import Population
 from hydro.solver.options import options_for
 from hydro.solver.running.trial import Trial, run_trial
 from hydro.solver.running.workers import usable_cores
-from hydro.solver.search.refinement import grow
+from hydro.solver.search.refinement import develop, refine
 from hydro.solver.solving import compile_kernels
 from peers.result import Result, decisions_of
 
@@ -20,17 +20,20 @@ def solve(case, seconds, seed, method="memetic", **options):
     compile_kernels(case, trial.options)
     progress, admit = [], Population.admit
 
-    def note(plan):
-        if plan and plan.feasible:
-            progress.append((time.perf_counter() - started, plan.objective))
-        return plan
+    def note(candidate):
+        if candidate and candidate.feasible:
+            progress.append((time.perf_counter() - started, candidate.objective))
+        return candidate
+
+    def noting(function):
+        return lambda *arguments, **options: note(function(*arguments, **options))
 
     with ExitStack() as watched:
         watched.enter_context(patch.object(Population, "admit", lambda p, c: admit(p, note(c))))
         for name, module in list(sys.modules.items()):
-            if name.startswith("hydro.solver.memetic.") and vars(module).get("grow") is grow:
-                noting = patch.object(module, "grow", lambda *a, **k: note(grow(*a, **k)))
-                watched.enter_context(noting)
+            for function in (develop, refine) if name.startswith("hydro.solver.memetic.") else ():
+                if vars(module).get(function.__name__) is function:
+                    watched.enter_context(patch.object(module, function.__name__, noting(function)))
         started = time.perf_counter()
         run = run_trial(trial, usable_cores())
     tables = run.schedule and decisions_of(run.schedule)

@@ -32,6 +32,8 @@ def solved(case, method="memetic", **options):
     """A verified run. The verifier also holds the stated cost and bound against its own sums."""
     run = attempt(case, method, **options)
     assert run.record.status == "solved", run.record.message
+    # The search drops a bound that its own schedule disproves, which would hide a false one.
+    assert "discarded" not in run.record.message
     assert check(case, run.schedule, stated=run.record).violations == ()
     return run
 

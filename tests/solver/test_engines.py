@@ -6,7 +6,7 @@ import weakref
 from hydro.solver.budget import Budget
 from hydro.solver.engines import highs
 from hydro.solver.engines.scaling import Scaled
-from hydro.solver.parts import model_of
+from hydro.solver.model import model_of
 from hydro.solver.program.curve import Detail
 from tests.solver.worked import PEAKER
 from tests.support import make_case
@@ -18,7 +18,7 @@ def test_an_interruptible_engine_is_freed_with_its_last_reference(monkeypatch):
     scaled = Scaled(problem.relaxed(Detail(linear=True)))
     gc.disable()
     try:
-        held = weakref.ref(highs.Highs(scaled, scaled.cost, 0.0, Budget(60), whole=False))
+        held = weakref.ref(highs.Highs(scaled, scaled.cost, 0.0, Budget(60), integer=False))
         assert held() is None
     finally:
         gc.enable()

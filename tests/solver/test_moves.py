@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hydro.solver.memetic.founding import Founder
+from hydro.solver.program.plan import Plan
+from hydro.solver.tables import schedule_of
 
 from hydro.solver.budget import Budget
 from hydro.solver.memetic.breeding import Breeder
 from hydro.solver.memetic.child import Order
 from hydro.solver.memetic.diving import Diver
-from hydro.solver.memetic.founding import Founder
 from hydro.solver.memetic.genome import Genome
 from hydro.solver.memetic.rolling import Roller
 from hydro.solver.memetic.valves import ValveMove
 from hydro.solver.parts import model_of
-from hydro.solver.program.plan import Plan
 from hydro.solver.search.refinement import refine
 from hydro.solver.search.relaxation import relax
-from hydro.solver.tables import schedule_of
 from hydro.stages.ingest import open_case
 from hydro.verifier import check
 from tests.solver.worked import BASE, PEAKER

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hydro.solver.curves.fuel import hull_lines
+from hydro.solver.curves.ripple import CostShape, hull_lines
 from hydro.verifier import check
 from tests.solver.drawn import drawn_case
 from tests.solver.solving import solved
@@ -38,6 +38,6 @@ def test_the_hull_of_a_valve_point_cost_is_never_above_it(seed):
     quadratic, amplitude, frequency = random.uniform([-0.01, 0, 0.01], [0.05, 300, 0.2])
     power = np.linspace(low, high, 20_001)
     cost = quadratic * power**2 + amplitude * np.abs(np.sin(frequency * (origin - power)))
-    intercept, slope = hull_lines(low, high, quadratic, amplitude, frequency, origin)
+    intercept, slope = hull_lines(low, high, CostShape(quadratic, amplitude, frequency, origin))
     shortfall = cost - (intercept + np.outer(power, slope)).max(axis=1)
     assert -1e-7 < shortfall.min() < 15

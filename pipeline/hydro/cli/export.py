@@ -11,7 +11,9 @@ from hydro.errors import UsageError
 
 
 def export(
-    to: Annotated[Path, Option("--to", metavar="FILE", help="The .xlsx or .csv file to write.")],
+    to: Annotated[
+        Path, Option("--to", metavar="FILE", help="The .xlsx, .csv, .mps or .lp file to write.")
+    ],
     run: Annotated[
         Path | None,
         Argument(
@@ -31,11 +33,12 @@ def export(
     """Write a schedule for the control room, and print the file's path.
 
     It has a row per period, in local time, and a column for each thing's power, flows, levels
-    and energy.
+    and energy. An .mps or .lp file gets the run's program instead, for any other solver.
 
     \b
     Example:
       hydro export --day tomorrow --to tomorrow.xlsx
+      hydro export RUN --to model.mps
     """
     from hydro.stages import export as stage
 

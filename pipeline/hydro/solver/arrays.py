@@ -23,6 +23,7 @@ def earlier(series: Floats | Ints | Flags, first: ArrayLike) -> Floats:
 
 
 def column(table: pl.DataFrame, name: str, blank: ArrayLike = np.nan) -> Floats:
+    """A misspelt name is an error, which polars raises."""
     values = np.array(table[name].to_list(), dtype=np.float64)
     return np.where(np.isnan(values), blank, values)
 

@@ -1,4 +1,4 @@
-"""From a case to the outcome of one method's search."""
+"""From a case to the outcome of one method's search: state it, relax it, and search."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -9,13 +9,16 @@ import numpy as np
 from hydro.case import Case
 from hydro.solver.budget import Budget
 from hydro.solver.curves.charts import Charts
+from hydro.solver.model import Model, model_of
 from hydro.solver.options import Options
-from hydro.solver.parts import Model, model_of
+from hydro.solver.program.candidate import TOLERANCE
 from hydro.solver.program.narrowing import propagate
-from hydro.solver.program.plan import TOLERANCE
 from hydro.solver.program.program import Program
-from hydro.solver.search.outcome import Outcome, gap_of
+from hydro.solver.search.outcome import Outcome, is_disproved
 from hydro.solver.search.relaxation import relax
+
+LEEWAY = 0.8 * TOLERANCE
+"""Of the verifier's tolerance, all but what a candidate's own violation may take."""
 
 
 def compile_kernels(case: Case, options: Options) -> None:
@@ -33,7 +36,7 @@ def solve_case(
     model = model_of(case)
     outcome = solve_model(model, options, seed, budget, cores)
     if outcome.bound == np.inf:
-        model = model_of(case, slack=0.8 * TOLERANCE)
+        model = model_of(case, leeway=LEEWAY)
         outcome = solve_model(model, options, seed, budget.extended(), cores)
     return model, outcome
 
@@ -43,14 +46,14 @@ def solve_model(model: Model, options: Options, seed: int, budget: Budget, cores
     if relaxation.bound == np.inf:
         return Outcome(None, np.inf, None, np.zeros((0, 3)), 0, "")
     outcome: Outcome = _method(options).search(model, relaxation, options, seed, budget, cores)
-    if outcome.best and outcome.bound > outcome.best.objective:
-        # A schedule may gain a hair from the tolerance. More shows that the bound proves nothing.
-        hair = gap_of(outcome.best.objective, outcome.bound) > -TOLERANCE
-        return replace(outcome, bound=outcome.best.objective if hair else -np.inf)
-    return outcome
+    if outcome.best is None:
+        return outcome
+    if is_disproved(outcome.bound, outcome.best):
+        return replace(outcome, bound=-np.inf, discarded_bounds=outcome.discarded_bounds + 1)
+    return replace(outcome, bound=min(outcome.bound, outcome.best.objective))
 
 
 def _method(options: Options) -> ModuleType:
-    return import_module(
-        f"hydro.solver.{'memetic' if options.method == 'memetic' else 'paper'}.search"
-    )
+    """Imported only now, since each method has kernels of its own to load."""
+    package = "memetic" if options.method == "memetic" else "paper"
+    return import_module(f"hydro.solver.{package}.search")

@@ -1,4 +1,4 @@
-"""Write a run, or the plan in force, as a file for the control room."""
+"""Write a run or the plan in force for the control room, or a run's program for a solver."""
 
 import logging
 from datetime import date, datetime, time, timedelta, tzinfo
@@ -12,12 +12,14 @@ from hydro.prose import listing
 from hydro.reporting.export import as_csv, as_workbook, columns_of
 from hydro.store import layout
 from hydro.store.atomic import write_file
+from hydro.store.folders import read_run
 from hydro.store.publications import read_plans
 from hydro.store.solutions import published_solution, read_solution
 
 log = logging.getLogger("hydro")
 
 _WRITERS = {".xlsx": as_workbook, ".csv": as_csv}
+_PROGRAMS = (".mps", ".lp")
 
 Selection = tuple[list[Slot], dict[str, Solution]]
 
@@ -34,10 +36,17 @@ def export(
 
     `day` keeps one day, and may be "today" or "tomorrow". `case` names the case, if several have
     a plan. Raises InputError if there is nothing to write, and then leaves the file as it was.
+
+    An .mps or .lp file gets the run's program instead, for any solver.
     """
     path = Path(to)
+    if path.suffix.lower() in _PROGRAMS:
+        if run is None or day is not None or case is not None:
+            raise UsageError(f"--to {path}: a program is that of one run, without --day or --case.")
+        _write_program(Path(run), path)
+        return path
     if path.suffix.lower() not in _WRITERS:
-        raise UsageError(f"--to {path}: the name has to end in .xlsx or .csv.")
+        raise UsageError(f"--to {path}: the name has to end in .xlsx, .csv, .mps or .lp.")
     if path.name in layout.RUN_FILES and (path.parent / layout.RECORD_FILE).exists():
         raise UsageError(f"--to {path}: that is one of the run's own files.")
     if run is None:
@@ -48,6 +57,16 @@ def export(
         raise UsageError("--case chooses among the plans in force. Give it or a run, not both.")
     write_file(path, _WRITERS[path.suffix.lower()](columns_of(*selection)))
     return path
+
+
+def _write_program(run: Path, path: Path) -> None:
+    """Also of a run without a schedule, whose program another solver may be asked about."""
+    from hydro.solver.export import program_file
+
+    text, caveat = program_file(read_run(run).case, path.suffix.lower())
+    write_file(path, text)
+    if caveat:
+        log.warning("%s: %s", path, caveat)
 
 
 def _of_a_run(path: Path, day: date | str | None) -> Selection:

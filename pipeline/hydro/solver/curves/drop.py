@@ -6,111 +6,143 @@ import numpy as np
 
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.curves.table import Table
-from hydro.solver.program.curve import Lanes, Near
+from hydro.solver.program.curve import Elementwise, OperatingPoint
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.names import Axes
 from hydro.solver.program.products import Products
 from hydro.solver.program.program import Program
 
-CELLS = 48
+NO_LEVEL = -1e6
+"""A level below any other, for a tailwater or a backwater that there is none of."""
+INTERVALS = 48
+"""Of the shared flow, in each of which the drop is taken at its least. A tightened relaxation has
+four times as many."""
+INTERVALS_PER_LINE = 8
+LOCAL_SAMPLES = np.array([0.0, 0.5, 0.85])
+"""The shares of the way from either end of a flow's range to its present value."""
 
 
 @dataclass(frozen=True, eq=False)
-class Drop(Lanes):
-    """`factor` × (the higher of `table` at `flow` + `beside` and `floor`, + `friction` × flow²)."""
+class Drop(Elementwise):
+    """D = factor × (max(table(flow + spill), backwater) + friction × flow²)"""
 
+    name: str
+    axes: Axes
     key: Ints
-    """Lanes with one key share all but the factor."""
+    """Elements with one key share all but the factor."""
     complete: Flags
-    """Whether the own flows of a key's lanes add up to `flow`."""
+    """Whether the own flows of a key's elements add up to `flow`."""
     factor: Floats
     flow: Linear
-    beside: Linear
+    spill: Linear
     table: Table
-    floor: Linear
+    backwater: Linear
     friction: Floats
 
     def at(self, point: Floats) -> Floats:
-        return self.factor * self._at(point, self.flow.at(point)[:, None])[:, 0]
+        return self.factor * self._at_flows(point, self.flow.at(point)[:, None])[:, 0]
 
     def tangent(self, point: Floats, flow: Linear | None = None) -> Linear:
         flow = self.flow if flow is None else flow
-        at, free = flow.at(point), self.table.tangent(flow + self.beside, point)
-        backed = self.floor.at(point) > free.at(point)
-        level = free * ~backed + self.floor * backed
-        return (level + (flow * 2 - at) * (self.friction * at)) * self.factor
+        now = flow.at(point)
+        by_table = self.table.tangent(flow + self.spill, point)
+        is_backed_up = self.backwater.at(point) > by_table.at(point)
+        level = by_table * ~is_backed_up + self.backwater * is_backed_up
+        return (level + (flow * 2 - now) * (self.friction * now)) * self.factor
 
     def range(self, program: Program) -> tuple[Floats, Floats]:
-        levels = self.table.range(*program.range(self.flow + self.beside))
+        levels = self.table.range(*program.range(self.flow + self.spill))
+        ends = zip(levels, program.range(self.backwater), program.range(self.flow), strict=True)
         low, high = (
-            self.factor * (np.maximum(level, floor) + self.friction * flow**2)
-            for level, floor, flow in zip(
-                levels, program.range(self.floor), program.range(self.flow), strict=True
-            )
+            self.factor * (np.maximum(level, backwater) + self.friction * flow**2)
+            for level, backwater, flow in ends
         )
         return low, high
 
-    def waste(self, program: Program, flows: Linear, products: Products | None) -> Linear:
-        """By lane: variables for its flow times the drop above the least that there can be.
+    def times_flow(self, program: Program, own_flow: Linear, products: Products | None) -> Linear:
+        """By element: a variable for w = its own flow × (D − the least that D can be).
 
-        Over the lanes of a key they add up to the shared flow times its drop, which is near convex.
+        No one w is convex. But over the elements of a key, Σ w = Q × (D(Q) − the least) for the
+        shared flow Q, which nearly is. So lines below that function bound the sum from below.
         """
+        name = f"{self.name}_loss"
         low, high = self.range(program)
-        waste = program.variables(0, program.range(flows)[1] * (high - low))
-        program.require(waste - flows * (high - low), high=0, where=high > low)
+        lost = program.variables(name, self.axes, 0, program.range(own_flow)[1] * (high - low))
+        above = lost - own_flow * (high - low)
+        program.require(f"{name}.max", self.axes, above, high=0, where=high > low)
+
         _, first, group = np.unique(self.key, return_index=True, return_inverse=True)
-        factor = np.full(len(first), np.inf)
-        np.minimum.at(factor, group, self.factor)
-        shared, total = self[first], waste.gather(group, len(first))
-        edges = np.linspace(*program.range(shared.flow), CELLS * (4 if products else 1) + 1, axis=1)
-        least, most = (end[:, None] for end in program.range(shared.beside))
-        floors = program.range(shared.floor)
-        level = shared.table.range(edges[:, :-1] + least, edges[:, 1:] + most)[0]
-        level = np.maximum(level, floors[0][:, None])
-        friction = shared.friction[:, None] * (edges[:, :-1] ** 2 - edges[:, :1] ** 2)
+        shared = self[first]
+        total = lost.sum_by(group, len(first))
+        least_factor = np.full(len(first), np.inf)
+        np.minimum.at(least_factor, group, self.factor)
+
+        # In each interval of Q, the least that the level and the friction can be.
+        intervals = INTERVALS * (4 if products else 1)
+        edges = np.linspace(*program.range(shared.flow), intervals + 1, axis=1)
+        starts, ends = edges[:, :-1], edges[:, 1:]
+        least_spill, most_spill = (end[:, None] for end in program.range(shared.spill))
+        least_backwater, most_backwater = program.range(shared.backwater)
+        level, _ = shared.table.range(starts + least_spill, ends + most_spill)
+        level = np.maximum(level, least_backwater[:, None])
+        friction = shared.friction[:, None] * (starts**2 - starts[:, :1] ** 2)
         lowest = level.min(axis=1)
 
-        def at_least(lost: Linear, drop: Floats, where: Flags) -> None:
-            x, drop = np.hstack([edges[:, :-1], edges[:, 1:]]), drop * factor[:, None]
+        def require_at_least(rule: str, value: Linear, drop: Floats, where: Flags) -> None:
+            """value ≥ Q × drop, by lines that pass below both ends of every interval."""
+            drop = drop * least_factor[:, None]
+            x = np.hstack([starts, ends])
             y = x * np.hstack([drop, drop])
-            coarse = np.linspace(0, drop.shape[1] - 1, drop.shape[1] // 8 + 1).astype(np.int64)
-            slopes = np.diff(y[:, coarse]) / np.maximum(np.diff(x[:, coarse]), 1e-9)
+            corners = np.linspace(0, intervals - 1, intervals // INTERVALS_PER_LINE + 1).astype(int)
+            slopes = np.diff(y[:, corners]) / np.maximum(np.diff(x[:, corners]), 1e-9)
             intercepts = np.stack([(y - slope[:, None] * x).min(axis=1) for slope in slopes.T], 1)
-            new = np.abs(np.diff(slopes, prepend=-1)) > 1e-3 * np.abs(slopes) + 1e-12
-            lines = lost.each() - shared.flow.each() * slopes
-            program.require(lines, low=intercepts, where=new & (where & shared.complete)[:, None])
+            differs = np.abs(np.diff(slopes, prepend=-1)) > 1e-3 * np.abs(slopes) + 1e-12
+            lines = value[..., None] - shared.flow[..., None] * slopes
+            wanted = differs & (where & shared.complete)[:, None]
+            program.require(rule, shared.axes, lines, low=intercepts, where=wanted)
 
-        at_least(
-            total,
-            level - lowest[:, None] + friction,
-            (level.max(axis=1) > lowest) | (shared.friction > 0),
-        )
-        if products and (backed := floors[1] > lowest).any():
-            behind = products(shared.flow * backed, shared.floor - lowest)
-            at_least(total - behind * factor, friction, backed)
-        return waste
+        varies = (level.max(axis=1) > lowest) | (shared.friction > 0)
+        require_at_least(f"{name}.min", total, level - lowest[:, None] + friction, varies)
+        may_back_up = most_backwater > lowest
+        if products and may_back_up.any():
+            to_backwater = products(shared.flow * may_back_up, shared.backwater - lowest)
+            rest = total - to_backwater * least_factor
+            require_at_least(f"{name}.backwater", rest, friction, may_back_up)
+        return lost
 
-    def charge(self, program: Program, near: Near, worth: Floats, flows: Floats) -> None:
-        """Put a price on its change from `near`: `worth` per unit of head and flow, by lane."""
-        point, now = near.point, self.flow.at(near.point)
+    def charge(self, program: Program, near: OperatingPoint, worth: Floats, flows: Floats) -> None:
+        """For a local model: a price on its change, of `worth` per unit of head and flow.
+
+        cost = worth × (the own `flows` × the change by spill and backwater + Q × (D(Q) − D now))
+        """
+        point = near.point
+        now = self.flow.at(point)
         program.minimise((self.tangent(point, Linear.of(now)) - self.at(point)) * (worth * flows))
+
         _, first, group = np.unique(self.key, return_index=True, return_inverse=True)
-        price = np.maximum(
-            np.bincount(group, worth * self.factor * self.complete) / np.bincount(group), 0
-        )
-        shared, now = self[first], now[first, None]
+        mean_worth = np.bincount(group, worth * self.factor * self.complete) / np.bincount(group)
+        price = np.maximum(mean_worth, 0)
+        shared = self[first]
+        now = now[first, None]
         low, high = (end[:, None] for end in program.range(shared.flow))
-        shares = np.array([0.0, 0.5, 0.85])
-        x = np.hstack([low + (now - low) * shares, now, high + (now - high) * shares[::-1]])
-        y = x * (shared._at(point, x) - shared._at(point, now))
+        x = np.hstack(
+            [low + (now - low) * LOCAL_SAMPLES, now, high + (now - high) * LOCAL_SAMPLES[::-1]]
+        )
+        y = x * (shared._at_flows(point, x) - shared._at_flows(point, now))
         used = (np.diff(x) > 1e-6 * (1 + high)) & (price[:, None] > 0)
         slopes = np.diff(y) / np.maximum(np.diff(x), 1e-9)
         intercepts = (y[:, None, :] - slopes[..., None] * x[:, None, :]).min(axis=2)
-        lost = program.variables(
-            *(end * used.any(axis=1) for end in (y.min(axis=1), y.max(axis=1) + 1e-6))
-        )
-        program.require(lost.each() - shared.flow.each() * slopes, low=intercepts, where=used)
+
+        name = f"{self.name}_change"
+        is_charged = used.any(axis=1)
+        least, most = y.min(axis=1), y.max(axis=1) + 1e-6
+        lost = program.variables(name, shared.axes, least * is_charged, most * is_charged)
+        lines = lost[..., None] - shared.flow[..., None] * slopes
+        program.require(f"{name}.min", shared.axes, lines, low=intercepts, where=used)
         program.minimise(lost * price)
 
-    def _at(self, point: Floats, flows: Floats) -> Floats:
-        level = self.table.at(flows + self.beside.at(point)[:, None])
-        return np.maximum(level, self.floor.at(point)[:, None]) + self.friction[:, None] * flows**2
+    def _at_flows(self, point: Floats, flows: Floats) -> Floats:
+        """Without the factor, at several flows for each element."""
+        level = self.table.at(flows + self.spill.at(point)[:, None])
+        level = np.maximum(level, self.backwater.at(point)[:, None])
+        return level + self.friction[:, None] * flows**2

@@ -1,19 +1,33 @@
-"""The six-coefficient output curve."""
+"""The six-coefficient output curve:  P = c1 V² + c2 Q² + c3 V Q + c4 V + c5 Q + c6
+
+With v and q for the offsets from any centre, it is exactly
+
+    P = the tangent plane − Σ (α q + β v)² + twist × v q + max(c1, 0) v² + max(c2, 0) q²
+
+The squares in the sum are all that is concave in it. The rest makes a saddle, and is 0 for the
+usual fitted curve.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from hydro.solver.arrays import Floats
-from hydro.solver.curves.machines import Machines
-from hydro.solver.program.curve import Detail, Near, copies
+from hydro.solver.curves.machines import Machines, Slices
+from hydro.solver.program.curve import Detail, OperatingPoint, Step
+from hydro.solver.program.disjunctions import shortfall_times_share
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Cones, Program
 
 SLICES = 24
+"""Of a range of flow, to find the part of it in which the output is within its limits."""
 SPREAD = np.linspace(-1, 1, 5)
+HEAD_SPREAD = (-0.7, 0.0, 0.7)
+"""A linear engine lays tangents at these shares of half a range from its middle."""
 NEARBY = np.array([-0.25, -0.1, 0.0, 0.1, 0.25])
-"""Tangents lie at these shares of a reach from the middle, and from the point that is near."""
+NEARBY_HEADS = (-0.3, 0.3)
+"""And at these shares of it from the operating point, if there is one."""
 
 
 def curve_at(coefficients: Floats, head: Floats, flow: Floats) -> tuple[Floats, Floats, Floats]:
@@ -23,137 +37,177 @@ def curve_at(coefficients: Floats, head: Floats, flow: Floats) -> tuple[Floats, 
     return output, 2 * c1 * head + c3 * flow + c4, 2 * c2 * flow + c3 * head + c5
 
 
+class _Squares(NamedTuple):
+    alpha: Floats
+    beta: Floats
+    """Both by element and square."""
+    twist: Floats
+
+    def bases(self, q: Linear, v: Linear) -> Linear:
+        return q[..., None] * self.alpha + v[..., None] * self.beta
+
+
 @dataclass(frozen=True, eq=False)
 class Polynomial(Machines):
-    """Around any centre, it is its tangent plane, less a sum of squares, plus a remainder.
-
-    The squares are all that is concave in it. The remainder, which makes a saddle, is a twist
-    times both offsets from the centre, and any convex squares.
-    """
+    """Its `head` is the reservoir's volume."""
 
     coefficients: Floats
 
     @property
-    def presses(self) -> int:
+    def gainful_side(self) -> int:
         return 1
 
     def value(self, point: Floats) -> Floats:
-        output = curve_at(self.coefficients, self.head.at(point), self.flow_of_one(point))[0]
+        output, _, _ = curve_at(self.coefficients, self.head.at(point), self.flow_of_one(point))
         return output * self.running(point)
 
-    def slices(self, program: Program, low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
-        edges, heads = np.linspace(low, high, SLICES + 1, axis=1), program.range(self.head)
-        first, second = (curve_at(self.coefficients, head[:, None], edges)[0] for head in heads)
-        lower, upper = np.minimum(first, second), np.maximum(first, second)
+    def slices(self, program: Program, low: Floats, high: Floats) -> Slices:
+        edges = np.linspace(low, high, SLICES + 1, axis=1)
+        lowest, highest = program.range(self.head)
+        corners = [
+            curve_at(self.coefficients, head[:, None], edges)[0] for head in (lowest, highest)
+        ]
+        lower = np.minimum(*corners)
+        upper = np.maximum(*corners)
         # Between its corners, a slice of the curve bends by no more than this.
-        bends = (
-            self.coefficients.T[:2]
-            * np.array([heads[1] - heads[0], (high - low) / SLICES]) ** 2
-            / 4
-        )
-        return (
+        widths = np.array([highest - lowest, (high - low) / SLICES])
+        bends = self.coefficients.T[:2] * widths**2 / 4
+        return Slices(
             edges,
             np.minimum(lower[:, 1:], lower[:, :-1]) - np.maximum(bends, 0).sum(axis=0)[:, None],
             np.maximum(upper[:, 1:], upper[:, :-1]) - np.minimum(bends, 0).sum(axis=0)[:, None],
         )
 
-    def envelop(self, program: Program, detail: Detail) -> None:
+    def add_envelope(self, program: Program, detail: Detail) -> None:
         point = detail.near.point if detail.near else np.zeros(program.width)
-        self.open_lanes(program, detail.pieces)._envelop(
-            program, detail, np.bincount(self.key, self.flow.at(point)).astype(np.float64)
-        )
+        flow_by_key = np.bincount(self.key, self.flow.at(point)).astype(np.float64)
+        self.that_may_run(program, detail.pieces)._add_envelope(program, detail, flow_by_key)
 
-    def follow(self, program: Program, near: Near, step: int) -> Linear:
+    def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
+        """The squares go into the objective at the price of the output, as in Newton's method."""
         plane, bases = self._around(near.point)
         program.minimise_squares(bases, np.abs(near.worth_of(self.output))[:, None])
         return plane
 
-    def outline(self, program: Program, near: Near) -> None:
-        """Output is at most the curve without its remainder: exact where the curve is concave."""
+    def convexify(self, program: Program, near: OperatingPoint) -> None:
+        """P ≤ the tangent plane − the squares, which is exact where the curve is concave."""
         plane, bases = self._around(near.point)
-        runs = self.share.at(near.point) > 0
-        program.require(plane - self.output, 0, 0, where=~runs | (self.most <= 0))
-        gives = runs & (self.most > 0)
+        room = plane - self.output
+        gives = (self.share.at(near.point) > 0) & (self.most > 0)
+        program.require(self.name, self.axes, room, 0, 0, where=~gives)
         one = Linear.of(np.ones(np.count_nonzero(gives)))
-        _cap(program, Cones(bases[gives], one, (plane - self.output)[gives], NotImplemented))
+        cones = Cones(self.name, self.axes[gives], bases[gives], one, room[gives], NotImplemented)
+        _add_cones(program, cones)
 
     def _around(self, point: Floats) -> tuple[Linear, Linear]:
-        head, flow, share = self.head.at(point), self.flow.at(point), self.share.at(point)
-        by_head, by_flow = (self.head - head) * share, (self.flow - flow) * share
+        """The tangent plane at a point, and the bases of the squares."""
+        head = self.head.at(point)
+        flow = self.flow.at(point)
+        share = self.share.at(point)
+        v = (self.head - head) * share
+        q = (self.flow - flow) * share
         value, head_slope, flow_slope = curve_at(self.coefficients, head, flow)
-        of_flow, of_head, _ = self._squares()
-        bases = by_flow.each() * of_flow + by_head.each() * of_head
-        return by_head * head_slope + by_flow * flow_slope + share * value, bases
+        return v * head_slope + q * flow_slope + share * value, self._squares().bases(q, v)
 
-    def _squares(self) -> tuple[Floats, Floats, Floats]:
-        """By lane and square, the weights of the two offsets; and the twist that is left."""
+    def _squares(self) -> _Squares:
+        """Completing the square takes in as much of c3 as leaves the sum concave."""
         c1, c2, c3 = self.coefficients.T[:3]
-        bend_head, bend_flow = np.maximum(-c1, 0), np.maximum(-c2, 0)
-        balanced = 2 * np.sqrt(bend_head * bend_flow)
-        twist, flow = c3 - np.clip(c3, -balanced, balanced), np.sqrt(bend_flow)
-        mixed = (twist - c3) / (2 * np.where(flow > 0, flow, 1))
-        left = bend_head - mixed**2
-        head = np.sqrt(np.where(left > 1e-12 * bend_head, left, 0))
-        of_flow, of_head = np.column_stack([flow, 0 * flow]), np.column_stack([mixed, head])
-        used = of_flow.any(axis=0) | of_head.any(axis=0)
-        return of_flow[:, used], of_head[:, used], twist
+        head_bend = np.maximum(-c1, 0)
+        flow_bend = np.maximum(-c2, 0)
+        most_absorbed = 2 * np.sqrt(head_bend * flow_bend)
+        twist = c3 - np.clip(c3, -most_absorbed, most_absorbed)
+        of_flow = np.sqrt(flow_bend)
+        mixed = (twist - c3) / (2 * np.where(of_flow > 0, of_flow, 1))
+        left = head_bend - mixed**2
+        of_head = np.sqrt(np.where(left > 1e-12 * head_bend, left, 0))
+        alpha = np.column_stack([of_flow, 0 * of_flow])
+        beta = np.column_stack([mixed, of_head])
+        used = alpha.any(axis=0) | beta.any(axis=0)
+        return _Squares(alpha[:, used], beta[:, used], twist)
 
-    def _envelop(self, program: Program, detail: Detail, now: Floats) -> None:
-        """From above by the concave part and McCormick's planes; from below by the corners.
+    def _add_envelope(self, program: Program, detail: Detail, flow_by_key: Floats) -> None:
+        """Around the middle of the box |v| ≤ v̄, |q| ≤ q̄, for a share u:
 
-        `now` is the flow at `detail.near`, by key.
+        from above:  P ≤ the plane − squares / u + McCormick's planes for the twist + convex corners
+        from below:  P ≥ the plane − concave corners + McCormick's planes for c3 v q
         """
-        share, (c1, c2, c3, c4) = self.share, self.coefficients.T[:4]
+        name, axes, share = self.name, self.axes, self.share
+        c1, c2, c3, c4 = self.coefficients.T[:4]
         lowest, highest = program.range(self.head)
-        head_reach, flow_reach = (highest - lowest) / 2, (self.high - self.low) / 2
-        head, flow = lowest + head_reach, self.low + flow_reach
-        matters = np.bincount(self.key, (c1 != 0) | (c3 != 0) | (c4 != 0))[self.key] > 0
-        below = copies(program, share, self.head * matters, self.key, self.count)
-        by_head, by_flow = share * (head_reach * matters) - below, self.flow - share * flow
+        v_max = (highest - lowest) / 2
+        q_max = (self.high - self.low) / 2
+        head = lowest + v_max
+        flow = self.low + q_max
+
+        has_head = np.bincount(self.key, (c1 != 0) | (c3 != 0) | (c4 != 0))[self.key] > 0
+        below_highest = shortfall_times_share(
+            program,
+            f"{name}.low_volume",
+            axes,
+            share=share,
+            value=self.head * has_head,
+            key=self.key,
+            count=self.count,
+        )
+        v = share * (v_max * has_head) - below_highest
+        q = self.flow - share * flow
         value, head_slope, flow_slope = curve_at(self.coefficients, head, flow)
-        plane = share * value + by_head * head_slope + by_flow * flow_slope
-        across, along = by_flow * head_reach, by_head * (np.sign(c3) * flow_reach)
-        of_flow, of_head, twist = self._squares()
+        plane = share * value + v * head_slope + q * flow_slope
+        across = q * v_max
+        along = v * (np.sign(c3) * q_max)
+        squares = self._squares()
 
-        def at_corner(sign: int, product: Floats) -> Floats:
-            bends = (
-                np.maximum(sign * c1, 0) * head_reach**2 + np.maximum(sign * c2, 0) * flow_reach**2
-            )
-            return np.asarray(bends + np.abs(product) * head_reach * flow_reach)
+        def at_a_corner(sign: int, product: Floats) -> Floats:
+            bends = np.maximum(sign * c1, 0) * v_max**2 + np.maximum(sign * c2, 0) * q_max**2
+            return np.asarray(bends + np.abs(product) * v_max * q_max)
 
-        room = plane + share * at_corner(1, twist) - self.output
-        if twist.any():
-            skew = (across - along) * np.abs(twist)
-            relief = program.variables(0, 2 * np.abs(twist) * head_reach * flow_reach)
-            program.require(relief - skew, low=0, where=twist != 0)
-            program.require(relief + skew, low=0, where=twist != 0)
+        room = plane + share * at_a_corner(1, squares.twist) - self.output
+        if squares.twist.any():
+            twist = np.abs(squares.twist)
+            skew = (across - along) * twist
+            relief = program.variables(f"{name}.twist", axes, 0, 2 * twist * v_max * q_max)
+            program.require(f"{name}.twist_plus", axes, relief - skew, low=0, where=twist != 0)
+            program.require(f"{name}.twist_minus", axes, relief + skew, low=0, where=twist != 0)
             room -= relief
 
         def samples() -> Floats:
-            flows, heads = list(np.multiply.outer(SPREAD, flow_reach)), [-0.7, 0.0, 0.7]
-            points = [(q, side * head_reach) for q in flows for side in heads]
+            flows = list(np.multiply.outer(SPREAD, q_max))
+            offsets = [(one, side * v_max) for one in flows for side in HEAD_SPREAD]
             if detail.near:
-                at, level = now[self.key] - flow, self.head.at(detail.near.point) - head
-                nearby = np.clip(
-                    at + np.multiply.outer(NEARBY, flow_reach), -flow_reach, flow_reach
-                )
-                points = [(q, level) for q in (*flows, *nearby)]
-                points += [(nearby[2], level + side * head_reach) for side in (-0.3, 0.3)]
-            return np.array([of_flow * q[:, None] + of_head * v[:, None] for q, v in points])
+                q_now = flow_by_key[self.key] - flow
+                v_now = self.head.at(detail.near.point) - head
+                nearby = np.clip(q_now + np.multiply.outer(NEARBY, q_max), -q_max, q_max)
+                offsets = [(one, v_now) for one in (*flows, *nearby)]
+                offsets += [
+                    (nearby[len(NEARBY) // 2], v_now + side * v_max) for side in NEARBY_HEADS
+                ]
+            return np.array(
+                [squares.alpha * a[:, None] + squares.beta * b[:, None] for a, b in offsets]
+            )
 
-        bases = by_flow.each() * of_flow + by_head.each() * of_head
-        _cap(program, Cones(bases, share, room, samples))
-        floor, skew = plane - share * at_corner(-1, c3) - self.output, (across + along) * np.abs(c3)
-        wanted = detail.both_sides | (self.most <= 0) | ((c1 == 0) & (c2 == 0) & (c3 == 0))
-        program.require(floor + skew, high=0, where=wanted)
-        program.require(floor - skew, high=0, where=wanted & (c3 != 0))
+        _add_cones(program, Cones(f"{name}.max", axes, squares.bases(q, v), share, room, samples))
+
+        floor = plane - share * at_a_corner(-1, c3) - self.output
+        skew = (across + along) * np.abs(c3)
+        is_plane = (c1 == 0) & (c2 == 0) & (c3 == 0)
+        wanted = detail.both_sides | (self.most <= 0) | is_plane
+        program.require(f"{name}.min", axes, floor + skew, high=0, where=wanted)
+        program.require(f"{name}.min_twist", axes, floor - skew, high=0, where=wanted & (c3 != 0))
 
 
-def _cap(program: Program, cones: Cones) -> None:
-    """A lane without squares needs only a row."""
+def _add_cones(program: Program, cones: Cones) -> None:
+    """An element without squares needs only a row."""
     lowest, highest = program.range(cones.bases)
     curved = (highest - lowest > 1e-6).any(axis=1)
-    program.require(cones.cap, low=0, where=~curved)
+    program.require(cones.name, cones.axes, cones.cap, low=0, where=~curved)
     if curved.any():
-        lanes = cones.bases[curved], cones.share[curved], cones.cap[curved]
-        program.cones.append(Cones(*lanes, lambda: cones.samples()[:, curved]))
+        program.cones.append(
+            Cones(
+                cones.name,
+                cones.axes[curved],
+                cones.bases[curved],
+                cones.share[curved],
+                cones.cap[curved],
+                lambda: cones.samples()[:, curved],
+            )
+        )

@@ -5,228 +5,188 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydro.solver.arrays import Floats
-from hydro.solver.curves.charts import Law
 from hydro.solver.curves.drop import Drop
-from hydro.solver.curves.machines import Machines
-from hydro.solver.program.curve import Detail, Near, copies
+from hydro.solver.curves.laws import BELOW, Law, NetHead, Sampling
+from hydro.solver.curves.machines import NONE_RUNNING, Machines, Slices
+from hydro.solver.curves.surface_envelope import FLOW_SAMPLES, Envelope, flow_samples, per_head
+from hydro.solver.program.curve import Detail, OperatingPoint, Step
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Program
 
-FLOWS = 25
-"""Samples between the ends of a range of flow, besides the knots."""
+HEAD_SAMPLES = 5
+"""For the range of the output. A law is nearly straight along the head."""
+DIFFERENCE = 1e-6
+"""The share of a flow or a head over which a slope is measured."""
+ENVELOPE_DEPTH = 2
+LOCAL_DEPTH = 3
+"""A curve gets up to 2 ** depth planes. A local model has fewer variables, and can afford more."""
 
 
 @dataclass(frozen=True, eq=False)
 class Surface(Machines):
-    """The gross head is `head` less the `drops`."""
+    """output = share × law(flow / share, G), at the gross head G = head − Σ drops."""
 
     law: Law
     drops: tuple[Drop, ...]
 
     @property
-    def presses(self) -> int:
-        return self.law.presses
+    def gainful_side(self) -> int:
+        return self.law.gainful_side
 
     @property
     def inputs(self) -> list[Linear]:
-        return [self.flow, self.head, *(drop.beside for drop in self.drops)]
+        return [self.flow, self.head, *(drop.spill for drop in self.drops)]
 
-    def gross(self, point: Floats) -> Floats:
+    def gross_head(self, point: Floats) -> Floats:
         return self.head.at(point) - sum(drop.at(point) for drop in self.drops)
 
     def value(self, point: Floats) -> Floats:
-        return self.law.at(self.flow_of_one(point), self.gross(point)) * self.running(point) + 0.0
+        of_one = self.law.at(self.flow_of_one(point), self.gross_head(point))
+        # Adding 0 turns a -0.0 into a plain 0.
+        return of_one * self.running(point) + 0.0
 
-    def slices(self, program: Program, low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
-        (lowest, highest), (least, most) = program.range(self.head), self._drop_range(program)
-        heads, flows = (lowest - most, highest - least), self._grid(low, high)
-        values = self.law.at(flows[..., None], np.linspace(*heads, 5, axis=1)[:, None, :])
-        sag = self.law.sag(high, heads, (high - low) / (FLOWS - 1), (heads[1] - heads[0]) / 4)
-        lower, upper = values.min(axis=2) - sag[:, None], values.max(axis=2) + sag[:, None]
-        lower = np.minimum(lower[:, 1:], lower[:, :-1])
-        return (
-            flows,
-            lower if -1 in self.law.sides else np.minimum(lower, 0),
-            np.maximum(upper[:, 1:], upper[:, :-1]),
-        )
+    def drop_range(self, program: Program) -> tuple[Floats, Floats]:
+        least, most = np.zeros((2, len(self.low)))
+        for drop in self.drops:
+            low, high = drop.range(program)
+            least = least + low
+            most = most + high
+        return least, most
 
-    def follow(self, program: Program, near: Near, step: int) -> Linear:
-        """The flow stays between the knots on either side of it, and has a slope for each way.
+    def slices(self, program: Program, low: Floats, high: Floats) -> Slices:
+        lowest_head, highest_head = program.range(self.head)
+        least_drop, most_drop = self.drop_range(program)
+        bottom = lowest_head - most_drop
+        top = highest_head - least_drop
+        flows = flow_samples(self.law, low, high)
+        heads = np.linspace(bottom, top, HEAD_SAMPLES, axis=1)
+        values = self.law.at(flows[..., None], heads[:, None, :])
 
-        Where the curve bends the wrong way for that, it may go up and down in turn.
+        steps = (high - low) / (FLOW_SAMPLES - 1), (top - bottom) / (HEAD_SAMPLES - 1)
+        error = self.law.sampling_error(Sampling(high, bottom, top, *steps))[:, None]
+        lower = values.min(axis=2) - error
+        upper = values.max(axis=2) + error
+        least = np.minimum(lower[:, 1:], lower[:, :-1])
+        if BELOW not in self.law.sides:
+            least = np.minimum(least, 0)
+        return Slices(flows, least, np.maximum(upper[:, 1:], upper[:, :-1]))
+
+    def add_envelope(self, program: Program, detail: Detail) -> None:
+        running = self.that_may_run(program, detail.pieces)
+        Envelope(running, program, detail, is_proof=True).add(ENVELOPE_DEPTH)
+
+    def add_local_model(self, program: Program, detail: Detail) -> None:
+        """The curve at the heads of `near`, with the worth of a change of head in the objective."""
+        near = detail.near
+        # A limit on the head itself would mean nothing with the head pinned.
+        if near is None or isinstance(self.law, NetHead):
+            self.add_envelope(program, detail)
+            return
+        point = near.point
+        head = self.gross_head(point)
+        middle = (self.low + self.flow_range(program)[1]) / 2
+        flow = np.where(self.share.at(point) > 1e-3, self.flow_of_one(point), middle)
+        worth = near.worth_of(self.output) * per_head(self.law, flow, head)
+        flows = self.flow.at(point)
+        program.minimise((self.head - self.head.at(point)) * (-worth * flows))
+        for drop in self.drops:
+            drop.charge(program, near, worth, flows)
+
+        pinned = replace(self, head=Linear.of(head), drops=())._within_limits(program, point)
+        running = pinned.that_may_run(program, detail.pieces)
+        Envelope(running, program, detail, is_proof=False).add(LOCAL_DEPTH)
+
+    def convexify(self, program: Program, near: OperatingPoint) -> None:
+        self.add_local_model(program, Detail(near, both_sides=True))
+
+    def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
+        """output = share × (f + f_G × the change of G) + f_q × the change of flow"""
+        point = near.point
+        share = self.share.at(point)
+        flow = self.flow_of_one(point)
+        head = self.gross_head(point)
+        by_flow = self._change_by_flow(program, share, flow, head, step)
+
+        dh = DIFFERENCE * (1 + np.abs(head))
+        head_slope = (self.law.at(flow, head + dh) - self.law.at(flow, head - dh)) / (2 * dh)
+        gross_head = self.head
+        for drop in self.drops:
+            gross_head -= drop.tangent(point)
+        change: Linear = by_flow + (gross_head - head) * (share * head_slope)
+        return change + share * self.law.at(flow, head)
+
+    def _change_by_flow(
+        self, program: Program, share: Floats, flow: Floats, head: Floats, step: Step
+    ) -> Linear:
+        """The flow stays between the knots on either side of it, where its slope holds.
+
+        On a knot it has a slope for each way. If the curve bends away from the gainful side there,
+        both fit in one linear program. If not, it goes the way of this `step`.
         """
-        point, knots = near.point, self.law.knots
-        share, flow, head = self.share.at(point), self.flow_of_one(point), self.gross(point)
-        dq, dh = 1e-6 * (1e-3 + flow), 1e-6 * (1 + np.abs(head))
-        below = np.where(knots < (flow - dq)[:, None], knots, -np.inf).max(axis=1, initial=0)
-        above = np.where(knots > (flow + dq)[:, None], knots, np.inf).min(axis=1, initial=1e30)
-        down, up = (
+        knots = self.law.knots
+        dq = DIFFERENCE * (1e-3 + flow)
+        knot_below = np.where(knots < (flow - dq)[:, None], knots, -np.inf).max(axis=1, initial=0)
+        knot_above = np.where(knots > (flow + dq)[:, None], knots, np.inf).min(axis=1, initial=1e30)
+        slope_down, slope_up = (
             (self.law.at(flow + 2 * way, head) - self.law.at(flow + way, head)) / way * (share > 0)
             for way in (-dq, dq)
         )
         on_knot = (np.abs(knots - flow[:, None]) <= dq[:, None]).any(axis=1) & (share > 0)
-        lowest, highest = flow < self.low + dq, flow > self.high - dq
-        both = on_knot & ~lowest & ~highest & ((down - up) * self.presses > 0)
-        upwards = lowest | (~highest & (step % 2 == 0))
-        above = np.where(on_knot & ~both & ~upwards, flow, above)
-        below = np.where(on_knot & ~both & upwards, flow, below)
-        program.restrict(self.flow, share * np.minimum(below, flow), share * above)
-        more = self.flow - share * flow
-        change = more * np.where(on_knot & ~both & ~upwards, down, up)
-        if both.any():
-            less = program.variables(0, share * (flow - np.maximum(below, self.low)) * both)
-            program.require(less + more, low=0, where=both)
-            change += less * (up - down)
+        at_lowest = flow < self.low + dq
+        at_highest = flow > self.high - dq
+        bends_away = (slope_down - slope_up) * self.gainful_side > 0
+        both_ways = on_knot & ~at_lowest & ~at_highest & bends_away
+        upwards = at_lowest | (~at_highest & (step is Step.UP))
+        only_up = on_knot & ~both_ways & upwards
+        only_down = on_knot & ~both_ways & ~upwards
 
-        by_head = (self.law.at(flow, head + dh) - self.law.at(flow, head - dh)) / (2 * dh)
-        gross = self.head
-        for drop in self.drops:
-            gross -= drop.tangent(point)
-        tangent: Linear = change + (gross - head) * (share * by_head)
-        return tangent + share * self.law.at(flow, head)
+        lowest = np.where(only_up, flow, np.minimum(knot_below, flow))
+        highest = np.where(only_down, flow, knot_above)
+        program.restrict(self.flow, share * lowest, share * highest)
+        rise = self.flow - share * flow
+        change = rise * np.where(only_down, slope_down, slope_up)
+        if both_ways.any():
+            most = share * (flow - np.maximum(lowest, self.low)) * both_ways
+            fall = program.variables(f"{self.name}.fall", self.axes, 0, most)
+            program.require(f"{self.name}.fall", self.axes, fall + rise, low=0, where=both_ways)
+            change += fall * (slope_up - slope_down)
+        return change
 
-    def outline(self, program: Program, near: Near) -> None:
-        self.approximate(program, Detail(near, both_sides=True))
-
-    def approximate(self, program: Program, detail: Detail) -> None:
-        """The curve at the heads of `near`, with the worth of a change of head in the objective."""
-        # A limit on the head itself would mean nothing with the head pinned.
-        if (near := detail.near) is None or type(self.law) is Law:
-            self.envelop(program, detail)
-            return
-        head, middle = self.gross(near.point), (self.low + self.flows(program)[1]) / 2
-        flow = np.where(self.share.at(near.point) > 1e-3, self.flow_of_one(near.point), middle)
-        worth = near.worth_of(self.output) * self._per_head(flow, head)
-        flows = self.flow.at(near.point)
-        program.minimise((self.head - self.head.at(near.point)) * (-worth * flows))
-        for drop in self.drops:
-            drop.charge(program, near, worth, flows)
-        pinned = replace(self, head=Linear.of(head), drops=())
-        pinned = pinned._within_limits(program, near)
-        pinned.open_lanes(program, detail.pieces)._envelop(program, detail, depth=3, safe=False)
-
-    def _within_limits(self, program: Program, near: Near) -> "Surface":
+    def _within_limits(self, program: Program, point: Floats) -> "Surface":
         """With its head pinned: just the flows at which its output is within its limits."""
-        low, high = self.flows(program)
-        flows, lane = self._grid(low, np.maximum(low, high)), np.arange(len(low))
+        low, high = self.flow_range(program)
+        flows = flow_samples(self.law, low, np.maximum(low, high))
         output = self.law.at(flows, self.head.constant[:, None])
-        dust = 1e-9 * (1 + np.abs(output))
-        excess = np.maximum(self.least[:, None] - output, output - self.most[:, None]) - dust
-        fits, last = excess <= 0, flows.shape[1] - 1
-        ends = []
-        for inside, way in ((fits.argmax(axis=1), -1), (last - fits[:, ::-1].argmax(axis=1), 1)):
-            outside = np.clip(inside + way, 0, last)
-            limit = np.clip(output[lane, outside], self.least, self.most)
-            rise = output[lane, outside] - output[lane, inside]
-            share = (limit - output[lane, inside]) / np.where(rise != 0, rise, np.inf)
-            ends.append(
-                flows[lane, inside]
-                + np.clip(share, 0, 1) * (flows[lane, outside] - flows[lane, inside])
+        excess = np.maximum(self.least[:, None] - output, output - self.most[:, None])
+        fits = excess - 1e-9 * (1 + np.abs(output)) <= 0
+        element = np.arange(len(low))
+        last_sample = flows.shape[1] - 1
+
+        def edge(sample: np.ndarray, way: int) -> Floats:
+            """Where the output meets its limit, between this sample and the next that way."""
+            inside = element, sample
+            outside = element, np.clip(sample + way, 0, last_sample)
+            limit = np.clip(output[outside], self.least, self.most)
+            rise = output[outside] - output[inside]
+            part = (limit - output[inside]) / np.where(rise != 0, rise, np.inf)
+            return np.asarray(
+                flows[inside] + np.clip(part, 0, 1) * (flows[outside] - flows[inside])
             )
-        now, value = (
-            self.flow_of_one(near.point),
-            self.value(near.point) / np.maximum(self.share.at(near.point), 1e-6),
-        )
-        kept = (self.share.at(near.point) > 0.5) & (
-            np.abs(np.clip(value, self.least, self.most) - value) < 1e-6 * (1 + np.abs(value))
-        )
-        now = np.where(kept, now, np.nan)
-        first = np.where(fits.any(axis=1), np.fmin(ends[0], now), self.low)
-        final = np.where(fits.any(axis=1), np.fmax(ends[1], now), self.high)
-        program.require(self.flow - self.share * first, low=0, where=first > low + 1e-9)
-        program.require(self.flow - self.share * final, high=0, where=final < high - 1e-9)
-        return replace(self, low=np.maximum(first, self.low), high=np.minimum(final, self.high))
 
-    def envelop(self, program: Program, detail: Detail) -> None:
-        self.open_lanes(program, detail.pieces)._envelop(program, detail, depth=2, safe=True)
+        # A flow that keeps the limits at the point stays allowed, whatever the samples say.
+        share = self.share.at(point)
+        of_one = self.value(point) / np.maximum(share, NONE_RUNNING)
+        miss = np.abs(np.clip(of_one, self.least, self.most) - of_one)
+        is_kept = (share > 0.5) & (miss < 1e-6 * (1 + np.abs(of_one)))
+        kept = np.where(is_kept, self.flow_of_one(point), np.nan)
 
-    def _envelop(self, program: Program, detail: Detail, depth: int, safe: bool) -> None:
-        """Planes over flow and head, with what the drops cost taken out first.
-
-        Each is lifted over every sample and, to be `safe`, by what the law can sag between them.
-        """
-        (lowest, highest), (least, most) = program.range(self.head), self._drop_range(program)
-        span, fall, flows = highest - lowest, most - least, self._grid(self.low, self.high)
-        top, shares = highest - least, np.linspace(0, 1, 5 if detail.products else 3)
-        below, dropped = (np.outer(by, shares if by.any() else [0.0]) for by in (span, fall))
-        depths = below[:, None, :, None] + dropped[:, None, None, :]
-        values = self.law.at(flows[..., None, None], top[:, None, None, None] - depths)
-        steps = (self.high - self.low) / (FLOWS - 1), (span + fall) / (len(shares) - 1)
-        sag = self.law.sag(self.high, (top - span - fall, top), *steps)[:, None] * safe
-
-        waste = Linear.of(0 * span)
-        for drop in self.drops:
-            waste += drop.waste(program, self.flow, detail.products)
-        per_head = self._per_head((self.low + self.high) / 2, top - (span + fall) / 2)
-        undropped = (
-            values + (per_head[:, None] * flows)[..., None, None] * dropped[:, None, None, :]
-        )
-        sides = self.law.sides if detail.both_sides or not self.presses else (self.presses,)
-        rises = (values[:, :, 0, 0] >= values[:, :, -1, 0]).all(axis=1)
-        lower = copies(
-            program, self.share, self.head, self.key, self.count, exact=~rises | (-1 in sides)
-        )
-        for side in sides:
-            edges = (side * undropped).max(axis=3)
-            slopes, used = _hull_slopes(
-                flows, edges[..., 0], depth if side == sides[0] else depth - 2
-            )
-            lifts = np.stack(
-                [(edges - (slope[:, None] * flows)[..., None]).max(axis=1) for slope in slopes.T], 1
-            )
-            tilt = (lifts[..., -1] - lifts[..., 0]) / np.maximum(span, 1e-30)[:, None]
-            lift = (lifts - tilt[..., None] * below[:, None, :]).max(axis=2) + sag
-            planes = self.share.each() * lift + self.flow.each() * slopes + lower.each() * tilt
-            program.require(
-                planes - (self.output + waste * per_head).each() * side, low=0, where=used
-            )
-        if detail.products:
-            lost = waste + detail.products(self.flow, highest - self.head)
-            for place in (0.1, 0.5, 0.9):
-                # A tilt fits one head, so several are tried.
-                tilt = self._per_head((self.low + 3 * self.high) / 4, top - (span + fall) * place)
-                even = (
-                    sides[0] * (values + (tilt[:, None] * flows)[..., None, None] * depths)
-                ).max(axis=(2, 3))
-                slopes, used = _hull_slopes(flows, even, 3)
-                lift = (even[:, None, :] - slopes[..., None] * flows[:, None, :]).max(axis=2) + sag
-                planes = self.share.each() * lift + self.flow.each() * slopes
-                new = (place == 0.1) | (np.abs(tilt - per_head) > 1e-3 * np.abs(tilt))
-                program.require(
-                    planes - (self.output + lost * tilt).each() * sides[0],
-                    low=0,
-                    where=used & new[:, None],
-                )
-                per_head = tilt
-
-    def _per_head(self, flow: Floats, head: Floats) -> Floats:
-        """About the output of one more unit of head, per unit of flow."""
-        dh = 1e-4 * (1 + np.abs(head))
-        gain = (self.law.at(flow, head + dh) - self.law.at(flow, head - dh)) / (2 * dh)
-        return np.asarray(gain / np.maximum(flow, 1e-6))
-
-    def _drop_range(self, program: Program) -> tuple[Floats, Floats]:
-        least, most = np.zeros((2, len(self.low)))
-        for low, high in (drop.range(program) for drop in self.drops):
-            least, most = least + low, most + high
-        return least, most
-
-    def _grid(self, low: Floats, high: Floats) -> Floats:
-        knots = np.clip(self.law.knots, low[:, None], high[:, None])
-        return np.sort(np.hstack([np.linspace(low, high, FLOWS, axis=1), knots]))
-
-
-def _hull_slopes(x: Floats, y: Floats, depth: int) -> tuple[Floats, np.ndarray]:
-    """Slopes of up to 2 ** depth chords of each lane's upper hull, and which of them are new."""
-    lane, place = np.arange(len(x))[:, None], np.arange(x.shape[1])
-    corners = np.tile([0, x.shape[1] - 1], (len(x), 1))
-    for level in range(depth + 1):
-        run = np.diff(x[lane, corners])
-        used = run > 1e-9 * (1 + x[:, -1:])
-        slopes = np.diff(y[lane, corners]) / np.where(used, run, np.inf)
-        if level < depth:
-            between = (corners[:, :-1, None] <= place) & (place <= corners[:, 1:, None])
-            height = np.where(between, y[:, None, :] - slopes[..., None] * x[:, None, :], -np.inf)
-            corners = np.sort(np.hstack([corners, height.argmax(axis=2)]))
-    used[:, 0] |= ~used.any(axis=1)
-    return slopes, used
+        first = np.fmin(edge(fits.argmax(axis=1), -1), kept)
+        last = np.fmax(edge(last_sample - fits[:, ::-1].argmax(axis=1), 1), kept)
+        first = np.where(fits.any(axis=1), first, self.low)
+        last = np.where(fits.any(axis=1), last, self.high)
+        name, axes = self.name, self.axes
+        above_first = self.flow - self.share * first
+        program.require(f"{name}.first", axes, above_first, low=0, where=first > low + 1e-9)
+        above_last = self.flow - self.share * last
+        program.require(f"{name}.last", axes, above_last, high=0, where=last < high - 1e-9)
+        return replace(self, low=np.maximum(first, self.low), high=np.minimum(last, self.high))

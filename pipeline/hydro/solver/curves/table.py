@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydro.solver.arrays import Floats
-from hydro.solver.program.curve import Curve, Detail, Lanes, Near, split
+from hydro.solver.program.curve import Curve, Detail, Elementwise, OperatingPoint, Step
+from hydro.solver.program.disjunctions import choose_segment
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Program
 
 
 @dataclass(frozen=True, eq=False)
-class Table(Lanes):
-    """By lane and segment: where it starts, its value there, and its slope. The last repeats."""
+class Table(Elementwise):
+    """By element and segment: where it starts, its value there, its slope. The last repeats."""
 
     x: Floats
     y: Floats
@@ -23,16 +24,16 @@ class Table(Lanes):
     def of(cls, tables: Sequence[Floats]) -> "Table":
         """From rows of x and y. No rows stand for a constant 0."""
         arrays = np.zeros((3, len(tables), max([1, *(len(rows) - 1 for rows in tables)])))
-        for lane, rows in enumerate(tables):
+        for element, rows in enumerate(tables):
             if len(rows):
                 x, y = rows[np.argsort(rows[:, 0])].T
                 slope = np.diff(y) / np.diff(x) if len(x) > 1 else np.zeros(1)
                 segment = np.minimum(np.arange(arrays.shape[2]), len(slope) - 1)
-                arrays[:, lane] = x[segment], y[segment], slope[segment]
+                arrays[:, element] = x[segment], y[segment], slope[segment]
         return cls(*arrays)
 
     def at(self, x: Floats) -> Floats:
-        """The first axis of `x` is the lane."""
+        """The first axis of `x` is the element."""
         segment = self._segment(x)
         return np.asarray(self.y[segment] + self.slope[segment] * (x - self.x[segment]))
 
@@ -58,13 +59,14 @@ class Table(Lanes):
 
     def range(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         x, y = (self._beside(array, low) for array in (self.x, self.y))
-        inside, ends = (low[..., None] < x) & (x < high[..., None]), (self.at(low), self.at(high))
+        inside = (low[..., None] < x) & (x < high[..., None])
+        ends = self.at(low), self.at(high)
         return (
             np.minimum(np.minimum(*ends), np.where(inside, y, np.inf).min(axis=-1)),
             np.maximum(np.maximum(*ends), np.where(inside, y, -np.inf).max(axis=-1)),
         )
 
-    def stretches(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    def segments_within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """What each segment covers of a range. It ends before it starts if that is nothing."""
         edge = np.full((len(low), 1), np.inf)
         is_last = np.diff(self.x, axis=1, append=self.x[:, -1:]) == 0
@@ -75,8 +77,8 @@ class Table(Lanes):
         return first, np.where(np.diff(self.x, axis=1, prepend=-edge) > 0, last, first - 1)
 
     def _segment(self, x: Floats) -> tuple[np.ndarray, np.ndarray]:
-        lane = np.arange(len(x)).reshape(-1, *[1] * (x.ndim - 1))
-        return lane, (x[..., None] >= self._beside(self.x, x)[..., 1:]).sum(axis=-1)
+        element = np.arange(len(x)).reshape(-1, *[1] * (x.ndim - 1))
+        return element, (x[..., None] >= self._beside(self.x, x)[..., 1:]).sum(axis=-1)
 
     @staticmethod
     def _beside(array: Floats, x: Floats) -> Floats:
@@ -84,8 +86,8 @@ class Table(Lanes):
 
 
 @dataclass(frozen=True, eq=False)
-class Along(Curve):
-    """`output` is read from `table` at `argument`."""
+class Lookup(Curve):
+    """output = table(argument)"""
 
     argument: Linear
     table: Table
@@ -101,40 +103,53 @@ class Along(Curve):
         low, high = self.table.range(*program.range(self.argument))
         program.restrict(self.output, low - 1e-8, high + 1e-8)
 
-    def follow(self, program: Program, near: Near, step: int) -> Linear:
+    def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
         return self.table.tangent(self.argument, near.point)
 
-    def approximate(self, program: Program, detail: Detail) -> None:
+    def add_local_model(self, program: Program, detail: Detail) -> None:
         if detail.near is None or detail.pieces > 1:
-            self.envelop(program, detail)
+            self.add_envelope(program, detail)
             return
         # The tangent may pass the table's own range, which its argument's bounds keep anyway.
         tangent = self.table.tangent(self.argument, detail.near.point)
-        columns = self.output.columns[:, 0]
+        columns = self.output.column
         program.low[columns], program.high[columns] = program.range(tangent)
-        program.require(self.output - tangent, 0, 0)
+        program.require(self.name, self.axes, self.output - tangent, 0, 0)
 
-    def envelop(self, program: Program, detail: Detail) -> None:
-        """By the chord's slope, and by each segment that lies on the hull."""
-        table, (low, high) = self.table, program.range(self.argument)
-        first, last = table.stretches(low, high)
-        intercept, is_open = table.y - table.slope * table.x, first <= last
-        kinked = is_open.sum(axis=1) > 1
-        if detail.pieces > 1 and kinked.any():
-            one = Linear.of(np.ones(np.count_nonzero(kinked)))
-            shares, parts = split(program, one, self.argument[kinked], first[kinked], last[kinked])
-            exact = (shares * intercept[kinked] + parts * table.slope[kinked]).sum(1)
-            program.require(self.output[kinked] - exact, 0, 0)
+    def add_envelope(self, program: Program, detail: Detail) -> None:
+        """least ≤ output − slope × argument ≤ most, over the table's points within the range.
+
+        The slopes are that of the chord, and that of each segment which lies on the hull.
+        """
+        table = self.table
+        low, high = program.range(self.argument)
+        first, last = table.segments_within(low, high)
+        is_open = first <= last
+        has_kink = is_open.sum(axis=1) > 1
+        if detail.pieces > 1 and has_kink.any():
+            self[has_kink]._add_segments(program, first[has_kink], last[has_kink])
+
         x = np.column_stack([low, np.clip(table.x, low[:, None], high[:, None]), high])
         y = table.at(x)
-        chord = np.where(
-            kinked, (y[:, -1] - y[:, 0]) / np.maximum(high - low, 1e-30), table.slope_at(low)
-        )
-        slopes = np.column_stack([chord, table.slope])
+        chord = (y[:, -1] - y[:, 0]) / np.maximum(high - low, 1e-30)
+        slopes = np.column_stack([np.where(has_kink, chord, table.slope_at(low)), table.slope])
         offsets = y[:, None, :] - slopes[..., None] * x[:, None, :]
-        under, over = offsets.min(axis=2), offsets.max(axis=2)
-        over[~kinked, 0] = under[~kinked, 0]
-        own, dust = is_open & kinked[:, None], 1e-9 * (1 + np.abs(intercept))
-        under[:, 1:][~(own & (under[:, 1:] > intercept - dust))] = -np.inf
-        over[:, 1:][~(own & (over[:, 1:] < intercept + dust))] = np.inf
-        program.require(self.output.each() - self.argument.each() * slopes, under, over)
+        least = offsets.min(axis=2)
+        most = offsets.max(axis=2)
+        most[~has_kink, 0] = least[~has_kink, 0]
+
+        intercept = table.y - table.slope * table.x
+        tolerance = 1e-9 * (1 + np.abs(intercept))
+        counts = is_open & has_kink[:, None]
+        least[:, 1:][~(counts & (least[:, 1:] > intercept - tolerance))] = -np.inf
+        most[:, 1:][~(counts & (most[:, 1:] < intercept + tolerance))] = np.inf
+        offset = self.output[..., None] - self.argument[..., None] * slopes
+        program.require(self.name, self.axes, offset, least, most)
+
+    def _add_segments(self, program: Program, first: Floats, last: Floats) -> None:
+        """The table itself, with integers that choose the segment."""
+        name, axes, table = self.name, self.axes, self.table
+        one = Linear.of(np.ones(len(first)))
+        shares, parts = choose_segment(program, name, axes, one, self.argument, first, last)
+        exact = (shares * (table.y - table.slope * table.x) + parts * table.slope).sum(1)
+        program.require(f"{name}.exact", axes, self.output - exact, 0, 0)

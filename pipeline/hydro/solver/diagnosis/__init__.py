@@ -1,7 +1,7 @@
-"""Why a case has no schedule, and the smallest change after which it has one.
+"""Why a case has no schedule, and the smallest change found after which it has one.
 
-The parts state the case again with some limits free to give way, and the usual search finds the
-least that they must. Then the figures are rounded, written into the case, and solved.
+The parts state the case again with some limits elastic, and the usual search finds the least that
+they must change. Then the figures are rounded, written into the case, and solved.
 """
 
 from collections import Counter
@@ -15,43 +15,38 @@ from hydro.solver.budget import Budget
 from hydro.solver.diagnosis.changes import Change, applied, changes_in
 from hydro.solver.diagnosis.conflict import conflict_in
 from hydro.solver.diagnosis.wording import Diagnosis
+from hydro.solver.model import Model, model_of
 from hydro.solver.options import ANY_SCHEDULE, Options
-from hydro.solver.parts import Model, model_of
-from hydro.solver.parts.limits import Giving
 from hydro.solver.search.relaxation import relax
 from hydro.solver.solving import solve_case, solve_model
+from hydro.solver.system.elastic import Elasticity, ElasticLimits
 
 __all__ = ["Diagnosis", "diagnose"]
 
-FINAL = ("volume_final", "volume_final_min", "volume_final_max")
-GIVING = (
-    FINAL,
-    ("reserve_mw",),
-    ("load_mw",),
-    ("reserve_mw", "load_mw"),
-    *(
-        (field,)
-        for field in (
-            "outflow_min",
-            "flow_min",
-            "outflow_max",
-            "rise_max",
-            "fall_max",
-            "volume_min",
-            "volume_max",
-            "discharge_min",
-            "discharge_ramp",
-            "ramp_up_mw",
-            "ramp_down_mw",
-            "station_starts_max",
-            "spill_max",
-            "discharge_max",
-            "power_min_mw",
-            "power_max_mw",
-        )
-    ),
+FINAL = ("volume_final", "volume_final_min", "volume_final_max", "energy_final_mwh")
+DEMAND = ("reserve_mw", "load_mw")
+MARKET = ("sell_max_mw", "buy_max_mw")
+PHYSICAL = (
+    "outflow_min",
+    "flow_min",
+    "outflow_max",
+    "rise_max",
+    "fall_max",
+    "volume_min",
+    "volume_max",
+    "energy_min_mwh",
+    "energy_max_mwh",
+    "discharge_min",
+    "discharge_ramp",
+    "ramp_up_mw",
+    "ramp_down_mw",
+    "station_starts_max",
+    "spill_max",
+    "discharge_max",
+    "power_min_mw",
+    "power_max_mw",
 )
-"""A target is sooner given up than a limit of the machines, and one kind of limit than several."""
+"""In the order in which they are tried: what a licence sets, before what a machine can do."""
 DIGITS = (3, 2, 1, 6, 9)
 """A figure is rounded away from the limit. At the very edge, a schedule may be hard to find."""
 LEAST = Options("memetic", population=4, generations=3, time_limit=np.inf, gap=5e-3)
@@ -62,67 +57,81 @@ ANY = replace(ANY_SCHEDULE, generations=2)
 def diagnose(case: Case, budget: Budget, cores: int) -> Diagnosis:
     """For a case that is proven to have no schedule."""
     untried = Diagnosis(case)
-    for model in _models(case, budget):
-        outcome = solve_model(model, LEAST, 0, budget, cores)
-        if outcome.best and (exact := changes_in(model.system, outcome.best)):
-            conflict = conflict_in(model.system, outcome.best, exact)
+    for model in _elastic_models(case, budget):
+        best = solve_model(model, LEAST, 0, budget, cores).best
+        if best and (exact := changes_in(case, _elastic(model), best)):
+            conflict = conflict_in(case, _elastic(model), best, exact)
             unproven = [change.rounded(DIGITS[0]) for change in exact]
             if budget.spent:
                 return Diagnosis(case, conflict, unproven, complete=False)
-            if changes := _proven(case, exact, budget, cores):
+            if changes := _solved_with(case, exact, budget, cores):
                 return Diagnosis(case, conflict, changes, solved=True, complete=not budget.spent)
             if not untried.changes:
                 untried = Diagnosis(case, conflict, unproven)
         if budget.spent:
-            return Diagnosis(case, untried.conflict, untried.changes, complete=False)
+            return replace(untried, complete=False)
     return untried
 
 
-def _models(case: Case, budget: Budget) -> Iterator[Model]:
+def _elastic_models(case: Case, budget: Budget) -> Iterator[Model]:
     """Each first with only the thing that the relaxation changes most, and only when it does."""
-    for fields in _candidates(case):
-        model = model_of(case, giving=Giving(fields))
-        if (plan := relax(model.problem, budget).plan) is None:
+    for fields in _fields_in_turn(case):
+        model = model_of(case, elasticity=Elasticity(fields))
+        if (relaxed := relax(model.problem, budget).rounded) is None:
             continue
-        sizes: Counter[str | None] = Counter()
-        changed = np.zeros(case.settings.periods, np.bool_)
-        for limit in model.system.limits:
-            size = np.abs(limit.change.at(plan.point)) / limit.scale
-            changed |= (size > 1e-6).any(axis=0)
-            sizes.update(
-                {name: row.max() for name, row in zip(limit.names, size, strict=True) if row.any()}
-            )
-        if changed.any() and len(fields) <= len(FINAL):
-            first, *_, last = np.repeat(np.flatnonzero(changed), 2)
-            yield model_of(
-                case, giving=Giving(fields, sizes.most_common(1)[0][0], range(first, last + 1))
-            )
+        size_by_name: Counter[str | None] = Counter()
+        is_changed = np.zeros(case.settings.periods, np.bool_)
+        for limit in _elastic(model).limits:
+            size = np.abs(limit.change.at(relaxed.point)) / limit.scale
+            is_changed |= (size > 1e-6).any(axis=0)
+            by_name = zip(limit.names, size, strict=True)
+            size_by_name.update({name: row.max() for name, row in by_name if row.any()})
+        if is_changed.any() and len(fields) <= len(FINAL):
+            [(name, _)] = size_by_name.most_common(1)
+            changed = np.flatnonzero(is_changed)
+            periods = range(changed[0], changed[-1] + 1)
+            yield model_of(case, elasticity=Elasticity(fields, name, periods))
         yield model
 
 
-def _candidates(case: Case) -> Iterator[tuple[str, ...]]:
-    """One kind at a time; then the targets together; then everything, and at last the inflow."""
-    stated = {
-        limit.field for limit in model_of(case, giving=Giving(())).system.limits if limit.can_give
-    }
-    # A producer without a load is not helped by being told to have one.
-    first = () if case.load["load_mw"].max() else (("sell_max_mw",), ("buy_max_mw",))
-    everything = tuple(field for fields in GIVING for field in fields)
-    targets = (*FINAL, "reserve_mw", "load_mw")
+def _fields_in_turn(case: Case) -> Iterator[tuple[str, ...]]:
+    """A target is sooner given up than a limit, and one kind of limit than several."""
+
+    def one_by_one(fields: tuple[str, ...]) -> list[tuple[str, ...]]:
+        return [(field,) for field in fields]
+
+    everything = (*FINAL, *DEMAND, *PHYSICAL)
+    turns = [FINAL, *one_by_one(DEMAND), DEMAND, (*FINAL, *DEMAND), *one_by_one(PHYSICAL)]
+    turns += [everything, (*everything, "inflow")]
+    if not case.load["load_mw"].max():
+        # A producer without a load is not helped by being told to have one.
+        turns = one_by_one(MARKET) + turns
+
+    limits = _elastic(model_of(case, elasticity=Elasticity(()))).limits
+    stated = {limit.field for limit in limits if limit.can_change}
     tried = set()
-    for fields in (*first, *GIVING[:4], targets, *GIVING[4:], everything, (*everything, "inflow")):
-        if (present := frozenset(stated.intersection(fields))) and present not in tried:
+    for fields in turns:
+        present = frozenset(stated.intersection(fields))
+        if present and present not in tried:
             tried.add(present)
             yield fields
 
 
-def _proven(case: Case, exact: list[Change], budget: Budget, cores: int) -> list[Change] | None:
+def _solved_with(
+    case: Case, exact: list[Change], budget: Budget, cores: int
+) -> list[Change] | None:
     """The changes, in figures with which the case was solved."""
     tried = []
     for digits in DIGITS:
         changes = [change.rounded(digits) for change in exact]
         if changes not in tried and not budget.spent:
             tried.append(changes)
-            if solve_case(applied(case, changes), ANY, 0, budget, cores)[1].best:
+            _, outcome = solve_case(applied(case, changes), ANY, 0, budget, cores)
+            if outcome.best:
                 return changes
     return None
+
+
+def _elastic(model: Model) -> ElasticLimits:
+    assert model.system.elastic
+    return model.system.elastic

@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from hydro.case import Case
-from hydro.solver.arrays import rows_of
+from hydro.solver.arrays import Flags, rows_of
 from hydro.solver.curves.table import Table
-from hydro.solver.parts.limits import Limit
-from hydro.solver.parts.system import System
-from hydro.solver.program.plan import Plan
+from hydro.solver.program.candidate import Candidate
+from hydro.solver.system.elastic import ElasticLimits
+from hydro.solver.system.limit import Limit
+
+ENGINE_ERROR = 1e-7
+"""The share of a figure by which an engine may miss it."""
 
 
 @dataclass(frozen=True)
@@ -34,54 +38,55 @@ class Change:
     def rounded(self, digits: int) -> "Change":
         """To so many digits of the change, away from the old value but for an engine's error."""
         change = self.to - self.cell.value
-        places = (
-            0 if self.cell.table == "settings" else digits - 1 - math.floor(math.log10(abs(change)))
-        )
-        away, error = (
-            math.copysign(1, change),
-            min(0.1, 1e-7 * (abs(self.to) + abs(change)) * 10**places),
-        )
+        is_count = self.cell.table == "settings"
+        places = 0 if is_count else digits - 1 - math.floor(math.log10(abs(change)))
+        away = math.copysign(1, change)
+        error = min(0.1, ENGINE_ERROR * (abs(self.to) + abs(change)) * 10**places)
         to = round(away * math.ceil(away * self.to * 10**places - error) / 10**places, places) + 0.0
-        return replace(
-            self, to=to if self.cell.field.startswith(("level", "inflow")) else max(to, 0.0)
-        )
+        may_be_negative = self.cell.field.startswith(("level", "inflow"))
+        return replace(self, to=to if may_be_negative else max(to, 0.0))
 
 
-def cells_of(case: Case, limit: Limit, where: np.ndarray) -> list[tuple[Cell, int, int]]:
-    """Each cell behind these things and periods, with its thing and its first period."""
-    found: dict[tuple[int, int], list[int]] = {}
+class Found(NamedTuple):
+    cell: Cell
+    place: tuple[int, int]
+    """Its thing and its first period, in the arrays of its limit."""
+
+
+def cells_of(case: Case, limit: Limit, where: Flags) -> list[Found]:
+    """Each cell behind these things and periods."""
+    periods_of: dict[tuple[int, int], list[int]] = {}
     for thing, period in np.argwhere(where).tolist():
-        found.setdefault((thing, int(limit.cell[thing, period])), []).append(period + 1)
-    cells = []
-    for (thing, row), periods in found.items():
-        table, field, value = limit.table, limit.field, float(limit.stated[thing, periods[0] - 1])
-        level = field.replace("volume", "level")
+        periods_of.setdefault((thing, int(limit.cell[thing, period])), []).append(period + 1)
+    found = []
+    for (thing, row), periods in periods_of.items():
+        place = thing, periods[0] - 1
+        table = limit.table
+        field = limit.field
+        value = float(limit.stated[place])
+        as_level = field.replace("volume", "level")
         if row < 0:
-            table, row = "limits", -1 - row
-            field, value = case.limits["field"][row], case.limits["value"][row]
-        elif field.startswith("volume") and getattr(case, table)[level][row] is not None:
-            field, value = level, getattr(case, table)[level][row]
-        cells.append(
-            (
-                Cell(table, row, limit.names[thing], field, value, tuple(periods)),
-                thing,
-                periods[0] - 1,
-            )
+            table = "limits"
+            row = -1 - row
+            field, value = case.limits.select("field", "value").row(row)
+        elif field.startswith("volume") and case[table][as_level][row] is not None:
+            field = as_level
+            value = case[table][as_level][row]
+        found.append(
+            Found(Cell(table, row, limit.names[thing], field, value, tuple(periods)), place)
         )
-    return cells
+    return found
 
 
-def changes_in(system: System, plan: Plan) -> list[Change]:
+def changes_in(case: Case, elastic: ElasticLimits, solved: Candidate) -> list[Change]:
     changes = []
-    for limit in system.limits:
-        change = limit.change.at(plan.point)
-        gives = np.abs(change) > 1e-7 * np.maximum(
-            np.abs(np.nan_to_num(limit.stated, posinf=0)), 1e-2
-        )
-        for cell, thing, period in cells_of(system.case, limit, gives):
-            to = float(limit.stated[thing, period] + change[thing, period])
+    for limit in elastic.limits:
+        change = limit.change.at(solved.point)
+        size = np.maximum(np.abs(np.nan_to_num(limit.stated, posinf=0)), 1e-2)
+        for cell, place in cells_of(case, limit, np.abs(change) > ENGINE_ERROR * size):
+            to = float(limit.stated[place] + change[place])
             if cell.field.startswith("level"):
-                to = _read(_levels(system.case, cell), to)
+                to = _read(_levels(case, cell), to)
             changes.append(Change(cell, to))
     return changes
 
@@ -98,7 +103,7 @@ def applied(case: Case, changes: list[Change]) -> Case:
             values[cell.field.replace("level", "volume")] = _read(
                 _levels(case, cell).inverse(), change.to
             )
-        table = getattr(case, cell.table)
+        table = case[cell.table]
         edited = table.with_columns(
             table[name].clone().scatter(cell.row, value) for name, value in values.items()
         )

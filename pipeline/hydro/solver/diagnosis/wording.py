@@ -10,8 +10,11 @@ import numpy as np
 from hydro.case import Case
 from hydro.prose import listing
 from hydro.solver.diagnosis.changes import Cell, Change
+from hydro_schemas.kinds import KINDS
 
-MOST_LIMITS, MOST_CHANGES = 10, 48
+MOST_LIMITS = 10
+MOST_CHANGES = 48
+"""Lines of a message. A change for each half-hour of a day still fits."""
 SETTINGS = {
     "load_mw": "unserved_cost in case.toml",
     "reserve_mw": "reserve_short_cost in case.toml",
@@ -48,18 +51,17 @@ class Diagnosis:
             )
             if not self.solved:
                 heading = "A change that may resolve this conflict (no schedule was found with it):"
-            limits, changes = self._limits(), self._changes()
+            changes = self._changes()
             lines = [
                 "No schedule exists. These limits conflict:",
-                *_few(_by_field(limits), MOST_LIMITS),
+                *_few(_by_field(self._limits()), MOST_LIMITS),
                 heading,
+                *_few([change["text"] for change in changes], MOST_CHANGES),
             ]
-            lines += _few([change["text"] for change in changes], MOST_CHANGES)
             for setting, group in groupby(changes, lambda change: change["setting"]):
-                fields = listing(dict.fromkeys(change["field"] for change in group))
-                lines += [f"To let {fields} give way at a price instead, set {setting}."] * bool(
-                    setting
-                )
+                if setting:
+                    fields = listing(dict.fromkeys(change["field"] for change in group))
+                    lines.append(f"To let {fields} give way at a price instead, set {setting}.")
         if not self.complete:
             lines.append("The diagnosis was cut short; a longer --time-limit lets it finish.")
         return "\n".join(dict.fromkeys(lines))
@@ -71,11 +73,8 @@ class Diagnosis:
             groups.setdefault((cell.name, cell.field), []).append(cell)
         limits = []
         for (name, field), cells in groups.items():
-            periods, values = (
-                sorted({p for cell in cells for p in cell.periods}),
-                [c.value for c in cells],
-            )
-            values = [value for value in values if np.isfinite(value)]
+            periods = sorted({period for cell in cells for period in cell.periods})
+            values = [cell.value for cell in cells if np.isfinite(cell.value)]
             text = " ".join(filter(None, (name, field, _span(values), self._when(periods))))
             limits.append(
                 {"name": name, "field": field, "periods": periods, "values": values, "text": text}
@@ -90,7 +89,7 @@ class Diagnosis:
             text = (
                 f"{cell.name or ''} {cell.field} from {_number(cell.value)} to {_number(change.to)}"
             )
-            if cell.table == "limits" or cell.table in ("load", "bus_loads", "market", "inflows"):
+            if cell.table in ("limits", "load", "bus_loads", "market", "inflows"):
                 text += f" {self._when(cell.periods)}"
             changes.append(
                 {
@@ -99,7 +98,7 @@ class Diagnosis:
                     "periods": list(cell.periods),
                     "values": [cell.value],
                     "to": [change.to],
-                    "setting": _setting(change),
+                    "setting": _setting(self.case, change),
                     "text": text.strip(),
                 }
             )
@@ -109,26 +108,19 @@ class Diagnosis:
         return f"in {self.case.when(periods)}"
 
 
-def _setting(change: Change) -> str | None:
+def _setting(case: Case, change: Change) -> str | None:
+    """What would let this limit give way at a price, if anything can."""
     cell = change.cell
-    if "final" in cell.field:
+    if cell.table == "reservoirs":
         return "final_penalty in reservoirs"
     if cell.field == "load_mw" and change.to > cell.value:
         return None
-    wishable = cell.field.split("_")[0] in (
-        "volume",
-        "level",
-        "outflow",
-        "flow",
-        "discharge",
-        "power",
-    )
-    if wishable and cell.field != "discharge_ramp":
-        return (
-            "a penalty on its row of limits"
-            if cell.table == "limits"
-            else f"it in limits with a penalty, and widen it in {cell.table}"
-        )
+    for kind in KINDS:
+        is_its_own = cell.name in case[kind.table.name][kind.noun]
+        if is_its_own and kind.takes_wishes and cell.field in kind.changeable:
+            if cell.table == "limits":
+                return "a penalty on its row of limits"
+            return f"it in limits with a penalty, and widen it in {cell.table}"
     return SETTINGS.get(cell.field)
 
 
@@ -143,10 +135,9 @@ def _by_field(limits: list[dict[str, Any]]) -> list[str]:
 
 
 def _few(lines: list[str], most: int) -> list[str]:
-    more = [f"and {len(lines) - most} more, which run.json and the report list"] * (
-        len(lines) > most
-    )
-    return [f"  {line}" for line in lines[:most] + more]
+    if len(lines) > most:
+        lines = [*lines[:most], f"and {len(lines) - most} more, which run.json and the report list"]
+    return [f"  {line}" for line in lines]
 
 
 def _number(value: float) -> str:

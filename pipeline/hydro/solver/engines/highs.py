@@ -10,9 +10,8 @@ from scipy import sparse
 
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget
-from hydro.solver.engines.scaling import Scaled, Solution
-from hydro.solver.program.linear import Linear
-from hydro.solver.program.program import Cones, Program
+from hydro.solver.engines.scaling import FAINT, Scaled, Solution
+from hydro.solver.program.program import Program
 
 Options = Mapping[str, bool | int | float | str]
 
@@ -32,8 +31,10 @@ LEAN: Options = {
 DEVEX = 1
 """The steepest edge would first work out a weight for every row, which takes seconds."""
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
-LOOSENED_FROM = 500
-"""Flows. With fewer, a second solve costs more than it saves."""
+ONE_BUS_FROM = 500
+"""Flows. A smaller grid is solved so quickly that a second solve is not worth trying."""
+LARGEST_COST = 1e5
+"""Costs are scaled to this, which keeps small ones well above HiGHS's absolute tolerances."""
 INTERRUPTIBLE_FROM = 30_000
 """Weights. A smaller solve is soon over, and a callback would queue it for Python's lock."""
 
@@ -42,18 +43,23 @@ class Highs:
     """One program in one engine, which starts each solve from the basis of the last."""
 
     def __init__(
-        self, scaled: Scaled, cost: Floats, constant: float, budget: Budget, *, whole: bool
+        self, scaled: Scaled, cost: Floats, constant: float, budget: Budget, *, integer: bool
     ) -> None:
-        program, self.scaled, self.budget = scaled.program, scaled, budget
-        assert not program.squares, "HiGHS is given linear objectives only"
-        self.cost, self.constant = cost, constant
-        self.matrix, self.floor, self.ceiling = scaled.matrix, scaled.floor, scaled.ceiling
-        if program.cones:
-            cuts, floor = _cuts(scaled)
-            self.matrix = sparse.vstack([self.matrix, cuts], format="csr")
+        assert not scaled.program.squares, "HiGHS is given linear objectives only"
+        self.scaled = scaled
+        self.budget = budget
+        self.cost = cost
+        self.constant = constant
+        self.matrix = scaled.matrix
+        self.floor = scaled.floor
+        self.ceiling = scaled.ceiling
+        if scaled.program.cones:
+            tangents, floor = _tangent_rows(scaled)
+            self.matrix = sparse.vstack([self.matrix, tangents], format="csr")
             self.floor = np.append(self.floor, floor)
             self.ceiling = np.append(self.ceiling, np.full(len(floor), np.inf))
-        self.unit = max(np.abs(cost).max(), 1e-9) / 1e5
+        self.cost_scale = max(np.abs(cost).max(), 1e-9) / LARGEST_COST
+        """The money in one unit of the engine's objective."""
         self.engine = highspy.Highs()  # type: ignore[no-untyped-call]
         self.set({"output_flag": False, "threads": 1, "simplex_scale_strategy": 0})
         status = self.engine.passModel(
@@ -62,8 +68,8 @@ class Highs:
             self.matrix.nnz,
             int(highspy.MatrixFormat.kRowwise),
             int(highspy.ObjSense.kMinimize),
-            constant / self.unit,
-            cost / self.unit,
+            constant / self.cost_scale,
+            cost / self.cost_scale,
             scaled.low,
             scaled.high,
             self.floor,
@@ -71,11 +77,11 @@ class Highs:
             self.matrix.indptr.astype(np.int32),
             self.matrix.indices.astype(np.int32),
             self.matrix.data,
-            (scaled.whole & whole).astype(np.int32),
+            (scaled.integer & integer).astype(np.int32),
         )
-        budget.work += 5e-3 + 1e-6 * self.matrix.nnz
+        budget.work += _loading_work(self.matrix.nnz)
         self.loaded = status != highspy.HighsStatus.kError
-        if self.matrix.nnz > INTERRUPTIBLE_FROM and not whole:
+        if self.matrix.nnz > INTERRUPTIBLE_FROM and not integer:
             self.engine.cbIpmInterrupt.subscribe(partial(_interrupt, budget))
 
     def set(self, options: Options) -> None:
@@ -84,14 +90,14 @@ class Highs:
             # Older releases lack some of the lean options, and are merely slower for it.
             assert known or name in LEAN, f"HiGHS refuses {name} = {value}"
 
-    def loosen(self) -> None:
+    def start_from_one_bus(self) -> None:
         """Start from the optimum with no limit on what flows either way at no cost.
 
         Presolve then reduces a network to one bus, and the few lines that bind take few steps.
         """
         scaled = self.scaled
-        columns = np.flatnonzero(scaled.two_way & (self.cost == 0)).astype(np.int32)
-        if len(columns) > LOOSENED_FROM:
+        columns = np.flatnonzero(scaled.is_two_way & (self.cost == 0)).astype(np.int32)
+        if len(columns) > ONE_BUS_FROM:
             # Costs that the engine disturbs would make flows of no cost take sides.
             self.set({"dual_simplex_cost_perturbation_multiplier": 0.0})
             unlimited = np.full(len(columns), np.inf)
@@ -110,9 +116,7 @@ class Highs:
             # The calling program has started HiGHS's threads with another count: take that.
             self.set({"threads": 0})
             failed = self.engine.run() == highspy.HighsStatus.kError
-        info, size = self.engine.getInfo(), self.matrix.nnz
-        steps = max(0, info.simplex_iteration_count) + 300 * max(0, info.ipm_iteration_count)
-        self.budget.work += 3e-4 + 5e-8 * size + steps * (1e-5 + 5e-7 * size**0.5)
+        self.budget.work += _solving_work(self.matrix.nnz, self.engine.getInfo())
         return Status.kUnknown if failed else self.engine.getModelStatus()
 
     def values(self) -> Floats | None:
@@ -123,10 +127,11 @@ class Highs:
 
     def solution(self, status: Status) -> Solution:
         """Of a linear program. The bound is worked out anew, by weak duality."""
-        scaled, values = self.scaled, self.values() if status == Status.kOptimal else None
+        scaled = self.scaled
+        values = self.values() if status == Status.kOptimal else None
         if values is None:
-            return scaled.nothing(np.inf if status == Status.kInfeasible else -np.inf)
-        duals = self.unit * np.array(self.engine.getSolution().row_dual)
+            return scaled.no_point(np.inf if status == Status.kInfeasible else -np.inf)
+        duals = self.cost_scale * np.array(self.engine.getSolution().row_dual)
         side = np.where(duals > 0, self.floor, self.ceiling)
         duals[np.isinf(side)] = 0.0
         terms = np.append(duals * np.where(np.isinf(side), 0.0, side), self.constant)
@@ -138,6 +143,24 @@ class Highs:
         )
 
 
+# Work is in about seconds of one core. It only has to be repeatable, and roughly in proportion.
+
+
+def _loading_work(weights: int) -> float:
+    return 5e-3 + 1e-6 * weights
+
+
+def _solving_work(weights: int, info: highspy.HighsInfo) -> float:
+    """A step of the interior-point method counts as 300 of the simplex method."""
+    steps = max(0, info.simplex_iteration_count) + 300 * max(0, info.ipm_iteration_count)
+    return float(3e-4 + 5e-8 * weights + steps * (1e-5 + 5e-7 * weights**0.5))
+
+
+def _root_work(weights: int) -> float:
+    """Presolve and cutting planes, of which HiGHS gives no count."""
+    return 0.01 + 5e-5 * weights
+
+
 def _interrupt(budget: Budget, event: highspy.highs.HighsCallbackEvent) -> None:
     """Not a method: the engine would hold its own holder, and outlive the solve."""
     event.interrupt(budget.spent)
@@ -146,22 +169,22 @@ def _interrupt(budget: Budget, event: highspy.highs.HighsCallbackEvent) -> None:
 def _resume(
     scaled: Scaled, cost: Floats, constant: float, basis: highspy.HighsBasis, budget: Budget
 ) -> Highs:
-    highs = Highs(scaled, cost, constant, budget, whole=False)
+    highs = Highs(scaled, cost, constant, budget, integer=False)
     highs.engine.setBasis(basis)
     highs.set({"simplex_dual_edge_weight_strategy": DEVEX})
     return highs
 
 
-def solve_linear(program: Program, budget: Budget, *, lenience: float = 0.0) -> Solution:
-    """Whole variables are taken as fractions."""
-    scaled = Scaled(program, lenience=lenience)
+def solve_linear(program: Program, budget: Budget, *, leeway: float = 0.0) -> Solution:
+    """Integers are taken as fractions."""
+    scaled = Scaled(program, leeway=leeway)
 
     def solve(cost: Floats, constant: float) -> Solution:
         if not len(cost):
-            return Solution(scaled.origin, scaled.duals(np.zeros(0)), constant)
-        highs = Highs(scaled, cost, constant, budget, whole=False)
+            return scaled.only_point(constant)
+        highs = Highs(scaled, cost, constant, budget, integer=False)
         highs.set({"primal_feasibility_tolerance": 1e-9})
-        highs.loosen()
+        highs.start_from_one_bus()
         return highs.solution(highs.run())
 
     return scaled.with_capped_costs(solve)
@@ -176,18 +199,18 @@ def solve_integer(
     seed: int = 0,
     start: Floats | None = None,
     options: Options = LEAN,
-    lenience: float = 0.0,
+    leeway: float = 0.0,
 ) -> Solution:
     """The effort is limited by `nodes`, not by the clock, so that a seed decides the result.
 
     `gap` is a cost. `start` has values for the first of the program's variables.
     """
-    scaled = Scaled(program, lenience=lenience)
-    if not scaled.whole.any():
-        return solve_linear(program, budget, lenience=lenience)
+    scaled = Scaled(program, leeway=leeway)
+    if not scaled.integer.any():
+        return solve_linear(program, budget, leeway=leeway)
     limits = {"random_seed": seed, "mip_max_nodes": nodes, "mip_rel_gap": 0.0, **options}
     branch = partial(_branch, scaled, budget, limits, gap, start)
-    return scaled.with_capped_costs(branch, once=gap == np.inf)
+    return scaled.with_capped_costs(branch, any_point=gap == np.inf)
 
 
 def _branch(
@@ -199,50 +222,43 @@ def _branch(
     cost: Floats,
     constant: float,
 ) -> Solution:
-    highs = Highs(scaled, cost, constant, budget, whole=True)
-    highs.set({**options, "mip_abs_gap": min(gap / highs.unit, 1e15)})
+    highs = Highs(scaled, cost, constant, budget, integer=True)
+    highs.set({**options, "mip_abs_gap": min(gap / highs.cost_scale, 1e15)})
     # HiGHS would complete a partial start by a search of its own, off the clock.
-    if start is not None and not scaled.program.whole[len(start) :].any():
+    if start is not None and not scaled.program.integer[len(start) :].any():
         values = scaled.start(start)
-        given = np.flatnonzero(scaled.whole & (values >= scaled.low) & (values <= scaled.high))
+        given = np.flatnonzero(scaled.integer & (values >= scaled.low) & (values <= scaled.high))
         highs.engine.setSolution(len(given), given.astype(np.int32), values[given])
     if highs.matrix.nnz * int(options["mip_max_nodes"]) > 30 * INTERRUPTIBLE_FROM:
         highs.engine.cbMipInterrupt.subscribe(partial(_interrupt, budget))
     status = highs.run()
-    budget.work += 0.01 + 5e-5 * highs.matrix.nnz
+    budget.work += _root_work(highs.matrix.nnz)
     if status == Status.kInfeasible:
-        return scaled.nothing(np.inf)
+        return scaled.no_point(np.inf)
     if status != Status.kOptimal and status not in STOPPED:
-        return scaled.nothing(-np.inf)
-    found, bound = highs.values(), highs.unit * highs.engine.getInfo().mip_dual_bound
+        return scaled.no_point(-np.inf)
+    found = highs.values()
+    bound = highs.cost_scale * highs.engine.getInfo().mip_dual_bound
     bound = bound if np.isfinite(bound) else -np.inf
     if found is None:
-        return scaled.nothing(bound)
-    found[scaled.whole] = found[scaled.whole].round()
+        return scaled.no_point(bound)
+    found[scaled.integer] = found[scaled.integer].round()
     duals = np.zeros(len(scaled.kept))
     return Solution(scaled.point(found), duals, bound, finished=status == Status.kOptimal)
 
 
-def _cuts(scaled: Scaled) -> tuple[sparse.csr_array, Floats]:
-    """Rows that are at least their floors, each scaled to a largest weight of 1."""
-    cuts, constant = scaled.affine([_tangents(cones) for cones in scaled.program.cones])
-    row = np.repeat(np.arange(len(constant)), np.diff(cuts.indptr))
+def _tangent_rows(scaled: Scaled) -> tuple[sparse.csr_array, Floats]:
+    """In place of the cones: rows that are at least their floors, with a largest weight of 1."""
+    rows, constant = scaled.affine([cones.tangents()[0] for cones in scaled.program.cones])
+    row = np.repeat(np.arange(len(constant)), np.diff(rows.indptr))
     norm = np.zeros(len(constant))
-    np.maximum.at(norm, row, np.abs(cuts.data))
+    np.maximum.at(norm, row, np.abs(rows.data))
     kept = norm > 1e-9 * (1 + np.abs(constant))
-    cuts.data /= norm[row]
-    faint = np.abs(cuts.data) <= 2e-9
-    most = np.maximum(cuts.data * scaled.low[cuts.indices], cuts.data * scaled.high[cuts.indices])
-    cuts.data[faint] = 0.0
-    floor = -constant[kept] / norm[kept] - np.bincount(row, most * faint, len(norm))[kept]
-    cuts.eliminate_zeros()
-    return cuts[np.flatnonzero(kept)], floor
-
-
-def _tangents(cones: Cones) -> Linear:
-    """|b|² ≤ s c implies c − 2 a·b + |a|² s ≥ 0 for every sample a."""
-    samples = cones.samples()
-    sample, cone = np.nonzero(~np.isnan(samples).any(axis=2))
-    at = samples[sample, cone]
-    norm: Floats = (at**2).sum(axis=1)
-    return cones.cap[cone] - (cones.bases[cone] * (2 * at)).sum(1) + cones.share[cone] * norm
+    rows.data /= norm[row]
+    # The engine would drop these weights, so their rows are widened by what they could add.
+    is_faint = np.abs(rows.data) <= FAINT
+    most = np.maximum(rows.data * scaled.low[rows.indices], rows.data * scaled.high[rows.indices])
+    rows.data[is_faint] = 0.0
+    floor = -constant[kept] / norm[kept] - np.bincount(row, most * is_faint, len(norm))[kept]
+    rows.eliminate_zeros()
+    return rows[np.flatnonzero(kept)], floor

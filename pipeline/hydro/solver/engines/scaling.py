@@ -10,10 +10,19 @@ from scipy import sparse
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
 from hydro.solver.program.linear import Linear
-from hydro.solver.program.program import PRICED, Program
+from hydro.solver.program.program import Program, RowKind
 
-DEAR = 1e4
+COST_CAP = 1e4
 """No variable costs more than so many times the usual, until it turns out to be needed."""
+CAP_GROWTH = 100
+CONFLICT = 1e-7
+"""The share of its terms by which a row or a bound has to be missed for there to be no point."""
+FIXED = 1e-10
+"""A variable whose range is a smaller share of its size is taken as a constant."""
+FAINT = 2e-9
+"""HiGHS drops a weight of 1e-9 or less, beside a largest one of 1."""
+LEAST_NORM = 1e-5
+"""The share of a row's constant terms below which its weights are not scaled up any further."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,77 +39,28 @@ class Solution:
 
 
 class Scaled:
-    """The engine's variables are the free ones, less their `origin`, over their `scale`."""
+    """The engine's variables are the free ones:  (x − origin) / scale
 
-    def __init__(self, program: Program, *, lenience: float = 0.0) -> None:
-        """With `lenience`, each bound gives by that share of itself, and each row by less."""
+    Its rows are those that can bind, each divided by its largest weight.
+    """
+
+    def __init__(self, program: Program, *, leeway: float = 0.0) -> None:
+        """With `leeway`, each bound gives by that share of itself, and each row by less."""
         self.program = program
-        matrix, floor, ceiling, kind = program.constraints()
         self.impossible = False
-        height, column = len(floor), matrix.indices
-        self._row = row = np.repeat(np.arange(height), np.diff(matrix.indptr))
-        low, high = program.low.copy(), program.high.copy()
+        matrix, floor, ceiling, kind = program.constraints()
+        self._row = np.repeat(np.arange(len(floor)), np.diff(matrix.indptr))
 
-        # Fixed choices first and alone: their huge weights cancel exactly.
-        chosen = np.where(program.whole & (low == high), low, 0.0)
-        floor, ceiling = floor - matrix @ chosen, ceiling - matrix @ chosen
-        low, high = low - chosen, high - chosen
-        self._rows_to_bounds(matrix, floor, ceiling, kind != PRICED, low, high)
-        size = np.maximum(np.abs(low), np.abs(high))
-        self.impossible |= bool((low - high > 1e-7 * (1 + size)).any())
-        self.free: Flags = high - low > 1e-10 * (1 + size)
-        self.scale = np.where(program.whole, 1.0, np.minimum(high - low, program.size)) * self.free
-        origin = np.where(high - low > program.size, np.clip(0.0, low, high), low)
-        origin = np.clip(origin, program.low - chosen, program.high - chosen)
-        self.origin, self.whole = origin + chosen, program.whole[self.free]
-        self._ends = low[self.free] + 0.0, high[self.free] + 0.0
-        self.two_way: Flags = (self._ends[0] < 0) & (self._ends[1] > 0)
-        self.low, self.high = (
-            (end - origin[self.free]) / self.scale[self.free] for end in self._ends
-        )
+        # Fixed integers first and alone: their huge weights cancel exactly.
+        chosen = np.where(program.integer & (program.low == program.high), program.low, 0.0)
+        floor = floor - matrix @ chosen
+        ceiling = ceiling - matrix @ chosen
+        low = program.low - chosen
+        high = program.high - chosen
+        self._rows_to_bounds(matrix, floor, ceiling, kind != RowKind.PRICED, low, high)
+        origin = self._scale_variables(low, high, chosen, leeway)
+        self._scale_rows(matrix, floor, ceiling, low - origin, high - origin, origin, leeway)
 
-        if lenience:
-            self.low, self.high = (
-                end + sign * lenience * np.abs(limit) * ~self.whole / self.scale[self.free]
-                for end, limit, sign in zip((self.low, self.high), self._ends, (-1, 1), strict=True)
-            )
-        self._edges = [(end - origin[self.free]) / self.scale[self.free] for end in self._ends]
-
-        weight, shift = matrix.data * self.scale[column], matrix @ origin
-        floor, ceiling = floor - shift, ceiling - shift
-        ends = matrix.data * (low - origin)[column], matrix.data * (high - origin)[column]
-        down, up = np.minimum(*ends) * self.free[column], np.maximum(*ends) * self.free[column]
-        least, most = np.bincount(row, down, height), np.bincount(row, up, height)
-        terms = 1 + np.bincount(row, np.abs(matrix.data * origin[column]), height)
-        missed = np.maximum((floor - most) / (terms + most), (least - ceiling) / (terms - least))
-        self.impossible |= bool((missed > 1e-7).any())
-        # A row that is missed by a rounding error is moved to where it can just be met.
-        floor, ceiling = np.minimum(floor, most), np.maximum(ceiling, least)
-        norm = np.zeros(height)
-        np.maximum.at(norm, row, np.abs(weight))
-        # HiGHS would drop these weights, so their rows are widened by what they could add.
-        faint = np.abs(weight) <= 2e-9 * np.maximum(norm, 1e-5 * terms)[row]
-        equal = floor == ceiling
-        floor = np.where(
-            equal | (floor > least), floor - np.bincount(row, up * faint, height), -np.inf
-        )
-        ceiling = np.where(
-            equal | (ceiling < most), ceiling - np.bincount(row, down * faint, height), np.inf
-        )
-        give = lenience / 100 * terms * ~equal
-        floor, ceiling = floor - give, ceiling + give
-        # Scaled up, a row of next to nothing would turn its rounding errors into a constraint.
-        self.kept: Flags = (norm > 1e-9 * terms) & ((floor > -np.inf) | (ceiling < np.inf))
-        norm = np.maximum(norm, 1e-5 * terms)
-        self.norm = norm[self.kept]
-        self.floor, self.ceiling = floor[self.kept] / self.norm, ceiling[self.kept] / self.norm
-        entry = self.kept[row] & ~faint
-        self._place = np.cumsum(self.free) - 1
-        starts = np.append(0, np.cumsum(np.bincount(row[entry], minlength=height)[self.kept]))
-        self.matrix = sparse.csr_array(
-            (weight[entry] / norm[row[entry]], self._place[column[entry]], starts),
-            shape=(len(self.norm), len(self.low)),
-        )
         gradient, constant = program.objective()
         self.cost = (gradient * self.scale)[self.free]
         self.constant = constant + float((gradient * self.origin).sum())
@@ -110,26 +70,111 @@ class Scaled:
         matrix: sparse.csr_array,
         floor: Floats,
         ceiling: Floats,
-        plain: Flags,
+        may_go: Flags,
         low: Floats,
         high: Floats,
     ) -> None:
-        """A row with one free variable is a bound, unless its dual is wanted."""
-        free, row = (low < high)[matrix.indices], self._row
-        lone = plain & (np.bincount(row, free, len(floor)) == 1)
+        """A row with one free variable narrows `low` and `high`, unless its dual is wanted."""
+        is_free = (low < high)[matrix.indices]
+        is_single = may_go & (np.bincount(self._row, is_free, len(floor)) == 1)
         # A weight that is a rounding error would make a bound of another.
-        entry = np.flatnonzero(
-            lone[row] & (np.abs(matrix.data) * (high - low)[matrix.indices] > 1e-8)
-        )
-        at, column = row[entry], matrix.indices[entry]
-        rest = (matrix @ np.where(low < high, 0.0, low))[at]
-        ends = (floor[at] - rest) / matrix.data[entry], (ceiling[at] - rest) / matrix.data[entry]
-        first, last, whole = np.minimum(*ends), np.maximum(*ends), self.program.whole[column]
+        matters = np.abs(matrix.data) * (high - low)[matrix.indices] > 1e-8
+        entry = np.flatnonzero(is_single[self._row] & matters)
+        row = self._row[entry]
+        column = matrix.indices[entry]
+        rest = (matrix @ np.where(low < high, 0.0, low))[row]
+        ends = (floor[row] - rest) / matrix.data[entry], (ceiling[row] - rest) / matrix.data[entry]
+        integer = self.program.integer[column]
+        first = np.where(integer, np.ceil(np.minimum(*ends) - 1e-6), np.minimum(*ends))
+        last = np.where(integer, np.floor(np.maximum(*ends) + 1e-6), np.maximum(*ends))
         # Within the old bounds, so that it is the row that is found missed, by its own measure.
-        limits = low[column], high[column]
-        np.maximum.at(low, column, np.clip(np.where(whole, np.ceil(first - 1e-6), first), *limits))
-        np.minimum.at(high, column, np.clip(np.where(whole, np.floor(last + 1e-6), last), *limits))
+        old = low[column], high[column]
+        np.maximum.at(low, column, np.clip(first, *old))
+        np.minimum.at(high, column, np.clip(last, *old))
         low[column] = np.minimum(low[column], high[column])
+
+    def _scale_variables(self, low: Floats, high: Floats, chosen: Floats, leeway: float) -> Floats:
+        """Returns the origin, less the `chosen` integers."""
+        program = self.program
+        size = 1 + np.maximum(np.abs(low), np.abs(high))
+        self.impossible |= bool((low - high > CONFLICT * size).any())
+        self.free: Flags = high - low > FIXED * size
+        self.integer = program.integer[self.free]
+        self.scale = (
+            np.where(program.integer, 1.0, np.minimum(high - low, program.size)) * self.free
+        )
+        self._place = np.cumsum(self.free) - 1
+
+        # A bound that stands for "no limit" is too far away to count from.
+        origin = np.where(high - low > program.size, np.clip(0.0, low, high), low)
+        origin = np.clip(origin, program.low - chosen, program.high - chosen)
+        self.origin = origin + chosen
+
+        scale = self.scale[self.free]
+        self._true_low = low[self.free] + 0.0
+        self._true_high = high[self.free] + 0.0
+        self.is_two_way: Flags = (self._true_low < 0) & (self._true_high > 0)
+        self._firm_low = (self._true_low - origin[self.free]) / scale
+        self._firm_high = (self._true_high - origin[self.free]) / scale
+        self.low = self._firm_low - leeway * np.abs(self._true_low) * ~self.integer / scale
+        self.high = self._firm_high + leeway * np.abs(self._true_high) * ~self.integer / scale
+        return origin
+
+    def _scale_rows(
+        self,
+        matrix: sparse.csr_array,
+        floor: Floats,
+        ceiling: Floats,
+        low: Floats,
+        high: Floats,
+        origin: Floats,
+        leeway: float,
+    ) -> None:
+        """`low` and `high` count from the `origin`."""
+        row, column, height = self._row, matrix.indices, len(floor)
+
+        def by_row(terms: Floats) -> Floats:
+            return np.bincount(row, terms, height).astype(np.float64, copy=False)
+
+        shift = matrix @ origin
+        floor = floor - shift
+        ceiling = ceiling - shift
+        constants = 1 + by_row(np.abs(matrix.data * origin[column]))
+        ends = matrix.data * low[column], matrix.data * high[column]
+        least_term = np.minimum(*ends) * self.free[column]
+        most_term = np.maximum(*ends) * self.free[column]
+        least, most = by_row(least_term), by_row(most_term)
+        too_high = (floor - most) / (constants + most)
+        too_low = (least - ceiling) / (constants - least)
+        self.impossible |= bool((np.maximum(too_high, too_low) > CONFLICT).any())
+        # A row that is missed by a rounding error is moved to where it can just be met.
+        floor = np.minimum(floor, most)
+        ceiling = np.maximum(ceiling, least)
+
+        weight = matrix.data * self.scale[column]
+        largest = np.zeros(height)
+        np.maximum.at(largest, row, np.abs(weight))
+        norm = np.maximum(largest, LEAST_NORM * constants)
+        # The engine would drop these weights, so their rows are widened by what they could add.
+        is_faint = np.abs(weight) <= FAINT * norm[row]
+        is_equation = floor == ceiling
+        give = leeway / 100 * constants * ~is_equation
+        floor_binds = is_equation | (floor > least)
+        ceiling_binds = is_equation | (ceiling < most)
+        floor = np.where(floor_binds, floor - by_row(most_term * is_faint) - give, -np.inf)
+        ceiling = np.where(ceiling_binds, ceiling - by_row(least_term * is_faint) + give, np.inf)
+
+        # Scaled up, a row of next to nothing would turn its rounding errors into a constraint.
+        self.kept: Flags = (largest > 1e-9 * constants) & ((floor > -np.inf) | (ceiling < np.inf))
+        self.norm = norm[self.kept]
+        self.floor = floor[self.kept] / self.norm
+        self.ceiling = ceiling[self.kept] / self.norm
+        entry = self.kept[row] & ~is_faint
+        starts = np.append(0, np.cumsum(np.bincount(row[entry], minlength=height)[self.kept]))
+        self.matrix = sparse.csr_array(
+            (weight[entry] / norm[row[entry]], self._place[column[entry]], starts),
+            shape=(len(self.norm), len(self.low)),
+        )
 
     def affine(self, values: Sequence[Linear]) -> tuple[sparse.csr_array, Floats]:
         """Expressions in the engine's variables: a matrix, and a vector of constants."""
@@ -141,11 +186,11 @@ class Scaled:
         return sparse.csr_array(arrays, shape=(len(constant), len(self.low))), constant
 
     def point(self, values: Floats) -> Floats:
-        """An engine never quite reaches a bound, and a stop should read as exactly 0."""
+        """From the engine's values. It never quite reaches a bound, and a stop should read as 0."""
         point = self.origin.copy()
-        inside = point[self.free] + self.scale[self.free] * values
-        inside = np.where(values < self._edges[0] + 1e-9, self._ends[0], inside)
-        point[self.free] = np.where(values > self._edges[1] - 1e-10, self._ends[1], inside)
+        unscaled = point[self.free] + self.scale[self.free] * values
+        unscaled = np.where(values < self._firm_low + 1e-9, self._true_low, unscaled)
+        point[self.free] = np.where(values > self._firm_high - 1e-10, self._true_high, unscaled)
         return point
 
     def values(self, point: Floats) -> Floats:
@@ -165,24 +210,26 @@ class Scaled:
         terms = np.minimum(slope * self.low, slope * self.high)
         return float(terms.sum() - 1e-14 * np.abs(terms).sum())
 
-    def nothing(self, bound: float) -> Solution:
+    def no_point(self, bound: float) -> Solution:
         return Solution(None, np.zeros(len(self.kept)), bound, finished=bound == np.inf)
 
+    def only_point(self, objective: float) -> Solution:
+        """Of a program without a free variable."""
+        return Solution(self.origin, np.zeros(len(self.kept)), objective)
+
     def with_capped_costs(
-        self, solve: Callable[[Floats, float], Solution], *, once: bool = False
+        self, solve: Callable[[Floats, float], Solution], *, any_point: bool = False
     ) -> Solution:
         """An engine's tolerances are absolute, so one huge price would drown all the others.
 
         Such a price is lowered, counting from the variable's cheap end. No point costs more for
         that, so a bound stays true, and a point at that end is as good as it was. Otherwise it
-        is solved again under a higher cap, unless any point will do and it is solved `once`.
+        is solved again under a higher cap, unless `any_point` will do.
         """
         if self.impossible:
-            return self.nothing(np.inf)
-        cap, cheap_end = (
-            DEAR * self.program.usual_cost,
-            np.where(self.cost > 0, self.low, self.high),
-        )
+            return self.no_point(np.inf)
+        cap = COST_CAP * self.program.usual_cost
+        cheap_end = np.where(self.cost > 0, self.low, self.high)
         earlier = None
         while True:
             cost = np.clip(self.cost, -cap, cap)
@@ -190,12 +237,12 @@ class Scaled:
             if solution.point is None:
                 # Prices do not decide whether there is a point, so the engine has failed on them.
                 return replace(earlier, finished=False) if earlier else solution
-            if once or (cost == self.cost).all():
+            is_capped = cost != self.cost
+            if any_point or not is_capped.any():
                 return solution
             values = self.values(solution.point)
-            used = (cost != self.cost) & (np.abs(values - cheap_end) > 2e-8)
-            if not used.any():
-                return replace(
-                    solution, point=self.point(np.where(cost == self.cost, values, cheap_end))
-                )
-            earlier, cap = solution, max(np.abs(self.cost[used]).min(), cap) * 100
+            is_needed = is_capped & (np.abs(values - cheap_end) > 2e-8)
+            if not is_needed.any():
+                return replace(solution, point=self.point(np.where(is_capped, cheap_end, values)))
+            earlier = solution
+            cap = max(np.abs(self.cost[is_needed]).min(), cap) * CAP_GROWTH

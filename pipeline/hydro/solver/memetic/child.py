@@ -5,47 +5,53 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydro.solver.budget import Budget
-from hydro.solver.program.plan import Plan
-from hydro.solver.search.refinement import grow
+from hydro.solver.program.candidate import Candidate
+from hydro.solver.search.refinement import develop, refine
 
-CLOSE = 3e-6
-"""Branch and bound stops within this share of the objective."""
-WIDE = 40_000
-"""Variables. With more, a move has to be quick rather than thorough."""
-STRETCHES = 600
-"""About how many stretches of curves branch and bound can choose among at once."""
+MOVE_GAP = 3e-6
+"""A move's branch and bound stops within this share of the objective: a third of `--gap`."""
+MANY_VARIABLES = 40_000
+"""With more, a move has to be quick rather than thorough."""
+MOST_SEGMENTS = 600
+"""About how many segments of curves branch and bound can choose among at once."""
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class Task:
     """All that one child is made from."""
 
-    mother: Plan
-    father: Plan
+    mother: Candidate
+    father: Candidate
     random: np.random.Generator
     size: float
+    """About how many cells the move is to make anew."""
     number: int
     """How many children have come before."""
-    admission: float
+    cutoff: float
+    """The objective that a child has to undercut to join the population."""
     known: frozenset[bytes]
     """The genes that have been refined already."""
     budget: Budget
 
-    @property
-    def seed(self) -> int:
+    def draw_seed(self) -> int:
         return int(self.random.integers(2**31))
 
 
 @dataclass(frozen=True, eq=False)
 class Child:
-    plan: Plan | None = None
-    proposed: Plan | None = None
+    refined: Candidate | None = None
+    proposed: Candidate | None = None
+    """As the move made it."""
     finished: bool | None = None
     """Whether branch and bound, if it had a part, got to the end."""
     bound: float = -np.inf
 
 
-def raised(proposed: Plan, order: Order, *, outlined: bool = False, again: bool = False) -> Child:
-    if proposed.genes in order.known and not again:
+def child_of(
+    proposed: Candidate, task: Task, *, is_close: bool = False, even_if_known: bool = False
+) -> Child:
+    """Refine a proposal. One that `is_close` to its optimum needs no convex step first."""
+    if proposed.genes in task.known and not even_if_known:
         return Child()
-    return Child(grow(proposed, order.budget, order.admission, outlined=outlined), proposed)
+    improve = refine if is_close else develop
+    return Child(improve(proposed, task.budget, task.cutoff), proposed)

@@ -4,40 +4,47 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hydro.solver.arrays import Flags, Floats
-from hydro.solver.program.problem import Problem
+from hydro.solver.program.problem import NO_OWNER, Problem
 
 Random = np.random.Generator
+
+SAME = 1e-3
+"""Two values of a choice that are so near are the same, though a relaxation gave one."""
+HEAD_START = 0.4
+"""Random rounding begins with up to so much of each option owed, or overdrawn."""
 
 
 class Genome:
     """A cell is the genes of one owner in one period."""
 
     def __init__(self, problem: Problem, periods: int) -> None:
-        self.problem, self.periods = problem, periods
+        self.problem = problem
+        self.periods = periods
         self._genes = np.flatnonzero(problem.genes)
-        self._cell = problem.owner[self._genes], problem.period[self._genes]
+        self._owner = problem.owner[self._genes]
+        self._period = problem.period[self._genes]
         owners = max((choice.owner.max() + 1 for choice in problem.statement.choices), default=0)
         self.open = np.zeros((owners, periods), np.bool_)
-        self.open[self._cell] = True
+        """The cells that have a choice to make."""
+        self.open[self._owner, self._period] = True
 
     def genes(self, cells: Flags) -> Flags:
+        """By variable."""
         chosen = np.zeros(self.problem.width, np.bool_)
-        chosen[self._genes] = cells[self._cell]
+        chosen[self._genes] = cells[self._owner, self._period]
         return chosen
 
     def machines(self, cells: Flags) -> Flags:
-        """The flows and outputs that the genes of these cells switch."""
+        """By variable: the flows and outputs that the genes of these cells switch."""
         owner = self.problem.machine_owner
-        switched: Flags = owner >= 0
+        switched: Flags = owner != NO_OWNER
         switched[switched] = cells[owner[switched], self.problem.period[switched]]
         return switched
 
     def differing(self, first: Floats, second: Floats) -> Flags:
-        cells, differs = (
-            np.zeros(self.open.shape, np.bool_),
-            np.abs(first - second)[self._genes] > 1e-3,
-        )
-        cells[self._cell[0][differs], self._cell[1][differs]] = True
+        differs = np.abs(first - second)[self._genes] > SAME
+        cells = np.zeros(self.open.shape, np.bool_)
+        cells[self._owner[differs], self._period[differs]] = True
         return cells
 
     def switching(self, point: Floats) -> Flags:
@@ -49,38 +56,44 @@ class Genome:
         return cells & self.open
 
     def widened(self, cells: Flags, periods: int) -> Flags:
-        return self.widened_span(cells, periods) & self.open
+        """With the open cells that are within so many periods of them."""
+        return widened(cells, periods) & self.open
 
-    @staticmethod
-    def widened_span(span: Flags, periods: int) -> Flags:
-        padded = np.pad(span, [(0, 0)] * (span.ndim - 1) + [(periods, periods)])
-        return np.asarray(sliding_window_view(padded, 2 * periods + 1, axis=-1).any(axis=-1))
-
-    def span(self, cells: Flags, most: float, random: Random) -> Flags:
-        """A span of time that holds about so many of the cells."""
-        total = np.cumsum(cells.sum(axis=0))
-        first = np.clip(
-            random.uniform(-most / 2, total[-1] - most / 2), 0, max(0, total[-1] - most)
-        )
+    def random_span(self, cells: Flags, most: float, random: Random) -> Flags:
+        """By period: a span of time that holds about so many of the cells."""
+        so_far = np.cumsum(cells.sum(axis=0))
+        total = so_far[-1]
+        # Drawn from beyond both ends, so that the first and last periods get their share.
+        skipped = np.clip(random.uniform(-most / 2, total - most / 2), 0, max(0, total - most))
+        first = np.searchsorted(so_far, skipped, "right") if total > most else 0
         period = np.arange(self.periods)
-        start = np.searchsorted(total, first, "right") if total[-1] > most else 0
-        return np.asarray((period >= start) & ((total <= first + most) | (period == start)))
+        return np.asarray((period >= first) & ((so_far <= skipped + most) | (period == first)))
 
     def rounded(self, fractions: Floats, random: Random | None) -> Floats:
-        """Whole choices, each made about as often as its fractions add up to."""
+        """Sum-up rounding: each choice is made about as often as its fractions add up to."""
         point = fractions.copy()
         for choice in self.problem.statement.choices:
             shares = choice.options.at(fractions)
+            # To be stopped is one more option.
             shares = np.dstack([shares, choice.most - shares.sum(axis=2)])
-            whole = np.floor(shares + 1e-3)
-            due = random.uniform(-0.4, 0.4, shares[:, 0].shape) if random else 0 * shares[:, 0]
+            counts = np.floor(shares + SAME)
+            owed = np.zeros(shares[:, 0].shape)
+            if random:
+                owed = random.uniform(-HEAD_START, HEAD_START, owed.shape)
             for period in range(self.periods):
-                left = shares[:, period] - whole[:, period]
-                due += left
-                rank = np.argsort(np.argsort(np.where(left > 1e-3, -due, np.inf), axis=1), axis=1)
-                extra = rank < left.sum(axis=1, keepdims=True).round()
-                whole[:, period] += extra
-                due -= extra
-            point[choice.options.columns[..., 0]] = whole[..., :-1]
+                left = shares[:, period] - counts[:, period]
+                owed += left
+                most_owed_first = np.argsort(np.where(left > SAME, -owed, np.inf), axis=1)
+                rank = np.argsort(most_owed_first, axis=1)
+                gets_one = rank < left.sum(axis=1, keepdims=True).round()
+                counts[:, period] += gets_one
+                owed -= gets_one
+            point[choice.options.column] = counts[..., :-1]
         point[0] = 0.0
         return point
+
+
+def widened(span: Flags, periods: int) -> Flags:
+    """With all that is within so many periods of it, along the last axis."""
+    padded = np.pad(span, [(0, 0)] * (span.ndim - 1) + [(periods, periods)])
+    return np.asarray(sliding_window_view(padded, 2 * periods + 1, axis=-1).any(axis=-1))

@@ -4,35 +4,37 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hydro.solver.program.plan import Plan
+from hydro.solver.program.candidate import Candidate
+
+TOURNAMENT = 3
 
 
 @dataclass
 class Population:
     size: int
-    members: list[Plan] = field(default_factory=list)
+    members: list[Candidate] = field(default_factory=list)
+    """The best first. Until there are enough schedules, some may break rules."""
     history: list[tuple[float, float, float]] = field(default_factory=list)
 
     @property
-    def best(self) -> Plan | None:
+    def best(self) -> Candidate | None:
         """The best feasible member."""
         return self.members[0] if self.members and self.members[0].feasible else None
 
     @property
-    def admission(self) -> float:
+    def cutoff(self) -> float:
         """The objective that a child has to undercut."""
         full = len(self.members) == self.size and self.members[-1].feasible
         return self.members[-1].objective if full else np.inf
 
-    def admit(self, child: Plan) -> None:
-        distinct: dict[bytes, Plan] = {}
-        for member in sorted([*self.members, child], key=lambda plan: plan.standing):
+    def admit(self, child: Candidate) -> None:
+        distinct: dict[bytes, Candidate] = {}
+        for member in sorted([*self.members, child], key=lambda one: one.rank):
             distinct.setdefault(member.genes, member)
         self.members = list(distinct.values())[: self.size]
 
-    def pick(self, random: np.random.Generator) -> Plan:
-        """By a tournament of three."""
-        return self.members[int(random.integers(len(self.members), size=3).min())]
+    def pick(self, random: np.random.Generator) -> Candidate:
+        return self.members[int(random.integers(len(self.members), size=TOURNAMENT).min())]
 
     def close_generation(self) -> None:
         costs = [member.objective for member in self.members] or [np.nan]

@@ -1,113 +1,154 @@
-"""Tries at a better bound, each dearer than the last, for as long as they bring something."""
+"""Tries at a better bound, each dearer than the last, for as long as they bring something.
+
+First come those that are made once: the tightened relaxation, and the Lagrangian bound. Then come
+trees over the whole relaxation. After a tree that was cut short the next has more nodes, and after
+one that was searched to its end the next has the curves in more pieces.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from hydro.solver.memetic.child import STRETCHES, Child, Order
+from hydro.solver.memetic.child import MOST_SEGMENTS, Child, Task
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.problem import Problem
-from hydro.solver.search.branching import prove
-from hydro.solver.search.periods import bound_by_periods
-from hydro.solver.search.refinement import grow
-from hydro.solver.search.relaxation import Relaxation, bound_with_cuts
+from hydro.solver.search.branching import Branching, prove
+from hydro.solver.search.lagrangian import lagrangian_bound
+from hydro.solver.search.refinement import develop, refine
+from hydro.solver.search.relaxation import Relaxation, tightened_bound
 
-FIRST_NODES, GROWTH = 50, 15
+FIRST_NODES = 50
+NODE_GROWTH = 15
+WORK_GROWTH = 5
+"""Much of a tree's work is at its root, so the work grows more slowly than the nodes."""
+NODES_WITHOUT_SCHEDULE = 10
+"""So many times as many: the tree ends at its first candidate, or shows that there is none."""
+MOST_TREES = 12
 MOST_WORK = 100.0
 """No try is begun that is expected to take more."""
-SLOW_TREE = 5
-"""A tree over valve points or a large fleet takes longer. Breeding waits for one that is late."""
 WORTHWHILE = 0.03
-"""The share of the gap that a try has to close for a dearer one of its kind to follow."""
+"""The share of the gap that a tree has to close for a larger one to follow."""
 
-Try = tuple[Callable[[Order], Child], float]
-"""With the work that it is expected to take."""
+# What each kind of try is expected to take. Breeding waits for one that is late.
+FIRST_TREE_WORK = 20
+LAGRANGIAN_WORK = 40
+"""Both in quick children."""
+TIGHTENED_WORK = 3e-3
+TIGHTENED_GROWTH = 1.1
+"""Per element of a curve, and the power by which it grows with their number."""
+HEAD_START = 20
+"""Among many curves it is begun before the first schedule, and is mostly done when waited for."""
+SLOW_TREE = 5
+"""A tree over valve points or a large fleet takes so many times as long."""
+LARGE_CHILD = 0.1
+"""Work. A problem whose quick child takes more is large."""
+
+# How many children in a row have to bring nothing before a tree is tried.
+WAIT_WITHOUT_SCHEDULE = 3
+WAIT = 12
+WAIT_AMONG_VALVE_POINTS = 150
+"""There most children are quick and in vain, and a late one may still gain."""
+
+# The most segments of curves in a tree, in multiples of what a move can choose among.
+SEGMENTS_WITHOUT_SCHEDULE = 8.0
+SEGMENTS = 2.0
+SEGMENTS_AMONG_VALVE_POINTS = 0.2
+"""There each piece is one for every gap between two valve points."""
+
+LAST_REFINEMENT = 0.3
+"""Seconds past the time limit, for a candidate that a tree has found just before it."""
+
+
+class Try(NamedTuple):
+    make: Callable[[Task], Child]
+    work: float
 
 
 class Prover:
-    def __init__(self, problem: Problem, relaxation: Relaxation, gap: float, unit: float) -> None:
-        self.problem, self.relaxation, self.gap = problem, relaxation, gap
-        self.nodes, self.pieces, self.work, self.tries = FIRST_NODES, 1, 20 * unit, 0
-        self.exhausted, self.slow = False, problem.is_rough or (problem.is_linear and unit > 0.1)
-        self.singles: list[Try] = []
-        """Tried once each, and without waiting for the search to fall idle."""
-        work = 3e-3 * problem.lanes**1.1
-        self.has_cuts = bool(problem.statement.cuts) and work < MOST_WORK
-        if self.has_cuts:
-            # On a crowded problem it has had a head start by the time that it is waited for.
-            self.singles.append((self._with_cuts, work / (20 if problem.is_crowded else 1)))
-        if relaxation.plan and (problem.is_rough or problem.genes.any()) and unit < 0.1:
-            self.singles.append((self._by_periods, 40 * unit))
+    def __init__(
+        self, problem: Problem, relaxation: Relaxation, gap: float, child_work: float
+    ) -> None:
+        self.problem = problem
+        self.relaxation = relaxation
+        self.gap = gap
+        self.nodes = FIRST_NODES
+        self.pieces = 1
+        self.tree_work = FIRST_TREE_WORK * child_work
+        self.trees = 0
+        self.exhausted = problem.has_many_curves
+        is_large_fleet = problem.is_linear and child_work > LARGE_CHILD
+        self.has_slow_trees = problem.has_nonconvex_cost or is_large_fleet
+
+        self.single_tries: list[Try] = []
+        work = TIGHTENED_WORK * problem.curve_elements**TIGHTENED_GROWTH
+        self.can_tighten = bool(problem.statement.valid_inequalities) and work < MOST_WORK
+        if self.can_tighten:
+            waited_for = work / HEAD_START if problem.has_many_curves else work
+            self.single_tries.append(Try(self._tighten, waited_for))
+        has_choices = problem.has_nonconvex_cost or problem.genes.any()
+        if relaxation.rounded and has_choices and child_work < LARGE_CHILD:
+            self.single_tries.append(Try(self._by_periods, LAGRANGIAN_WORK * child_work))
 
     def has_next(self, has_schedule: bool) -> bool:
-        if has_schedule and self.singles:
+        if has_schedule and self.single_tries:
             return True
-        return (
-            not self.exhausted
-            and self.tries < 12
-            and self.work < MOST_WORK
-            and not self.problem.is_crowded
-        )
+        return not self.exhausted and self.trees < MOST_TREES and self.tree_work < MOST_WORK
 
     def wait(self, has_schedule: bool) -> int:
         """How many children in a row have to bring nothing before the next try."""
         if not has_schedule:
-            return 3
-        # Among valve points most children are quick and in vain, and a late one may still gain.
-        return 0 if self.singles else 150 if self.problem.is_rough else 12
+            return WAIT_WITHOUT_SCHEDULE
+        if self.single_tries:
+            return 0
+        return WAIT_AMONG_VALVE_POINTS if self.problem.has_nonconvex_cost else WAIT
 
     def next(self, has_schedule: bool) -> Try:
-        if has_schedule and self.singles:
-            return self.singles.pop(0)
-        self.tries += 1
-        expected = self.work * (SLOW_TREE if self.slow and has_schedule else 1)
-        return partial(self._branch, nodes=self.nodes, pieces=self.pieces), expected
+        if has_schedule and self.single_tries:
+            return self.single_tries.pop(0)
+        self.trees += 1
+        work = self.tree_work * (SLOW_TREE if self.has_slow_trees and has_schedule else 1)
+        return Try(partial(self._branch, nodes=self.nodes, pieces=self.pieces), work)
 
     def note(self, child: Child, work: float, closed: float | None) -> None:
         """`closed` is the share of the gap that the try closed; None if there is no schedule."""
         if child.finished is None:
             return
-        self.work = max(self.work, 5 * work)
-        if child.finished:
-            # A tree that was searched to its end leaves only the envelopes to blame.
-            self.pieces *= 2
-            self.exhausted = (
-                not 0
-                < self.pieces * self.problem.lanes
-                <= STRETCHES * (8 if closed is None else 0.2 if self.problem.is_rough else 2)
-            )
-        else:
-            self.nodes *= GROWTH
+        self.tree_work = max(self.tree_work, WORK_GROWTH * work)
+        if not child.finished:
+            self.nodes *= NODE_GROWTH
             self.exhausted = closed is not None and closed < WORTHWHILE
+            return
+        # A tree that was searched to its end leaves only the envelopes to blame.
+        self.pieces *= 2
+        most = SEGMENTS_AMONG_VALVE_POINTS if self.problem.has_nonconvex_cost else SEGMENTS
+        if closed is None:
+            most = SEGMENTS_WITHOUT_SCHEDULE
+        self.exhausted = not 0 < self.pieces * self.problem.curve_elements <= most * MOST_SEGMENTS
 
-    def _branch(self, order: Order, nodes: int, pieces: int) -> Child:
-        guide, loose = order.mother, self.relaxation.loose or not order.mother.feasible
-        detail = Detail(guide.near, pieces, both_sides=loose, linear=True)
-        gap = abs(guide.objective) * self.gap / 2 if guide.feasible else math.inf
-        found = prove(
-            self.problem,
-            guide,
-            detail,
-            order.budget,
-            nodes=nodes * (1 if guide.feasible else 10),
-            gap=gap,
-        )
-        child = Child(proposed=found.plan, finished=found.finished, bound=found.bound)
-        if found.plan is None or (found.plan.genes in order.known and not loose):
+    def _branch(self, task: Task, nodes: int, pieces: int) -> Child:
+        guide = task.mother
+        both_sides = self.relaxation.has_surplus or not guide.feasible
+        detail = Detail(guide.operating_point, pieces, both_sides, linear=True)
+        # Half the gap that is asked for, which leaves the other half to the envelopes.
+        branching = Branching(nodes, gap=abs(guide.objective) * self.gap / 2)
+        if not guide.feasible:
+            branching = Branching(nodes * NODES_WITHOUT_SCHEDULE, gap=math.inf)
+        found = prove(guide, detail, branching, task.budget)
+
+        child = Child(proposed=found.candidate, finished=found.finished, bound=found.bound)
+        if found.candidate is None or (found.candidate.genes in task.known and not both_sides):
             return child
-        budget = order.budget.extended(0.3) if order.budget.spent else order.budget
-        return replace(
-            child, plan=grow(found.plan, budget, order.admission, outlined=not guide.feasible)
-        )
+        budget = task.budget.extended(LAST_REFINEMENT) if task.budget.spent else task.budget
+        improve = develop if guide.feasible else refine
+        return replace(child, refined=improve(found.candidate, budget, task.cutoff))
 
-    def _with_cuts(self, order: Order) -> Child:
-        return Child(bound=bound_with_cuts(self.problem, order.budget))
+    def _tighten(self, task: Task) -> Child:
+        return Child(bound=tightened_bound(self.problem, task.budget))
 
-    def _by_periods(self, order: Order) -> Child:
-        assert self.relaxation.plan
+    def _by_periods(self, task: Task) -> Child:
+        assert self.relaxation.rounded
         return Child(
-            bound=bound_by_periods(
-                self.problem, self.relaxation.plan.duals, order.mother, order.budget
-            )
+            bound=lagrangian_bound(self.relaxation.rounded.duals, task.mother, task.budget)
         )

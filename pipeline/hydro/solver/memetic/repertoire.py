@@ -1,79 +1,120 @@
-"""Which moves suit a problem: those that open the search, and those that compete after them."""
+"""Which moves suit a problem: those that open the search, and those that compete after them.
+
+A move's work is a first guess, in quick children, which its own jobs soon correct. Its weight is
+its part in the effort that is not won by results: low for a move that seldom gains by itself.
+"""
 
 from functools import partial
 
 from hydro.solver.memetic.breeding import Breeder
+from hydro.solver.memetic.construction import Constructor
 from hydro.solver.memetic.diving import Diver
 from hydro.solver.memetic.effort import Move
-from hydro.solver.memetic.founding import Founder
 from hydro.solver.memetic.genome import Genome
-from hydro.solver.memetic.rolling import Roller
-from hydro.solver.memetic.valves import ValveMove
-from hydro.solver.parts import Model
-from hydro.solver.program.plan import Plan
+from hydro.solver.memetic.repairing import Repairer
+from hydro.solver.memetic.rolling import RollingHorizon
+from hydro.solver.memetic.valves import ValveMoves
+from hydro.solver.model import Model
+from hydro.solver.program.candidate import Candidate
 from hydro.solver.search.relaxation import Relaxation
 
-TANGLED = 1000
+LEAST_CHILD_WORK = 0.02
+CHILD_WORK_PER_WEIGHT = 3e-6
+"""A quick child is a few passes over the program's matrix, and a solve of a small part of it."""
+LONG_RIVER = 1000
 """Plants of one river, times periods. With more, each step of the simplex method is slow."""
+FIRST_SIZE = 50
+SIZE_PER_ROOT = 4
+"""Cells of a first neighbourhood. A linear problem can take more, by the root of all its cells."""
+WIDENING = 12
+"""A completion that finds nothing is tried again so many times as widely."""
 
 
 class Repertoire:
-    def __init__(
-        self, model: Model, genome: Genome, relaxation: Relaxation, start: Plan, unit: float
-    ) -> None:
-        """`unit` is about the work of a quick child."""
-        self.model, self.genome, self.relaxation, self.unit = model, genome, relaxation, unit
-        self.founder = Founder(genome, relaxation, start, model.system.balance.numbers)
-        self.breeder, self.roller = Breeder(genome, relaxation), Roller.of(genome, relaxation)
-        self.fractional = relaxation.plan is not None and not relaxation.decided
-        dives = self.fractional and relaxation.resume
-        self.diver = Diver(self.breeder, start, self.founder.optimum) if dives else None
-        self.repair = Move(self.founder.repair, 5 * unit)
+    def __init__(self, model: Model, relaxation: Relaxation, start: Candidate) -> None:
+        """`start` is the relaxation with each choice rounded or, without one, random genes."""
+        self.model = model
+        self.relaxation = relaxation
+        self.start = start
+        problem = model.problem
+        weights = problem.statement.constraints().matrix.nnz
+        self.child_work = LEAST_CHILD_WORK + CHILD_WORK_PER_WEIGHT * weights
+        """About the work of a quick child."""
+        self.genome = Genome(problem, model.periods)
+        self.has_fractions = relaxation.rounded is not None and not relaxation.is_integral
+
+        self.constructor = Constructor(self.genome, relaxation, start, model.balance_rows)
+        self.breeder = Breeder(self.genome, relaxation)
+        self.rolling = RollingHorizon.of(self.genome, relaxation)
+        self.diver = None
+        if self.has_fractions and relaxation.resume:
+            self.diver = Diver(self.breeder, start, self.constructor.optimum)
+        self.repair = Move(Repairer(self.constructor).repair, work=5 * self.child_work)
+
+    @property
+    def has_anything_to_branch_on(self) -> bool:
+        """Genes, or the pieces of a curve whose envelope is loose."""
+        is_loose = self.model.problem.has_nonconvex_cost or self.relaxation.has_surplus
+        return is_loose or bool(self.genome.open.any())
 
     def opening(self, proofs: list[Move]) -> list[Move]:
         """`proofs` are begun at once if the first schedule takes long and leaves a core idle."""
-        founder, unit, problem = self.founder, self.unit, self.model.problem
-        if not self.fractional:
-            cold = self.relaxation.plan is None and self.genome.open.any()
-            return [self.repair if cold else Move(founder.as_it_is, unit)]
-        complete = Move(founder.complete, 5 * unit, size=1)
-        if problem.is_crowded:
-            if self.roller:
-                return [Move(self.roller.found, 5 * unit), *proofs]
-            tangled = self.model.largest_river * self.genome.periods > TANGLED
-            return [Move(founder.owner_by_owner, 5 * unit) if tangled else complete, *proofs]
+        constructor, quick, problem = self.constructor, self.child_work, self.model.problem
+        if not self.has_fractions:
+            is_cold = self.relaxation.rounded is None and self.genome.open.any()
+            return [self.repair if is_cold else Move(constructor.as_it_is, work=quick)]
+
+        complete = Move(constructor.complete, work=5 * quick, size=1)
+        if problem.has_many_curves:
+            if self.rolling:
+                return [Move(self.rolling.construct, work=5 * quick), *proofs]
+            if self.model.largest_river * self.genome.periods > LONG_RIVER:
+                return [Move(constructor.owner_by_owner, work=5 * quick), *proofs]
+            return [complete, *proofs]
         if self.diver:
-            return [Move(self.diver.skim, unit), Move(self.diver.descend, 8 * unit), complete]
-        closely = [Move(founder.complete_closely, 15 * unit, size=1)] * (not problem.is_linear)
-        return [Move(founder.round, unit / 2), complete, *closely]
+            quick_dive = Move(self.diver.quick_dive, work=quick)
+            return [quick_dive, Move(self.diver.thorough_dive, work=8 * quick), complete]
+        opening = [Move(constructor.round, work=quick / 2), complete]
+        if not problem.is_linear:
+            opening.append(Move(constructor.complete_with_care, work=15 * quick, size=1))
+        return opening
+
+    def retry(self, failed: Move) -> Move | None:
+        """What to try after an opening move has found nothing at all."""
+        if failed.make == self.constructor.complete and failed.size < self.genome.periods:
+            return Move(failed.make, failed.work, size=WIDENING * failed.size)
+        return None
 
     def moves(self) -> list[Move]:
-        breeder, unit, problem = self.breeder, self.unit, self.model.problem
-        moves = [Move(breeder.splice, unit / 2, weight=0.1)]
-        if self.genome.open.any() or self.relaxation.loose:
+        breeder, quick, problem = self.breeder, self.child_work, self.model.problem
+        moves = [Move(breeder.splice, work=quick / 2, weight=0.1)]
+        if self.genome.open.any() or self.relaxation.has_surplus:
             moves += self._neighbourhoods()
-        if self.fractional and not (problem.is_linear or problem.is_crowded):
-            moves.append(Move(self.founder.round, unit / 2, weight=0.1))
-        if problem.lanes and not problem.is_linear:
-            moves.append(Move(breeder.polish, 2 * unit, weight=0.2))
-        if valves := ValveMove.of(self.model, breeder):
-            moves.append(Move(valves.move, unit, weight=3.0))
-            if self.model.plants and self.genome.open.any():
-                moves.append(Move(valves.move_across, 3 * unit, weight=2.0))
-                moves.append(Move(valves.regroup, 3 * unit, weight=3.0))
+        if self.has_fractions and not (problem.is_linear or problem.has_many_curves):
+            moves.append(Move(self.constructor.round, work=quick / 2, weight=0.1))
+        if problem.curve_elements and not problem.is_linear:
+            moves.append(Move(breeder.polish, work=2 * quick, weight=0.2))
+        if valves := ValveMoves.of(self.model, breeder):
+            moves.append(Move(valves.redispatch, work=quick, weight=3.0))
+            if valves.plants and self.genome.open.any():
+                moves.append(Move(valves.redispatch_across_bands, work=3 * quick, weight=2.0))
+                moves.append(Move(valves.regroup, work=3 * quick, weight=3.0))
         return moves
 
     def _neighbourhoods(self) -> list[Move]:
-        breeder, unit, linear = self.breeder, self.unit, self.model.problem.is_linear
-        genes, misses = self.genome.open.sum(), self.model.system.misses
-        makes = [breeder.shift, breeder.window, breeder.owners, breeder.cross]
-        makes += [breeder.towards_relaxation] * self.fractional
-        size = 50 + 4 * genes**0.5 * linear
-        moves = [Move(make, 3 * unit, size) for make in makes]
+        breeder, quick = self.breeder, self.child_work
+        is_linear = self.model.problem.is_linear
+        cells = self.genome.open.sum()
+        size = FIRST_SIZE + (SIZE_PER_ROOT * cells**0.5 if is_linear else 0)
+        makes = [breeder.shift, breeder.window, breeder.few_owners, breeder.crossover]
+        if self.has_fractions:
+            makes.append(breeder.relaxation_induced)
+        moves = [Move(make, work=3 * quick, size=size) for make in makes]
         if self.diver:
-            moves.append(Move(self.diver.outcross, 3 * unit, size, weight=1.5))
-        if genes and len(misses) and not linear:
-            moves.append(Move(partial(breeder.mend, misses=misses), unit, weight=1.5))
-        if self.roller:
-            moves.append(Move(self.roller.improve, 12 * unit, weight=3.0))
+            moves.append(Move(self.diver.outcross, work=3 * quick, size=size, weight=1.5))
+        misses = self.model.misses
+        if cells and len(misses) and not is_linear:
+            moves.append(Move(partial(breeder.mend, misses=misses), work=quick, weight=1.5))
+        if self.rolling:
+            moves.append(Move(self.rolling.improve, work=12 * quick, weight=3.0))
         return moves

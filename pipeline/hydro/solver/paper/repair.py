@@ -1,29 +1,48 @@
 """Move the best individual to the nearest schedule that keeps every rule, and no further."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
-from hydro.solver.parts import Model
+from hydro.solver.model import Model
+from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.linear import Linear
-from hydro.solver.program.plan import Plan
+from hydro.solver.program.names import UNLABELLED
 from hydro.solver.program.program import Program
-from hydro.solver.search.branching import Neighbourhood, rechoose
-from hydro.solver.search.refinement import refine
+from hydro.solver.search.branching import Branching, Subproblem, rechoose
+from hydro.solver.search.neighbourhood import Neighbourhood
+from hydro.solver.search.refinement import Goal, refine
+
+
+class Attempt(NamedTuple):
+    pieces: int
+    """Of each curve."""
+    radius: float
+    """The share of each range, around the last try."""
+    local: bool
+    """Whether the curves are their local models."""
+
 
 ATTEMPTS = (
-    (1, np.inf, True),
-    (1, np.inf, False),
-    (3, np.inf, False),
-    (3, 0.2, True),
-    (8, np.inf, False),
-    (8, 0.2, False),
+    Attempt(pieces=1, radius=np.inf, local=True),
+    Attempt(pieces=1, radius=np.inf, local=False),
+    Attempt(pieces=3, radius=np.inf, local=False),
+    Attempt(pieces=3, radius=0.2, local=True),
+    Attempt(pieces=8, radius=np.inf, local=False),
+    Attempt(pieces=8, radius=0.2, local=False),
 )
-"""Where the nearest choices allow no schedule, they are made anew: with each curve in so many
-pieces, within this share of each range around the last try, and by its local model or not."""
+"""Where the nearest choices allow no schedule, they are made anew, the quickest way first."""
+NODES = 300
+NEAR_ENOUGH = 0.01
+"""Branching stops within this share of each flow's range, on average, of the nearest choices."""
+UNIT_PULL = 1e-3
+"""So slight as only to keep the units from drifting where the water leaves them free."""
+COST_PULL = 0.01
+"""The choices that the paper has no gene for are made by this share of their cost."""
 BLUR = 1e-5
 """The share of a flow to which the nearest point is found. So much is left to the dispatch."""
 
@@ -40,107 +59,116 @@ class Individual:
 
 
 def repair(
-    model: Model, individual: Individual, start: Floats, budget: Budget, choices: Plan | None = None
-) -> Plan | None:
+    model: Model,
+    individual: Individual,
+    start: Floats,
+    budget: Budget,
+    choices: Candidate | None = None,
+) -> Candidate | None:
     """`start` has values for what the individual says nothing of.
 
     `choices` is a schedule whose discrete choices are taken in place of the individual's.
     """
-    problem, plants, units = model.problem, model.plants, model.units
-    flows = []
-    if plants:
-        by_flow = 1 / np.clip(plants.rating, 1, model.system.scales.flow)[:, None]
-        flows = [
-            (plants.discharge - individual.discharge) * by_flow,
-            (plants.spill - individual.spill) * by_flow,
-        ]
+    problem = model.problem
+    distance = _Distance(model, individual)
+    nearest = Goal(with_objective=False, aim=distance.squared)
+    guide = choices or _placed(model, individual, start)
+    repaired = refine(guide, budget, goal=nearest)
+    if not (repaired and repaired.feasible):
+        repaired = choices or repaired
+    branching = Branching(NODES, gap=NEAR_ENOUGH * individual.discharge.size + 0.05)
+    for attempt in ATTEMPTS:
+        if (repaired and repaired.feasible) or budget.spent:
+            break
+        guide = Candidate(problem, (repaired or guide).point, np.zeros(len(guide.duals)))
+        subproblem = Subproblem(
+            guide,
+            Neighbourhood(guide.point, problem.genes, radius=attempt.radius),
+            Detail(guide.operating_point, attempt.pieces, both_sides=True),
+            local=attempt.local,
+            with_objective=False,
+            aim=distance.absolute,
+        )
+        if found := rechoose(subproblem, branching, budget).candidate:
+            repaired = refine(found, budget, goal=nearest) or repaired
+    if not (repaired and repaired.feasible):
+        return None
+    return _dispatched(model, repaired, budget)
 
-    def squared_distance(program: Program) -> None:
-        for change in flows:
+
+class _Distance:
+    """From the individual, as an objective. Each flow counts as a share of its plant's rating."""
+
+    def __init__(self, model: Model, individual: Individual) -> None:
+        self.model = model
+        self.individual = individual
+        self.flows = []
+        if plants := model.parts.plants:
+            per_flow = 1 / np.clip(plants.rating, 1, model.system.scales.flow)[:, None]
+            self.flows.append((plants.discharge - individual.discharge) * per_flow)
+            self.flows.append((plants.spill - individual.spill) * per_flow)
+
+    def squared(self, program: Program) -> None:
+        for change in self.flows:
             program.minimise_squares(change, 1.0)
-        if units:
-            # So slightly as only to keep the units from drifting where the water leaves them free.
-            program.minimise_squares(
-                units.power - individual.power, (1e-3 / model.system.scales.power) ** 2
-            )
+        if units := self.model.parts.units:
+            weight = (UNIT_PULL / self.model.system.scales.power) ** 2
+            program.minimise_squares(units.power - self.individual.power, weight)
 
-    def distance(program: Program) -> None:
-        for change in [*flows, *([units.on - individual.on] if units else [])]:
-            size = program.variables(0, np.maximum(*map(np.abs, program.range(change))))
-            program.require(size - change, low=0)
-            program.require(size + change, low=0)
+    def absolute(self, program: Program) -> None:
+        """For branch and bound, which takes no squares."""
+        problem, units = self.model.problem, self.model.parts.units
+        switched = [units.on - self.individual.on] if units else []
+        for change in (*self.flows, *switched):
+            most = np.abs(program.range(change)).max(axis=0)
+            size = program.variables("distance", UNLABELLED, 0, most)
+            program.require("distance.up", UNLABELLED, size - change, low=0)
+            program.require("distance.down", UNLABELLED, size + change, low=0)
             program.minimise(size)
-        # The choices that the paper has no gene for are made by their cost.
         gradient = problem.statement.objective()[0] / problem.statement.usual_cost
         columns = np.flatnonzero(gradient * ~problem.curve_inputs)
-        program.minimise(Linear(columns, np.clip(0.01 * gradient[columns], -1, 1), np.zeros(())))
+        pull = np.clip(COST_PULL * gradient[columns], -1, 1)
+        program.minimise(Linear(columns, pull, np.zeros(())))
 
-    guide = choices or _placed(model, individual, start)
-    plan = refine(guide, budget, aim=squared_distance, priced=False)
-    if not (plan and plan.feasible):
-        plan = choices or plan
-    for pieces, radius, local in ATTEMPTS:
-        if (plan and plan.feasible) or budget.spent:
-            break
-        guide = Plan(problem, (plan or guide).point, 0 * guide.duals)
-        around, detail = (
-            Neighbourhood(guide.point, problem.genes, radius=radius),
-            Detail(guide.near, pieces, both_sides=True),
-        )
-        gap = 0.01 * individual.discharge.size + 0.05
-        found = rechoose(
-            guide,
-            around,
-            detail,
-            budget,
-            nodes=300,
-            gap=gap,
-            local=local,
-            aim=distance,
-            priced=False,
-        )
-        plan = (
-            found.plan and refine(found.plan, budget, aim=squared_distance, priced=False)
-        ) or plan
-    if not (plan and plan.feasible):
-        return None
+
+def _dispatched(model: Model, repaired: Candidate, budget: Budget) -> Candidate:
+    """The water stays as it is now, and the units share the rest at equal incremental cost."""
+    plants = model.parts.plants
 
     def same_water(program: Program) -> None:
         for flow in (plants.bands.flow, plants.spill) if plants else ():
-            value = flow.at(plan.point)
+            value = flow.at(repaired.point)
             room = BLUR * value.max(axis=1, keepdims=True)
             program.restrict(flow, value - room, value + room)
 
-    # The water stays as it is now, and the units share the rest at equal incremental cost.
-    dispatched = refine(
-        Plan(problem, plan.point, model.system.usual_duals()), budget, aim=same_water, smooth=True
-    )
-    return dispatched if dispatched and dispatched.feasible else plan
+    start = Candidate(model.problem, repaired.point, model.usual_duals())
+    dispatched = refine(start, budget, goal=Goal(with_ripple=False, aim=same_water))
+    return dispatched if dispatched and dispatched.feasible else repaired
 
 
-def _placed(model: Model, individual: Individual, start: Floats) -> Plan:
+def _placed(model: Model, individual: Individual, start: Floats) -> Candidate:
     """The point with the individual's flows and outputs, each in the band that is nearest."""
-    point, plants, units = start.copy(), model.plants, model.units
+    point = start.copy()
 
     def put(variables: Linear, values: Floats | Flags) -> None:
-        point[variables.columns[..., 0]] = values
+        point[variables.column] = values
         point[0] = 0.0
 
-    if plants:
-        bands, flow = plants.bands, individual.discharge[..., None]
-        distance = (
-            np.maximum(0, np.maximum(bands.low - flow, flow - bands.high)) + 1e-9 * plants.clipped
-        )
+    if plants := model.parts.plants:
+        bands = plants.bands
+        flow = individual.discharge[..., None]
+        distance = np.maximum(0, np.maximum(bands.low - flow, flow - bands.high))
+        # Of a band and its clipped twin, the band itself is preferred.
+        distance += 1e-9 * plants.clipped
         distance[~bands.is_open] = np.inf
         stops = plants.may_stop & (individual.discharge <= distance.min(axis=2))
-        chosen = (distance.argmin(axis=2)[..., None] == np.arange(distance.shape[2])) & ~stops[
-            ..., None
-        ]
+        is_nearest = distance.argmin(axis=2)[..., None] == np.arange(distance.shape[2])
+        chosen = is_nearest & ~stops[..., None]
         put(bands.share, chosen)
         put(bands.flow, np.clip(flow, bands.low, bands.high) * chosen)
         put(plants.spill, individual.spill)
-    if units:
+    if units := model.parts.units:
         put(units.on, individual.on)
-        put(units.above, individual.power - units.low * individual.on)
-    tight = model.problem.tight
-    return Plan.at(model.problem, np.clip(point, tight.low, tight.high), model.system.usual_duals())
+        put(units.above_min, individual.power - units.low * individual.on)
+    box = model.problem.narrowed
+    return Candidate.at(model.problem, np.clip(point, box.low, box.high), model.usual_duals())

@@ -9,6 +9,7 @@ from hydro.case import Case
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
 from hydro.solver.memetic import search as memetic
+from hydro.solver.model import Model
 from hydro.solver.options import ANY_SCHEDULE, Options
 from hydro.solver.paper.evolution import Genetics, Population, evolve
 from hydro.solver.paper.repair import Individual, repair
@@ -17,7 +18,6 @@ from hydro.solver.paper.sheet import Sheet, blank_sheet
 from hydro.solver.paper.textbook import Textbook
 from hydro.solver.paper.turns import new_turns
 from hydro.solver.paper.variation import CUTS
-from hydro.solver.parts import Model
 from hydro.solver.search.outcome import Outcome
 from hydro.solver.search.relaxation import Relaxation
 
@@ -40,20 +40,21 @@ def search(
 ) -> Outcome:
     evolution = Evolution(Textbook.of(model.system.case), options, seed, cores)
     stopped = evolution.run(options.generations, budget)
-    individual, problem = evolution.best(), model.problem
+    individual = evolution.best()
     history = evolution.population.history[: evolution.generations + 1]
-    start = relaxation.plan.point if relaxation.plan else problem.tight.low
-    best, bound = repair(model, individual, start, budget.extended()), relaxation.bound
+    start = relaxation.rounded.point if relaxation.rounded else model.problem.narrowed.low
+    best = repair(model, individual, start, budget.extended())
+    bound = relaxation.bound
     if best is None and not budget.spent:
         # No choices near the individual's will do: take any that do, or a proof that none can.
         found = memetic.search(model, relaxation, ANY_SCHEDULE, seed, budget, cores)
         bound = found.bound
         best = found.best and repair(model, individual, start, budget.extended(), found.best)
-    if best and relaxation.plan:
+    if best and relaxation.rounded:
         # The water was held fast, which leaves it no price; the relaxation's stands in.
-        best = replace(
-            best, duals=model.system.with_power_prices(relaxation.plan.duals, best.duals)
-        )
+        duals = relaxation.rounded.duals.copy()
+        duals[model.balance_rows] = best.duals[model.balance_rows]
+        best = replace(best, duals=duals)
     return Outcome(
         best=best,
         bound=bound,

@@ -1,65 +1,61 @@
-"""Each part of the power system states itself here, once, and every method works from that."""
+"""Each part of the power system states itself here, once, and every method works from that.
+
+A block of rows has the name that the manual gives its rule, with a suffix where a rule has several.
+"""
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from hydro.case import Case
+from hydro.solver.parts.battery import define_batteries, most_charging
 from hydro.solver.parts.canal import define_canals
 from hydro.solver.parts.change import define_changes
 from hydro.solver.parts.grid import define_grid
-from hydro.solver.parts.limits import Giving
-from hydro.solver.parts.market import define_market
+from hydro.solver.parts.market import define_market, most_sales
 from hydro.solver.parts.plant import Plants
-from hydro.solver.parts.pump import define_pumps
+from hydro.solver.parts.pump import define_pumps, most_pumping
 from hydro.solver.parts.reserve import define_reserve
 from hydro.solver.parts.reservoir import Reservoirs
 from hydro.solver.parts.source import define_sources
-from hydro.solver.parts.system import System
-from hydro.solver.parts.turbine import define_turbines
+from hydro.solver.parts.turbine import Turbines
 from hydro.solver.parts.unit import Units
+from hydro.solver.parts.water_value import define_water_values
 from hydro.solver.parts.waterway import Waterways
-from hydro.solver.parts.worth import define_worth
-from hydro.solver.program.problem import Problem
+from hydro.solver.system import System
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """The problem, and the parts of it that a method may want to know by name."""
+class Parts:
+    """Those that a method may want to know by name."""
 
     system: System
     plants: Plants | None
     units: Units | None
-    problem: Problem
-
-    @property
-    def largest_river(self) -> int:
-        """How many plants it has."""
-        if self.plants is None:
-            return 0
-        below = self.plants.heads.downstream
-        mouth = np.where(below < 0, np.arange(len(below)), below)
-        while (mouth != mouth[mouth]).any():
-            mouth = mouth[mouth]
-        return int(np.bincount(mouth).max())
 
 
-def model_of(case: Case, *, slack: float = 0.0, giving: Giving | None = None) -> Model:
-    """`slack` and `giving` ease its limits; see `System`."""
-    system, plants, units = System(case, slack, giving), None, None
-    if case.plants.height:
-        reservoirs = Reservoirs(system)
-        plants = Plants(system, reservoirs)
-        define_turbines(system, plants)
-        waterways = Waterways(system, plants)
-        define_canals(system, waterways)
-        define_pumps(system, plants, waterways)
-        define_changes(system, plants)
-        define_worth(system, reservoirs, waterways.balance())
-    if case.thermal.height:
-        units = Units(system)
+def state_parts(system: System) -> Parts:
+    """The parts that feed the grid may come in any order, since none looks at another."""
+    case = system.case
+    most_taken = most_pumping(system) + most_charging(system) + most_sales(system)
+    plants = _state_rivers(system) if case.plants.height else None
+    units = Units(system, most_taken) if case.thermal.height else None
     define_sources(system)
+    define_batteries(system)
     define_market(system)
+
+    # These two add up what the others have offered, so they come last.
     define_reserve(system)
-    define_grid(system)
-    return Model(system, plants, units, Problem(system.program))
+    define_grid(system, most_taken)
+    return Parts(system, plants, units)
+
+
+def _state_rivers(system: System) -> Plants:
+    reservoirs = Reservoirs(system)
+    plants = Plants(system, reservoirs)
+    if system.case.turbines.height:
+        Turbines(system, plants)
+    waterways = Waterways(system, plants)
+    define_canals(system, waterways)
+    define_pumps(system, plants, waterways)
+    define_changes(system, plants)
+    growth = waterways.close_balance()
+    define_water_values(system, reservoirs, growth)
+    return plants

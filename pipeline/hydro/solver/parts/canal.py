@@ -2,31 +2,38 @@
 
 import numpy as np
 
-from hydro.solver.arrays import Floats, column, places
-from hydro.solver.parts.system import System
+from hydro.solver.arrays import Floats, column
 from hydro.solver.parts.waterway import Waterways
+from hydro.solver.system import System
+from hydro.solver.system.limit import Side
 
 
 def define_canals(system: System, waterways: Waterways) -> None:
+    """canal_flow:  flow_min ≤ flow ≤ flow_max. A maximum of 0 closes it, whatever the minimum."""
     canals = system.case.canals
     if not canals.height:
         return
-    least, most = system.limit("canals", "flow_min", -1), system.limit("canals", "flow_max", 1)
+    names = canals["canal"].to_list()
+    least = system.limits.read("canals", "flow_min", Side.MIN, rule="canal_flow")
+    most = system.limits.read("canals", "flow_max", Side.MAX, rule="canal_flow")
     flow = system.program.variables(
-        least.outer * (most.stated > 0), most.outer, size=system.scales.flow
+        "canal_flow",
+        most.axes,
+        least.outer * (most.stated > 0),
+        most.outer,
+        size=system.scales.flow,
     )
 
     def scale_at(point: Floats) -> Floats:
         largest = np.maximum(flow.at(point).max(axis=1), column(canals, "flow_min"))
         return np.asarray(np.minimum(10 * largest, column(canals, "flow_max"))[:, None])
 
-    for limit in (least, most):
-        system.keep(limit, flow, scale=scale_at)
-    names, target, delay = (
-        canals["canal"].to_list(),
-        places(canals["to"], system.plants),
-        column(canals, "delay_h"),
-    )
-    waterways.add(flow, places(canals["plant"], system.plants), target, delay)
+    system.limits.bounded(least, flow, scale_at)
+    system.limits.bounded(most, flow, scale_at)
+
+    source = waterways.reservoirs.places(canals["plant"])
+    target = waterways.reservoirs.places(canals["to"])
+    delay = column(canals, "delay_h")
+    waterways.add(flow, source, target, delay)
     waterways.add_past(names, "discharge", target, delay)
-    system.report("canals", names, flow=flow)
+    system.outputs.report("canals", names, flow=flow)

@@ -1,68 +1,106 @@
 """Limits on how fast a level, a volume or an outflow may change."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from hydro.solver.arrays import ROUNDING, Floats, column, places
+from hydro.solver.arrays import ROUNDING, Floats, column
 from hydro.solver.parts.plant import Plants
-from hydro.solver.parts.system import Scale, System
+from hydro.solver.parts.reservoir import Reservoirs
 from hydro.solver.parts.waterway import released
 from hydro.solver.program.linear import Linear
+from hydro.solver.system import System
+from hydro.solver.system.accounts import Scale
+from hydro.solver.system.limit import InForce, Side
+
+
+class _Series(NamedTuple):
+    """By plant and period."""
+
+    past: Floats
+    """NaN where it is not known."""
+    planned: Linear
+    scale: Scale
 
 
 def define_changes(system: System, plants: Plants) -> None:
-    changes, reservoirs = system.case.changes, plants.reservoirs
+    """change:  −fall_max ≤ x[t] − x[s] ≤ rise_max, for every s at most `hours` before t."""
+    changes = system.case.changes
     if not changes.height:
         return
-    plant = places(changes["plant"], system.plants)
-    apart = (column(changes, "hours") / system.hours + ROUNDING).astype(np.int64)
-    depth, earlier = max(1, int(apart.max())), system.case.past_volumes
-    volumes = np.full((len(system.plants), depth), np.nan)
-    volumes[:, -1], place = reservoirs.initial, earlier["period"].to_numpy() + depth - 1
-    known = place >= 0
-    volumes[places(earlier["plant"], system.plants)[known], place[known]] = column(
-        earlier, "volume"
-    )[known]
-    levelled = np.isin(np.arange(len(volumes)), plant[changes["field"].to_numpy() == "level"])
-    outflows = np.add(
-        *(released(system, system.plants, field, depth) for field in ("discharge", "spill"))
-    )
-    series: dict[str, tuple[Floats, Linear, Scale]] = {
-        "volume": (volumes, reservoirs.volume, reservoirs.scale_at),
-        "level": (
-            reservoirs.levels.at(volumes),
-            reservoirs.level_at(reservoirs.volume, levelled),
-            reservoirs.level_scale,
-        ),
-        "outflow": (outflows, plants.outflow, plants.outflow_scale_at),
+    reservoirs = plants.reservoirs
+    plant = reservoirs.places(changes["plant"])
+    window = (column(changes, "hours") / system.horizon.hours + ROUNDING).astype(np.int64)
+    depth = max(1, int(window.max()))
+
+    volumes = _past_volumes(system, reservoirs, depth)
+    outflows = released(system, reservoirs.names, "discharge", depth)
+    outflows += released(system, reservoirs.names, "spill", depth)
+    by_level = np.isin(np.arange(len(volumes)), plant[changes["field"].to_numpy() == "level"])
+    level = reservoirs.level_at("changing_level", reservoirs.volume, by_level)
+    by_field = {
+        "volume": _Series(volumes, reservoirs.volume, reservoirs.scale_at),
+        "level": _Series(reservoirs.levels.at(volumes), level, reservoirs.level_scale),
+        "outflow": _Series(outflows, plants.outflow, plants.outflow_scale_at),
     }
-    for row in np.flatnonzero(apart).tolist():
-        past, now, scale = series[changes["field"][row]]
-        whole = Linear.stack([Linear.of(past[plant[row]]), now[plant[row]]])
-        before = whole[
-            np.arange(depth, depth + system.periods)[:, None] - 1 - np.arange(apart[row])
-        ]
-        _limit_change(system, row, plant[row], (now[plant[row]].each() - before)[None], scale)
 
-
-def _limit_change(system: System, row: int, plant: int, rise: Linear, scale: Scale) -> None:
-    """`rise` is by period, and by how far back the value is that it is compared with."""
-    change, excesses = system.case.changes.row(row, named=True), []
-    for field, sign in (("rise_max", 1), ("fall_max", -1)):
-        if change[field] is None:
-            continue
-        if change["penalty"] is None:
-            given = np.full(rise.shape[:2], change[field]), np.full(rise.shape[:2], row)
-            size = system.scales.of(change["field"])
-            limit = system.limit(
-                "changes", field, 1, given=given, names=[change["plant"]], scale=size
-            )
-            system.hold(limit, rise * sign - limit.value.each())
+    for row in np.flatnonzero(window).tolist():
+        series = by_field[changes["field"][row]]
+        planned = series.planned[plant[row]]
+        timeline = Linear.stack([Linear.of(series.past[plant[row]]), planned])
+        now = depth + np.arange(system.horizon.periods)
+        before = timeline[now[:, None] - 1 - np.arange(window[row])]
+        rise = (planned[..., None] - before)[None]
+        if changes["penalty"][row] is None:
+            _require(system, row, rise)
         else:
-            excesses += [rise[:, :, back] * sign - change[field] for back in range(rise.shape[2])]
+            _penalise(system, row, rise, plant[row], series.scale)
+
+
+def _past_volumes(system: System, reservoirs: Reservoirs, depth: int) -> Floats:
+    """At the end of the last `depth` periods before the horizon."""
+    table = system.case.past_volumes
+    volumes = np.full((len(reservoirs.names), depth), np.nan)
+    volumes[:, -1] = reservoirs.initial
+    plant = reservoirs.places(table["plant"])
+    place = table["period"].to_numpy() + depth - 1
+    known = place >= 0
+    volumes[plant[known], place[known]] = column(table, "volume")[known]
+    return volumes
+
+
+def _require(system: System, row: int, rise: Linear) -> None:
+    """`rise` is by period, and by how far back the value is that it is compared with."""
+    change = system.case.changes.row(row, named=True)
+    for field, sign in (("rise_max", 1), ("fall_max", -1)):
+        if change[field] is not None:
+            limit = system.limits.read(
+                "changes",
+                field,
+                Side.MAX,
+                rule="change",
+                given=InForce(np.full(rise.shape[:2], change[field]), np.full(rise.shape[:2], row)),
+                names=[change["plant"]],
+                scale=system.scales.of(change["field"]),
+            )
+            above = rise * sign - limit.value[..., None]
+            system.limits.require(limit, above, which=f"{change['field']}_{field}")
+
+
+def _penalise(system: System, row: int, rise: Linear, plant: int, scale: Scale) -> None:
+    change = system.case.changes.row(row, named=True)
+    excesses = [
+        rise[:, :, back] * sign - change[field]
+        for field, sign in (("rise_max", 1), ("fall_max", -1))
+        if change[field] is not None
+        for back in range(rise.shape[2])
+    ]
     if excesses:
-        price, shape = system.hours * change["penalty"], (len(system.plants), 1)
-        system.penalise(
+        by_plant = (system.case.plants.height, 1)
+        system.accounts.penalise(
+            "change",
+            system.horizon.axes([change["plant"]]),
             Linear.side_by_side(excesses),
-            price,
-            lambda at: np.broadcast_to(scale(at), shape)[plant],
+            system.horizon.hours * change["penalty"],
+            lambda point: np.broadcast_to(scale(point), by_plant)[plant],
         )

@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 
 from hydro.solver.arrays import Flags, Floats, Ints, column
-from hydro.solver.parts.system import System
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.names import Axes
+from hydro.solver.system import System
 
 
 class Timing(NamedTuple):
-    """By machine, in periods."""
+    """By machine. Times are in periods, unless they say otherwise."""
 
     hours_before: Floats
     on_before: Flags
@@ -24,71 +25,89 @@ class Timing(NamedTuple):
 
     @property
     def matters(self) -> Flags:
-        return (
-            (self.start_cost > 0)
-            | (self.min_up + self.min_down > 2)
-            | (self.up_left + self.down_left > 0)
-        )
+        """Whether a start or a stop has any consequence."""
+        has_minimum = (self.min_up > 1) | (self.min_down > 1)
+        return (self.start_cost > 0) | has_minimum | (self.up_left + self.down_left > 0)
+
+
+class Commitment(NamedTuple):
+    """By group and period: how many machines start, and how many stop."""
+
+    start: Linear
+    stop: Linear
 
 
 def timing_of(system: System, machines: pl.DataFrame) -> Timing:
+    in_periods = system.horizon.in_periods
     initial = column(machines, "initial_hours", np.inf)
-    up, down = column(machines, "min_up_h", 0.0), column(machines, "min_down_h", 0.0)
+    up = column(machines, "min_up_h", 0.0)
+    down = column(machines, "min_down_h", 0.0)
     return Timing(
         hours_before=initial,
         on_before=initial >= 0,
-        min_up=np.maximum(1, system.in_periods(up)),
-        min_down=np.maximum(1, system.in_periods(down)),
-        up_left=system.in_periods(up - initial) * (initial >= 0),
-        down_left=system.in_periods(down + initial) * (initial < 0),
+        min_up=np.maximum(1, in_periods(up)),
+        min_down=np.maximum(1, in_periods(down)),
+        up_left=in_periods(up - initial) * (initial >= 0),
+        down_left=in_periods(down + initial) * (initial < 0),
         start_cost=column(machines, "start_cost", 0.0),
     )
 
 
-def recent(events: Linear, count: Ints, skip: int = 0) -> Linear:
-    """The sum over `count` periods, counted back from `skip` periods before each one."""
+def recent(events: Linear, count: Ints) -> Linear:
+    """The sum over the last `count` periods, each one itself included."""
     back = np.arange(max(0, count.max(initial=0)))
-    return (events.shifted(back + skip) * (back < count[..., None])).sum(2)
+    return (events.shifted(back) * (back < count[..., None])).sum(2)
 
 
 def define_commitment(
     system: System,
+    axes: Axes,
     on: Linear,
     timing: Timing,
     outage: Flags,
     *,
     group: Ints | None = None,
-    needed: Flags | bool = False,
-) -> tuple[Linear, Linear]:
-    """Minimum times in the form of Rajan and Takriti, which is their convex hull.
+    always: bool = False,
+) -> Commitment:
+    """Minimum times in the form of Rajan and Takriti (2005), which is their convex hull.
 
-    `on` and `outage` are by group, and `group` is that of each machine. Returns the starts and the
-    stops, which are counted only where they matter or are `needed`.
+    For n like machines, of which u run:
+
+        start[t] = max(0, u[t] − u[t−1])
+        min_up:    Σ start over the last min_up periods ≤ u[t]
+        min_down:  Σ start over the last min_down periods + u[t − min_down] ≤ n
+
+    `on` and `outage` are by group, and `group` is that of each machine. Starts and stops are
+    counted only where they matter, unless they are `always` wanted.
     """
-    program, period = system.program, np.arange(system.periods)
-    group = np.arange(len(timing.min_up)) if group is None else group
-    member = np.zeros(len(outage), np.int64)
+    program = system.program
+    period = np.arange(system.horizon.periods)
+    groups = len(outage)
+    group = np.arange(groups) if group is None else group
+    member = np.zeros(groups, np.int64)
     member[group] = np.arange(len(group))
 
-    def total(by_machine: Flags) -> Floats:
-        return Linear.of(by_machine).gather(group, len(outage)).constant
+    def how_many(by_machine: Flags) -> Floats:
+        return Linear.of(by_machine).sum_by(group, groups).constant
 
-    count, counted = total(group >= 0)[:, None], ((total(timing.matters) > 0) | needed)[:, None]
-    rise = (on - on.earlier(total(timing.on_before))) * counted
-    start = program.largest(rise.each(), whole=True)
-    stop = start - rise
-    system.charge(start * timing.start_cost[member, None])
+    on_before = how_many(timing.on_before)
+    counted = ((how_many(timing.matters) > 0) | always)[:, None]
+    rise = (on - on.earlier(on_before)) * counted
+    start = program.maximum("start", axes, rise[..., None], integer=True)
+    commitment = Commitment(start, stop=start - rise)
+    system.accounts.charge(start * timing.start_cost[member, None])
     if not counted.any():
-        return start, stop
+        return commitment
 
+    # The stop into an outage is exempt, so no start before the last outage counts.
     last_outage = np.maximum.accumulate(np.where(outage, period, -1), axis=1)
-    held_on = total(period < timing.up_left[:, None]) * (last_outage < 0)
-    started = recent(start, np.minimum(timing.min_up[member, None], period - last_outage))
-    program.require(on - started, low=held_on, where=counted)
-    # The stops within the minimum time down come to its starts, and what was on before it.
+    held_on = how_many(period < timing.up_left[:, None]) * (last_outage < 0)
+    up = np.minimum(timing.min_up[member, None], period - last_outage)
+    program.require("min_up", axes, on - recent(start, up), low=held_on, where=counted)
+
     down = timing.min_down[member, None]
-    before = on[np.arange(len(outage))[:, None], np.maximum(period - down, 0)] * (period >= down)
-    before += total(timing.on_before)[:, None] * (period < down)
-    held_off = total(period < timing.down_left[:, None])
-    program.require(recent(start, down) + before, high=count - held_off, where=counted)
-    return start, stop
+    on_then = on[np.arange(groups)[:, None], np.maximum(period - down, 0)] * (period >= down)
+    on_then += on_before[:, None] * (period < down)
+    available = np.bincount(group)[:, None] - how_many(period < timing.down_left[:, None])
+    program.require("min_down", axes, recent(start, down) + on_then, high=available, where=counted)
+    return commitment

@@ -2,65 +2,90 @@
 
 import numpy as np
 
-from hydro.solver.arrays import column
-from hydro.solver.curves.losses import Form, Losses
+from hydro.solver.arrays import Floats, column
+from hydro.solver.curves.losses import Losses, QuadraticForm
+from hydro.solver.parts.bands import NOT_YET_KNOWN
 from hydro.solver.parts.line import define_lines
-from hydro.solver.parts.running import UNKNOWN
-from hydro.solver.parts.system import System
+from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.program import RowKind
+from hydro.solver.system import System
+from hydro.solver.system.limit import Side
 
 
-def define_grid(system: System) -> None:
-    case, program, buses = system.case, system.program, system.case.buses
-    load = system.limit("bus_loads" if buses else "load", "load_mw", 0, names=buses or None)
-    price = case.settings.unserved_cost
-    unserved = program.variables(0, load.stated * (price is not None))
-    if price is not None:
-        system.penalise(unserved.each(), system.hours * price, system.power_at)
-    stray = np.full(load.stated.shape, system.slack * system.power_scale / len(load.stated))
-    loss = _loss(system)
-    supply = (
-        unserved
-        + program.variables(-stray, stray)
-        + (define_lines(system) if buses else -loss[None])
+def define_grid(system: System, most_taken: Floats) -> None:
+    """power_balance:  Σ injections + flows in − flows out + unserved = load + loss"""
+    case, program, balance = system.case, system.program, system.balance
+    _check_most_taken(system, most_taken)
+    table = "bus_loads" if case.buses else "load"
+    load = system.limits.read(
+        table, "load_mw", Side.EQUAL, rule="power_balance", names=case.buses or None
     )
-    for power, bus in system.supply:
-        supply += power.gather(bus, len(load.stated))
-    system.balance = balance = system.hold(load, supply - load.value, priced=True)
-    program.yardsticks.append((balance, system.power_at))
+    buses = len(load.names)
 
-    share = np.where(load.stated.sum(axis=0) > 0, load.stated, 1.0)
-    system.report(
+    price = case.settings.unserved_cost
+    unserved = program.variables("unserved", load.axes, 0, load.stated * (price is not None))
+    if price is not None:
+        per_period = system.horizon.hours * price
+        system.accounts.penalise(
+            "power_balance", load.axes, unserved[..., None], per_period, balance.scale_at
+        )
+    loss = _loss(system)
+    leeway = system.leeway * system.scales.peak_load / buses
+    supply = unserved + program.variables("power_leeway", load.axes, -leeway, leeway)
+    supply += define_lines(system) if case.buses else -loss[None]
+    for power, bus in balance.injections:
+        supply += power.sum_by(bus, buses)
+    balance.rows = system.limits.require(load, supply - load.value, kind=RowKind.PRICED)
+    program.row_scales.append((balance.rows, balance.scale_at))
+
+    def per_mwh(duals: Floats) -> Floats:
+        return duals / system.horizon.hours / system.accounts.weight
+
+    def mean_price(candidate: Candidate) -> Floats:
+        weights = np.where(load.stated.sum(axis=0) > 0, load.stated, 1.0)
+        return per_mwh(np.average(balance.rows.pick(candidate.duals), 0, weights))
+
+    system.outputs.report_total(unserved_mw=unserved)
+    system.outputs.report(
         "system",
+        (),
         load_mw=Linear.of(column(case.load, "load_mw")),
         loss_mw=loss,
-        unserved_mw=unserved.sum(0),
-        marginal_cost=lambda plan: np.average(balance.of(plan.duals), 0, share) / system.hours,
+        marginal_cost=mean_price,
     )
-    if buses:
-        system.report(
+    if case.buses:
+        system.outputs.report(
             "buses",
-            buses,
+            case.buses,
             load_mw=Linear.of(load.stated),
             unserved_mw=unserved,
-            marginal_cost=lambda plan: balance.of(plan.duals) / system.hours,
+            marginal_cost=lambda candidate: per_mwh(balance.rows.pick(candidate.duals)),
         )
 
 
+def _check_most_taken(system: System, most_taken: Floats) -> None:
+    """The units' outputs are capped by `most_taken`. If that is too low, the bound is false."""
+    # Elastic limits reach further than stated ones, and a diagnosis claims no bound.
+    if not system.elastic and (system.balance.most_taken() > most_taken * (1 + 1e-9)).any():
+        raise ValueError("A part can take more power than `state_parts` has allowed for")
+
+
 def _loss(system: System) -> Linear:
-    table, program = system.case.losses, system.program
-    loss = Linear.of(np.full(system.periods, float(system.case.settings.loss_constant_mw)))
+    """loss = Σ P[a] B[a,b] P[b] + Σ linear[a] P[a] + loss_constant_mw"""
+    table, horizon = system.case.losses, system.horizon
+    loss = Linear.of(np.full(horizon.periods, float(system.case.settings.loss_constant_mw)))
     if not table.height:
         return loss
-    power = Linear.side_by_side(
-        [all_of[row] for all_of, row in map(system.generators.__getitem__, table["name"])]
-    )
+    power = Linear.side_by_side([system.balance.generators[name] for name in table["name"]])
     loss += (power * column(table, "linear")).sum(1)
     matrix = np.array(table["coefficients"].to_list())
     if (matrix + matrix.T).any():
-        squares = program.variables(
-            np.full((1, system.periods), -UNKNOWN), UNKNOWN, size=system.scales.power
-        )[0]
-        program.derived.append(Losses(squares, power, Form.of(matrix)))
-        loss += squares
+        axes = horizon.by_period
+        quadratic = system.program.variables(
+            "quadratic_loss", axes, -NOT_YET_KNOWN, NOT_YET_KNOWN, size=system.scales.power
+        )
+        form = QuadraticForm.of(matrix)
+        system.program.derived.append(Losses("loss", axes, quadratic, power, form))
+        loss += quadratic
     return loss

@@ -4,60 +4,60 @@ from functools import cached_property
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Ints, column, places, rows_of
-from hydro.solver.curves.drop import Drop
+from hydro.solver.arrays import Flags, Ints, column, rows_of
+from hydro.solver.curves.drop import NO_LEVEL, Drop
 from hydro.solver.curves.table import Table
 from hydro.solver.parts.reservoir import Reservoirs
-from hydro.solver.parts.system import System
 from hydro.solver.program.linear import Linear
-
-ABYSS = -1e6
-"""A level below any other."""
+from hydro.solver.system import System
 
 
 class Heads:
     def __init__(
         self, system: System, reservoirs: Reservoirs, discharge: Linear, spill: Linear
     ) -> None:
-        self.system, self.reservoirs, self.discharge, self.spill = (
-            system,
-            reservoirs,
-            discharge,
-            spill,
-        )
-        self.downstream = places(system.case.plants["downstream"], system.plants)
+        self.system = system
+        self.reservoirs = reservoirs
+        self.discharge = discharge
+        self.spill = spill
 
     @cached_property
     def level(self) -> Linear:
         """At the volume that `head_volume` picks."""
-        return self.reservoirs.level_at(self.reservoirs.head_volume, self.reservoirs.has_levels)
+        reservoirs = self.reservoirs
+        return reservoirs.level_at("head_level", reservoirs.head_volume, reservoirs.has_levels)
 
     @cached_property
     def tailwater(self) -> Table:
-        tables = rows_of(
-            self.system.case.tailwater, "plant", self.system.plants, "outflow", "level"
-        )
-        return Table.of([rows if len(rows) else np.array([[0.0, ABYSS]]) for rows in tables])
+        case = self.system.case
+        tables = rows_of(case.tailwater, "plant", self.reservoirs.names, "outflow", "level")
+        return Table.of([rows if len(rows) else np.array([[0.0, NO_LEVEL]]) for rows in tables])
 
     @cached_property
-    def backed(self) -> Flags:
-        return (column(self.system.case.plants, "backwater") > 0) & (self.downstream >= 0)
+    def has_backwater(self) -> Flags:
+        asked = column(self.system.case.plants, "backwater") > 0
+        return asked & (self.reservoirs.downstream >= 0)
 
     @cached_property
     def known(self) -> Flags:
         """Which plants have a head."""
-        has_tailwater: Flags = self.backed | (self.tailwater.y[:, 0] > ABYSS)
+        has_tailwater: Flags = self.has_backwater | (self.tailwater.y[:, 0] > NO_LEVEL)
         return np.asarray(self.reservoirs.has_levels & has_tailwater)
 
     def drop(self, plant: Ints, period: Ints, complete: Flags) -> Drop:
-        plants, backed = self.system.case.plants, self.backed[plant]
+        """drop = max(tailwater(Q + S), the level downstream) + head_loss × Q²"""
+        plants = self.system.case.plants
+        has_backwater = self.has_backwater[plant]
+        level_below = self.level[self.reservoirs.downstream[plant], period]
         return Drop(
-            key=plant * self.system.periods + period,
+            name="tailwater",
+            axes=self.reservoirs.axes[plant, period],
+            key=plant * self.system.horizon.periods + period,
             complete=complete,
             factor=np.ones(len(plant)),
             flow=self.discharge[plant, period],
-            beside=self.spill[plant, period] * column(plants, "spill_raises_tailwater")[plant],
+            spill=self.spill[plant, period] * column(plants, "spill_raises_tailwater")[plant],
             table=self.tailwater[plant],
-            floor=self.level[self.downstream[plant], period] * backed + ABYSS * ~backed,
+            backwater=level_below * has_backwater + NO_LEVEL * ~has_backwater,
             friction=column(plants, "head_loss")[plant],
         )

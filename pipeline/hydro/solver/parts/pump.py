@@ -2,70 +2,94 @@
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Ints, column, places
-from hydro.solver.curves.charts import Pumping
+from hydro.solver.arrays import Flags, Floats, Ints, column
+from hydro.solver.curves.laws import Pumping
 from hydro.solver.curves.surface import Surface
+from hydro.solver.parts.bands import Bands, define_bands
 from hydro.solver.parts.commitment import define_commitment, timing_of
 from hydro.solver.parts.plant import Plants
-from hydro.solver.parts.running import Bands, define_bands
-from hydro.solver.parts.system import System
 from hydro.solver.parts.waterway import Waterways
 from hydro.solver.program.linear import Linear
+from hydro.solver.system import System
+
+
+def most_pumping(system: System) -> Floats:
+    """By period: the most power that all pumps can take. It is not known where it needs a lift."""
+    per_flow = column(system.case.pumps, "mw_per_flow")[:, None]
+    most = system.limits.in_force("pumps", "discharge_max").value
+    return np.asarray(np.where(np.isnan(per_flow), np.inf, per_flow * most).sum(axis=0))
 
 
 def define_pumps(system: System, plants: Plants, waterways: Waterways) -> None:
-    pumps, program = system.case.pumps, system.program
+    """pump_discharge:  on × discharge_min ≤ q ≤ on × discharge_max
+
+    pump_power:  P = mw_per_flow × q, or follows from the lift
+    """
+    pumps, reservoirs = system.case.pumps, plants.reservoirs
     if not pumps.height:
         return
-    plant = places(pumps["plant"], system.plants)
+    names = pumps["pump"].to_list()
+    axes = system.horizon.axes(names)
+    plant = reservoirs.places(pumps["plant"])
     source = np.where(
-        pumps["source"].is_null(),
-        plants.heads.downstream[plant],
-        places(pumps["source"], system.plants),
+        pumps["source"].is_null(), reservoirs.downstream[plant], reservoirs.places(pumps["source"])
     )
-    least, most = (
-        system.stated("pumps", field)[0][..., None] for field in ("discharge_min", "discharge_max")
-    )
+    least = system.limits.in_force("pumps", "discharge_min").value
+    most = system.limits.in_force("pumps", "discharge_max").value
     bands = define_bands(
-        program,
-        least,
-        most,
-        may_stop=np.ones(most.shape[:2], np.bool_),
-        owner=plant,
+        system.program,
+        "pump",
+        axes,
+        least[..., None],
+        most[..., None],
+        rules=("pump_discharge.min", "pump_discharge.max"),
+        may_stop=np.ones(most.shape, np.bool_),
+        owner=plants.owners[plant],
         rating=column(pumps, "discharge_max"),
         size=system.scales.flow,
     )
-    on, flow, timing = bands.share[:, :, 0], bands.flow[:, :, 0], timing_of(system, pumps)
-    start, _ = define_commitment(system, on, timing, most[..., 0] == 0)
+    on = bands.share[:, :, 0]
+    flow = bands.flow[:, :, 0]
+    timing = timing_of(system, pumps)
+    start, _ = define_commitment(system, axes, on, timing, outage=most == 0)
     waterways.add(flow, source, plant, np.zeros(pumps.height))
+
     per_flow = column(pumps, "mw_per_flow")
     power = flow * np.nan_to_num(per_flow)[:, None]
     if bands.is_open[np.isnan(per_flow)].any():
-        power += _lifting(system, plants, bands, plant, source, np.isnan(per_flow))
-    system.feed(-power, system.case.plants["bus"][plant])
+        power += _power_by_lift(system, plants, bands, plant, source, np.isnan(per_flow))
+    system.balance.inject(-power, system.case.plants["bus"][plant])
+    _pump_or_generate(system, plants, bands, plant)
 
-    reversible = column(pumps, "reversible") > 0
-    for owner, generating, highest in plants.generating:
-        pump, thing = np.nonzero((plant[:, None] == owner) & reversible[:, None])
-        program.require(generating[thing] + on[pump] * highest[thing], high=highest[thing])
     cost = start * timing.start_cost[:, None]
-    system.report(
-        "pumps", pumps["pump"].to_list(), on=on, discharge=flow, power_mw=power, cost=cost
-    )
-    system.report("system", pump_mw=power.sum(0))
+    system.outputs.report("pumps", names, on=on, discharge=flow, power_mw=power, cost=cost)
+    system.outputs.report_total(pump_mw=power)
 
 
-def _lifting(
-    system: System, plants: Plants, bands: Bands, plant: Ints, source: Ints, lifts: Flags
+def _power_by_lift(
+    system: System, plants: Plants, bands: Bands, plant: Ints, source: Ints, which: Flags
 ) -> Linear:
-    """The power of the pumps that have an efficiency."""
+    """P = 0.00981 q (lift + head_loss q²) / efficiency, for the pumps that have an efficiency."""
     heads, pumps = plants.heads, system.case.pumps
-    basin = heads.tailwater.at(np.zeros(len(system.plants)))[plant] * (source < 0)
-    lift = heads.level[plant] - heads.level[source] * (source >= 0)[:, None] - basin[:, None]
-    power = bands.output(0.0, np.inf, lifts[:, None, None], size=system.scales.power)
-    (pump, _), lanes = bands.lanes(power, lift, 0.0, np.inf, lifts[:, None, None])
+    has_source = source >= 0
+    basin = heads.tailwater.at(np.zeros(len(plants.names)))[plant] * ~has_source
+    lift = heads.level[plant] - heads.level[source] * has_source[:, None] - basin[:, None]
+    power = bands.output("pump_power", 0.0, np.inf, which=which, size=system.scales.power)
+    elements = bands.elements("pump_power", power, lift, which)
     law = Pumping(
-        column(pumps, "head_loss")[pump], system.gravity / column(pumps, "efficiency")[pump]
+        friction=column(pumps, "head_loss")[elements.thing],
+        per_lift=system.horizon.water_power / column(pumps, "efficiency")[elements.thing],
     )
-    system.program.derived.append(Surface(**lanes, law=law, drops=()))
-    return power[:, :, 0]
+    system.program.derived.append(Surface(**elements.fields, law=law, drops=()))
+    return power.value[:, :, 0]
+
+
+def _pump_or_generate(system: System, plants: Plants, bands: Bands, plant: Ints) -> None:
+    """pump_or_generate:  generating ≤ (1 − on) × the most that it can be"""
+    on = bands.share[:, :, 0]
+    is_reversible = column(system.case.pumps, "reversible") > 0
+    for generating in plants.generating:
+        pump, thing = np.nonzero((plant[:, None] == generating.plant) & is_reversible[:, None])
+        most = generating.most[thing]
+        both = generating.value[thing] + on[pump] * most
+        system.program.require("pump_or_generate", bands.axes[pump], both, high=most)

@@ -2,23 +2,35 @@
 
 import numpy as np
 
-from hydro.solver.parts.system import System
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.program import RowKind
+from hydro.solver.system import System
+from hydro.solver.system.limit import Side
 
 
 def define_reserve(system: System) -> None:
-    if not system.reserve.any():
+    """reserve:  Σ headroom ≥ reserve_mw, or what is short costs Δ × reserve_short_cost."""
+    reserve = system.reserve
+    if not reserve.required.any():
         return
-    held = sum(
-        (headroom.sum(0) for headroom in system.headroom), Linear.of(np.zeros(system.periods))
-    )[None]
-    price, wanted = system.case.settings.reserve_short_cost, system.reserve > 0
+    held = Linear.of(np.zeros(system.horizon.periods))
+    for headroom in reserve.headroom:
+        held += headroom.sum(0)
+    held = held[None]
+
+    price = system.case.settings.reserve_short_cost
     if price is None:
-        limit = system.limit("load", "reserve_mw", -1)
-        system.hold(
-            limit, held - limit.value + system.slack * system.power_scale, where=wanted, priced=True
-        )
-    else:
-        for variables in reversed(system.spinning):
-            system.program.fill(variables)
-        system.penalise((system.reserve - held).each(), system.hours * price, system.power_at)
+        limit = system.limits.read("load", "reserve_mw", Side.MIN, rule="reserve")
+        above = held - limit.value + system.leeway * system.scales.peak_load
+        system.limits.require(limit, above, where=reserve.required > 0, kind=RowKind.PRICED)
+        return
+    # The verifier counts all the headroom that there is, so a shortfall has to be as small.
+    for variables in reversed(reserve.variables):
+        system.program.keep_highest(variables)
+    system.accounts.penalise(
+        "reserve",
+        system.horizon.axes(),
+        (reserve.required - held)[..., None],
+        system.horizon.hours * price,
+        system.balance.scale_at,
+    )

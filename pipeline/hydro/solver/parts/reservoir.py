@@ -1,115 +1,165 @@
 """Reservoirs: their volumes and levels, and where the horizon has to leave them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats, column, rows_of
-from hydro.solver.curves.table import Along, Table
-from hydro.solver.parts.limits import Limit
-from hydro.solver.parts.system import System
+from hydro.solver.arrays import Flags, Floats, Ints, column, places, rows_of
+from hydro.solver.curves.table import Lookup, Table
+from hydro.solver.program.candidate import TOLERANCE, Candidate
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.names import UNLABELLED, Block
+from hydro.solver.system import System
+from hydro.solver.system.limit import InForce, Limit, Side
 from hydro_schemas.settings import METRES
 
 END_SHARE = {"end": 1.0, "mean": 0.5, "start": 0.0}
 """The weight of a period's end, against its start, in the volume that sets the head."""
+LEVEL_SCALE_METRES = 50
+"""The scale of the tolerance of a level, as the manual sets it."""
+LEVEL_ROOM = 1e-3
+"""A level's bounds lie so far outside its table's range, so that its curve alone holds it."""
+FINAL_VOLUMES = {
+    "volume_final": Side.EQUAL,
+    "volume_final_min": Side.MIN,
+    "volume_final_max": Side.MAX,
+}
 
 
 class Reservoirs:
     def __init__(self, system: System) -> None:
-        self.system, case = system, system.case
-        tables = rows_of(case.levels, "plant", system.plants, "volume", "level")
-        self.levels, self.has_levels = (
-            Table.of(tables),
-            np.array([len(rows) > 0 for rows in tables]),
-        )
+        self.system = system
+        case = system.case
+        self.names: list[str] = case.plants["plant"].to_list()
+        self.axes = system.horizon.axes(self.names)
+        self.downstream = self.places(case.plants["downstream"])
+        tables = rows_of(case.levels, "plant", self.names, "volume", "level")
+        self.levels = Table.of(tables)
+        self.has_levels = np.array([len(rows) > 0 for rows in tables])
         self.initial = column(case.reservoirs, "volume_initial")
         self.capacity = np.maximum(1, column(case.plants, "volume_max"))[:, None]
-        self.scale = np.clip(10 * self.initial[:, None], 1, self.capacity)
-        """The least scale that the tolerance of a volume can have."""
-        lowest, self.highest = self._limit("min", -1), self._limit("max", 1)
-        stray = system.slack * self.scale
-        self.volume = system.program.variables(
-            lowest.outer - stray, self.highest.outer + stray, size=system.scales.volume
+        self.least_scale = np.clip(10 * self.initial[:, None], 1, self.capacity)
+        """The least that `scale_at` can give."""
+        self.balance = Block("water_balance", UNLABELLED, np.zeros(0, np.bool_), 0)
+        """Its rows, once the waterways have stated them."""
+
+        self._define_volume()
+        self._charge_wished_levels()
+        for field, side in FINAL_VOLUMES.items():
+            self._limit_final_volume(field, side)
+        system.outputs.report("hydro", self.names, volume=self.volume, level=self._end_level)
+
+    def places(self, plants: Iterable[str | None]) -> Ints:
+        """Where each of these plants stands; -1 for a blank, which is outside the system."""
+        return places(plants, self.names)
+
+    def scale_at(self, point: Floats) -> Floats:
+        """Of the tolerance of a volume: the capacity, but at most ten times the largest volume."""
+        largest = self.volume.at(point).max(axis=1, keepdims=True)
+        return np.asarray(np.clip(10 * largest, self.least_scale, self.capacity))
+
+    def level_scale(self, point: Floats) -> float:
+        return LEVEL_SCALE_METRES / METRES[self.system.case.settings.level_unit or "m"]
+
+    def water_price(self, candidate: Candidate) -> Floats:
+        """By plant and period: what one more unit of volume would save within the horizon."""
+        return -self.balance.pick(candidate.duals) / self.system.accounts.weight
+
+    def level_at(self, name: str, volume: Linear, wanted: Flags) -> Linear:
+        """The level of the `wanted` reservoirs at these volumes, and 0 for the others."""
+        if not wanted.any():
+            return Linear.of(np.zeros(volume.shape))
+        program = self.system.program
+        # From a datum near the water, so that a row's error is not measured against the altitude.
+        datum = self.levels.at(self.initial)[:, None]
+        table = replace(self.levels, y=self.levels.y - datum)
+        where = np.broadcast_to(wanted[:, None], volume.shape)
+        low, high = table.range(*program.range(volume))
+        level = program.variables(
+            name, self.axes, (low - LEVEL_ROOM) * where, (high + LEVEL_ROOM) * where
         )
-        share = END_SHARE[case.settings.head_volume]
+        plant, _ = np.nonzero(where)
+        lookup = Lookup(
+            f"{name}_table", self.axes[where], level[where], volume[where], table[plant]
+        )
+        program.derived.append(lookup)
+        return level + datum * where
+
+    def _define_volume(self) -> None:
+        """volume_min ≤ V ≤ volume_max"""
+        system = self.system
+        volume_min = self._volume_limit("volume_min", "level_min", Side.MIN)
+        self.volume_max = self._volume_limit("volume_max", "level_max", Side.MAX)
+        leeway = system.leeway * self.least_scale
+        self.volume = system.program.variables(
+            "volume",
+            self.axes,
+            volume_min.outer - leeway,
+            self.volume_max.outer + leeway,
+            size=system.scales.volume,
+        )
+        system.limits.bounded(volume_min, self.volume, self.scale_at)
+        system.limits.bounded(self.volume_max, self.volume, self.scale_at)
+        system.limits.mention("plants", "volume_min", self._is_empty)
+
+        share = END_SHARE[system.case.settings.head_volume]
         self.head_volume = self.volume
         if share < 1:
             self.head_volume = self.volume * share + self.volume.earlier(self.initial) * (1 - share)
 
-        for limit in (lowest, self.highest):
-            system.keep(limit, self.volume, scale=self.scale_at)
-        system.note(
-            "plants", "volume_min", lambda plan: self.volume.at(plan.point) < 1e-6 * self.scale
-        )
-        wished = np.zeros(len(self.initial), np.bool_)
-        for field in ("level_min", "level_max"):
-            wished[wish.thing if (wish := system.wishes(field, system.plants)) else []] = True
-        level = self.level_at(self.volume, wished)
-        system.wish("level_min", system.plants, -1, level, self.level_scale)
-        system.wish("level_max", system.plants, 1, level, self.level_scale)
-        self._final_volume()
-        system.report(
-            "hydro",
-            system.plants,
-            volume=self.volume,
-            level=lambda plan: np.where(
-                self.has_levels[:, None], self.levels.at(self.volume.at(plan.point)), np.nan
-            ),
-        )
-
-    def scale_at(self, point: Floats) -> Floats:
-        largest = self.volume.at(point).max(axis=1, keepdims=True)
-        return np.asarray(np.clip(10 * largest, self.scale, self.capacity))
-
-    def level_scale(self, point: Floats) -> float:
-        return 50 / METRES[self.system.case.settings.level_unit or "m"]
-
-    def level_at(self, volume: Linear, wanted: Flags) -> Linear:
-        """The level of the `wanted` reservoirs, and 0 for the others."""
-        if not wanted.any():
-            return Linear.of(np.zeros(volume.shape))
-        # From a datum near the water, so that a row's error is not measured against the altitude.
-        datum = self.levels.at(self.initial)[:, None]
-        table, where = (
-            replace(self.levels, y=self.levels.y - datum),
-            wanted[:, None] & np.ones(volume.shape, np.bool_),
-        )
-        low, high = table.range(*self.system.program.range(volume))
-        level = self.system.program.variables((low - 1e-3) * where, (high + 1e-3) * where)
-        self.system.program.derived.append(
-            Along(level[where], volume[where], table[np.nonzero(where)[0]])
-        )
-        return level + datum * where
-
-    def _limit(self, end: str, side: int) -> Limit:
+    def _volume_limit(self, field: str, level_field: str, side: Side) -> Limit:
         """A row of `limits` may give a level. Of that and one for the volume, the tighter holds."""
-        system = self.system
-        volume, cell = system.stated("plants", f"volume_{end}")
+        limits = self.system.limits
+        volume, cell = limits.in_force("plants", field)
         if self.has_levels.any():
-            level, level_cell = system.stated("plants", f"level_{end}")
+            level, level_cell = limits.in_force("plants", level_field)
             as_volume: Floats = np.maximum(self.levels.inverse().at(np.nan_to_num(level)), 0)
-            wins = (level_cell < 0) & ((cell >= 0) | (side * as_volume < side * volume))
-            volume, cell = np.where(wins, as_volume, volume), np.where(wins, level_cell, cell)
-        return system.limit("plants", f"volume_{end}", side, given=(volume, cell))
+            is_tighter = side * as_volume < side * volume
+            level_holds = (level_cell < 0) & ((cell >= 0) | is_tighter)
+            volume = np.where(level_holds, as_volume, volume)
+            cell = np.where(level_holds, level_cell, cell)
+        return limits.read("plants", field, side, given=InForce(volume, cell))
 
-    def _final_volume(self) -> None:
-        system, program = self.system, self.system.program
+    def _charge_wished_levels(self) -> None:
+        limits = self.system.limits
+        wished = np.zeros(len(self.names), np.bool_)
+        wished[limits.wished("level_min", self.names)] = True
+        wished[limits.wished("level_max", self.names)] = True
+        level = self.level_at("wished_level", self.volume, wished)
+        limits.charge_wishes("level_min", self.names, Side.MIN, level, self.level_scale)
+        limits.charge_wishes("level_max", self.names, Side.MAX, level, self.level_scale)
+
+    def _limit_final_volume(self, field: str, side: Side) -> None:
+        """volume_final:  V[T] meets its target, or each unit of the miss costs `final_penalty`."""
+        system, horizon = self.system, self.system.horizon
+        target, cell = system.limits.in_force("reservoirs", field)
+        if np.isnan(target).all():
+            return
         penalty = column(system.case.reservoirs, "final_penalty")
-        is_last, is_firm = (
-            np.arange(system.periods) == system.periods - 1,
-            np.isnan(penalty)[:, None],
-        )
-        for field, side in (("volume_final", 0), ("volume_final_min", -1), ("volume_final_max", 1)):
-            target, cell = system.stated("reservoirs", field)
-            if np.isnan(target).all():
-                continue
-            limit = system.limit(
-                "reservoirs", field, side, given=(np.where(is_last & is_firm, target, np.nan), cell)
+        is_firm = np.isnan(penalty)[:, None]
+        is_last = np.arange(horizon.periods) == horizon.periods - 1
+
+        firm_target = InForce(np.where(is_last & is_firm, target, np.nan), cell)
+        limit = system.limits.read("reservoirs", field, side, given=firm_target)
+        most = system.leeway * self.least_scale * is_last
+        leeway = system.program.variables(f"{field}_leeway", self.axes, -most, most)
+        system.limits.require(limit, self.volume - limit.value + leeway)
+
+        if not is_firm.all():
+            above = self.volume[:, -1] - np.where(is_firm, np.nan, target)[:, -1]
+            excesses = [above * sign for sign in (-1, 1) if sign * side >= 0]
+            system.accounts.penalise(
+                field,
+                horizon.by_name(self.names),
+                Linear.side_by_side(excesses),
+                np.nan_to_num(penalty),
+                lambda point: self.scale_at(point)[:, 0],
             )
-            stray = system.slack * self.scale * is_last
-            system.hold(limit, self.volume - limit.value + program.variables(-stray, stray))
-            if not is_firm.all():
-                excess = self.volume[:, -1] - np.where(is_firm, np.nan, target)[:, -1]
-                sides = Linear.side_by_side([excess * sign for sign in (-1, 1) if sign * side >= 0])
-                system.penalise(sides, np.nan_to_num(penalty), lambda at: self.scale_at(at)[:, 0])
+
+    def _is_empty(self, candidate: Candidate) -> Flags:
+        return np.asarray(self.volume.at(candidate.point) < TOLERANCE * self.least_scale)
+
+    def _end_level(self, candidate: Candidate) -> Floats:
+        level = self.levels.at(self.volume.at(candidate.point))
+        return np.where(self.has_levels[:, None], level, np.nan)

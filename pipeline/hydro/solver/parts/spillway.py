@@ -4,45 +4,64 @@ import numpy as np
 
 from hydro.solver.arrays import Flags, column
 from hydro.solver.parts.reservoir import Reservoirs
-from hydro.solver.parts.system import System
+from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.linear import Linear
-from hydro.solver.program.plan import Plan
+from hydro.solver.system import System
+from hydro.solver.system.limit import InForce, Side
 
 
 def define_spillways(system: System, reservoirs: Reservoirs) -> Linear:
-    """Returns the spill."""
-    case, program = system.case, system.program
-    kind = case.plants["spill"].to_numpy()[:, None]
-    stated, cell = system.stated("plants", "spill_max", np.inf)
-    limit = system.limit(
-        "plants", "spill_max", 1, given=(np.where(kind == "none", 0.0, stated), cell)
-    )
-    # No more can be spilt at once than all the water that there is.
-    arriving = [
-        column(case.inflows, "inflow"),
-        *(column(case.releases, f) for f in ("discharge", "spill")),
-    ]
-    water = reservoirs.initial.sum() / system.step + sum(np.abs(flows).sum() for flows in arriving)
-    water += system.stated("pumps", "discharge_max")[
-        0
-    ].sum() + 2 * system.scales.flow * system.periods * bool(system.giving)
-    most = np.minimum(limit.outer, water)
-    spill = program.variables(0, most, size=system.scales.flow)
-    system.keep(limit, spill)
+    """spill:  0 ≤ S ≤ z × spill_max,  V ≥ z × crest,  z binary. Returns S.
 
-    def in_excess(plan: Plan) -> Flags:
-        return (system.water_price(plan) * system.scales.volume < -1) | (spill.at(plan.point) > 0)
+    The crest of an overflow is the `volume_max` in force. Without a crest there is no z.
+    """
+    plants, program, limits = system.case.plants, system.program, system.limits
+    axes = reservoirs.axes
+    kind = plants["spill"].to_numpy()[:, None]
+    stated, cell = limits.in_force("plants", "spill_max", np.inf)
+    in_force = InForce(np.where(kind == "none", 0.0, stated), cell)
+    limit = limits.read("plants", "spill_max", Side.MAX, rule="spill", given=in_force)
+    most = np.minimum(limit.outer, _all_water(system, reservoirs))
+    spill = program.variables("spill", axes, 0, most, size=system.scales.flow)
+    limits.bounded(limit, spill, reservoirs.scale_at)
 
-    system.note("plants", "spill none", lambda plan: (kind == "none") & in_excess(plan))
+    def has_too_much(candidate: Candidate) -> Flags:
+        is_a_burden = reservoirs.water_price(candidate) * system.scales.volume < -1
+        return is_a_burden | (spill.at(candidate.point) > 0)
 
-    overflows, highest = kind == "overflow", reservoirs.highest
-    crest = np.where(overflows, highest.stated, column(case.plants, "volume_crest", 0.0)[:, None])
-    if (gated := (crest > 0) & (most > 0)).any():
-        system.note("plants", "spill overflow", lambda plan: gated & overflows & in_excess(plan))
-        system.note("plants", "volume_crest", lambda plan: gated & ~overflows & in_excess(plan))
-        spills = program.choose(gated[..., None], 0, 1, np.arange(len(kind)))[:, :, 0]
-        program.require(spill - spills * most, high=0, where=gated)
-        raised = program.range(highest.change)[1] * overflows
-        above = reservoirs.volume - highest.change * overflows + raised - spills * (crest + raised)
-        program.require(above, low=-system.slack * reservoirs.scale, where=gated)
+    def mention(words: str, where: Flags) -> None:
+        limits.mention("plants", words, lambda candidate: where & has_too_much(candidate))
+
+    mention("spill none", kind == "none")
+    overflows = kind == "overflow"
+    full = reservoirs.volume_max
+    crest = np.where(overflows, full.stated, column(plants, "volume_crest", 0.0)[:, None])
+    has_crest = (crest > 0) & (most > 0)
+    if has_crest.any():
+        mention("spill overflow", has_crest & overflows)
+        mention("volume_crest", has_crest & ~overflows)
+        owners = program.owners(reservoirs.names)
+        spilling = program.choose("spilling", axes, has_crest[..., None], 0, 1, owners)[:, :, 0]
+        program.require("spill.closed", axes, spill - spilling * most, high=0, where=has_crest)
+        # In a diagnosis `volume_max` may rise, by `most_rise` at most, and takes the crest along.
+        most_rise = program.range(full.change)[1] * overflows
+        volume = reservoirs.volume - full.change * overflows + most_rise
+        above_crest = volume - spilling * (crest + most_rise)
+        leeway = system.leeway * reservoirs.least_scale
+        program.require("spill.crest", axes, above_crest, low=-leeway, where=has_crest)
     return spill
+
+
+def _all_water(system: System, reservoirs: Reservoirs) -> float:
+    """As the flow of one period. No more than that can be spilt at once."""
+    case, horizon = system.case, system.horizon
+    arriving = (
+        column(case.inflows, "inflow"),
+        column(case.releases, "discharge"),
+        column(case.releases, "spill"),
+    )
+    stored = reservoirs.initial.sum() / horizon.volume_per_flow
+    pumped = system.limits.in_force("pumps", "discharge_max").value.sum()
+    # A diagnosis may raise the inflows.
+    added = 2 * system.scales.flow * horizon.periods if system.elastic else 0.0
+    return float(stored + sum(np.abs(flows).sum() for flows in arriving) + (pumped + added))

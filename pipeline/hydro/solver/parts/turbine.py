@@ -1,252 +1,237 @@
-"""Turbines. Those that are alike form a group, of which the program chooses how many run."""
+"""Turbines. Those that are alike form a group, of which the program chooses how many run.
+
+A turbine's output is a `Surface` over its flow and its head. How that curve is bounded, and so
+where the lower bound of a case with turbines comes from, is told in `curves/surface_envelope.py`.
+"""
 
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats, Ints, column, earlier, places, rows_of
-from hydro.solver.curves.charts import Charts, Law, Tabled, Turbining, WideOpen
+from hydro.solver.arrays import Flags, Floats, Ints, column, earlier
 from hydro.solver.curves.drop import Drop
+from hydro.solver.curves.laws import EfficiencyChart, FullGate, Law, NetHead, OutputChart
 from hydro.solver.curves.surface import Surface
-from hydro.solver.curves.table import Table
+from hydro.solver.parts.bands import BandOutput, between_zones, define_bands
 from hydro.solver.parts.commitment import define_commitment, timing_of
-from hydro.solver.parts.head import ABYSS
-from hydro.solver.parts.plant import Plants
-from hydro.solver.parts.roster import roster
-from hydro.solver.parts.running import between_zones, define_bands
-from hydro.solver.parts.system import System
-from hydro.solver.program.linear import Linear
-from hydro.solver.program.plan import Plan
-from hydro.solver.program.program import PRICED
+from hydro.solver.parts.plant import Generating, Plants
+from hydro.solver.parts.turbine_groups import Penstocks, TurbineGroups, roster
+from hydro.solver.program.candidate import Candidate
+from hydro.solver.program.products import Products
+from hydro.solver.program.program import RowKind
+from hydro.solver.system import System
 
-LIMITS = {
-    "discharge_min": 0.0,
-    "discharge_max": np.inf,
-    "power_min_mw": 0.0,
-    "power_max_mw": np.inf,
-}
-ALIKE = (
-    "plant",
-    "head_min",
-    "head_max",
-    "head_loss",
-    "penstock",
-    "start_cost",
-    "min_up_h",
-    "min_down_h",
-)
-
-
-def define_turbines(system: System, plants: Plants) -> None:
-    if system.case.turbines.height:
-        Turbines(system, plants)
+REPORTED = ("on", "discharge", "power_mw", "head", "efficiency", "cost")
 
 
 class Turbines:
     """Arrays are by group, unless they say otherwise."""
 
     def __init__(self, system: System, plants: Plants) -> None:
-        self.system, self.plants, case, program = system, plants, system.case, system.program
-        table, names = case.turbines, case.turbines["turbine"].to_list()
-        limits = [system.stated("turbines", field, blank)[0] for field, blank in LIMITS.items()]
-        zones = rows_of(case.zones, "turbine", names, "discharge_low", "discharge_high")
-        charts, tabled = self._charts(names)
-        traits: list[Any] = [*limits, zones, charts]
-        keys: dict[object, int] = {}
-        self.group = np.array(
-            [
-                keys.setdefault((row, tabled[i], *(a[i].tobytes() for a in traits)), len(keys))
-                for i, row in enumerate(table.select(ALIKE).rows())
-            ]
-        )
+        self.system = system
+        self.plants = plants
+        self.groups = groups = TurbineGroups.of(system)
+        self.axes = system.horizon.axes(groups.names)
+        self.plant = plants.reservoirs.places(groups.table["plant"])
+        self.timing = timing_of(system, system.case.turbines)
         """By turbine."""
-        first = np.unique(self.group, return_index=True)[1]
-        self.table, self.tabled, self.charts = (
-            table[first],
-            tabled[first],
-            Charts([charts[i] for i in first]),
-        )
-        self.plant = plant = places(self.table["plant"], system.plants)
-        least, most, self.least_mw, self.most_mw = (limit[first] for limit in limits)
-        outage = plants.outage[plant] | (most == 0) | (self.most_mw == 0)
-        self.bands = bands = define_bands(
-            program,
-            *between_zones([zones[i] for i in first], least, np.where(outage, -1.0, most)),
-            may_stop=np.ones(outage.shape, np.bool_),
-            owner=plant,
-            rating=column(self.table, "discharge_max"),
-            size=system.scales.flow,
-            count=np.bincount(self.group).astype(np.float64),
-        )
-        on, self.flow, self.timing = bands.share.sum(2), bands.flow.sum(2), timing_of(system, table)
-        define_commitment(system, on, self.timing, outage, group=self.group)
-        plants.generating.append((plant, on, bands.count[:, None] * ~outage))
-        self._penstocks()
-        self.drops: tuple[Drop, ...] = ()
+
+        self._define_running()
+        self.penstocks = Penstocks.of(groups, self.flow)
+        self.all_drops: tuple[Drop, ...] = ()
+        """By group and period, in a row."""
         if plants.heads.known.any():
-            group, period = np.indices(outage.shape).reshape(2, -1)
-            self.drops = self._drops(group, period, plant >= 0)
+            group, period = np.indices(self.axes.shape).reshape(2, -1)
+            self.all_drops = self._drops(group, period, self._everyone)
+        self._define_output()
+        self._limit_heads()
+        self._offer_reserve()
+        self._sum_to_plants()
 
-        self.output = bands.output(
-            self.least_mw[..., None], self.most_mw[..., None], size=system.scales.power
-        )
-        self._tie(self.output, self.least_mw, self.most_mw, self.plant >= 0)
-        self._head_limits()
-        self._reserve(on, most)
-        turbined, count = plants.has_turbines[:, None], len(system.plants)
-        rest = (self.flow.gather(plant, count) - plants.discharge) * turbined
-        program.require(rest, 0, 0, where=turbined)
-        if self.drops:
-            level = plants.heads.level
-            program.cuts.append(
-                lambda times: times.program.require(times(rest, level - level.constant), 0, 0)
-            )
-        power = self.output.sum(2).gather(plant, count)
-        program.require(power - plants.power, 0, 0, where=turbined, kind=PRICED)
-        program.measure(self.output, system.power_scale)
-        plants.follow(power)
-        program.require(
-            on - plants.running[plant] * bands.count[:, None], high=0, where=plants.may_stop[plant]
-        )
-        rows = lru_cache(1)(self._rows)
-        columns = ("on", "discharge", "power_mw", "head", "efficiency", "cost")
-        system.report(
-            "turbines",
-            names,
-            **{name: lambda plan, name=name: rows(plan)[name] for name in columns},
-        )
+        table = lru_cache(1)(self._table)
+        columns = {name: partial(lambda name, one: table(one)[name], name) for name in REPORTED}
+        system.outputs.report("turbines", system.case.turbines["turbine"].to_list(), **columns)
 
-    def _charts(self, names: list[str]) -> tuple[list[Floats], Flags]:
-        """By turbine: its chart, and whether that is of output rather than of efficiency."""
-        case = self.system.case
-        outputs = rows_of(case.curves, "name", names, "volume", "discharge", "power_mw")
-        efficiencies = rows_of(
-            case.efficiencies, "turbine", names, "head", "discharge", "efficiency"
-        )
-        constants = [np.array([[0.0, 0.0, share]]) for share in column(case.turbines, "efficiency")]
-        sources = zip(outputs, efficiencies, constants, strict=True)
-        return [next(filter(len, given)) for given in sources], np.array(
-            [len(rows) > 0 for rows in outputs]
-        )
+    @property
+    def _everyone(self) -> Flags:
+        return np.ones(len(self.plant), np.bool_)
 
-    def _penstocks(self) -> None:
-        """A turbine that has its penstock to itself loses head to its own flow alone."""
-        pipes = self.table.select("plant", "penstock").rows()
-        named = list(dict.fromkeys(pipe for pipe in pipes if pipe[1] is not None))
-        pipe = np.array([named.index(one) if one in named else -1 for one in pipes])
-        shared = (pipe >= 0) & (np.bincount(pipe + 1, self.bands.count)[pipe + 1] > 1)
-        loss = column(self.table, "head_loss")
-        self.pipe, self.friction, self.pipe_friction = (
-            np.where(shared, pipe, -1),
-            loss * ~shared,
-            loss * shared,
+    def _define_running(self) -> None:
+        """turbine_discharge:  on × discharge_min ≤ q ≤ on × discharge_max, outside its zones."""
+        system, groups, plants = self.system, self.groups, self.plants
+        outage = plants.outage[self.plant] | (groups.discharge_max == 0) | (groups.power_max == 0)
+        top = np.where(outage, -1.0, groups.discharge_max)
+        self.bands = define_bands(
+            system.program,
+            "turbine",
+            self.axes,
+            *between_zones(groups.zones, groups.discharge_min, top),
+            rules=("turbine_discharge.min", "turbine_discharge.max"),
+            may_stop=np.ones(outage.shape, np.bool_),
+            owner=plants.owners[self.plant],
+            rating=column(groups.table, "discharge_max"),
+            size=system.scales.flow,
+            count=groups.count,
         )
-        self.pipe_flow = self.flow.gather(self.pipe, len(named) + 1)
+        self.on = self.bands.share.sum(2)
+        self.flow = self.bands.flow.sum(2)
+        define_commitment(system, self.axes, self.on, self.timing, outage, group=groups.of_turbine)
+        plants.generating.append(Generating(self.plant, self.on, groups.count[:, None] * ~outage))
 
-    def _drops(self, group: Ints, period: Ints, among: Flags) -> tuple[Drop, ...]:
-        """For lanes of the groups `among`."""
-        plant, pipe = self.plant[group], self.pipe[group]
-        drops = [self.plants.heads.drop(plant, period, ~np.isin(plant, self.plant[~among]))]
-        if self.pipe_friction[group].any():
-            nothing = np.zeros(len(group))
-            drops.append(
-                Drop(
-                    key=pipe * self.system.periods + period,
-                    complete=(pipe >= 0) & ~np.isin(pipe, self.pipe[~among]),
-                    factor=self.pipe_friction[group],
-                    flow=self.pipe_flow[pipe, period],
-                    beside=Linear.of(nothing),
-                    table=Table.of([nothing[:0]])[0 * group],
-                    floor=Linear.of(nothing + ABYSS),
-                    friction=nothing + 1,
-                )
-            )
-        return tuple(drops)
+    def _define_output(self) -> None:
+        """turbine_output:  P = 0.00981 η H q, or P is read from `curves`.
 
-    def _tie(
-        self, output: Linear, least: Floats, most: Floats, among: Flags, top: Floats | None = None
+        turbine_power:  on × power_min_mw ≤ P ≤ on × power_max_mw
+        """
+        output = self.bands.output(
+            "turbine_power",
+            self.groups.power_min[..., None],
+            self.groups.power_max[..., None],
+            size=self.system.scales.power,
+        )
+        self.output = output.value
+        self.system.program.set_least_scale(self.output, self.system.scales.peak_load)
+        self._add_curves("turbine_output", output, self._everyone)
+
+    def _add_curves(
+        self, rule: str, output: BandOutput, which: Flags, full_gate: Floats | None = None
     ) -> None:
-        """To what the groups give or, with `top`, could give at that flow."""
-        for tabled in (False, True):
-            chosen = among & (self.tabled == tabled)
+        """Tie `output` to what these groups give or, with `full_gate`, could give at that flow."""
+        charts, plants = self.groups.charts, self.plants
+        for by_output in (False, True):
+            chosen = which & (self.groups.has_output_chart == by_output)
             if not self.bands.is_open[chosen].any():
                 continue
-            head = self.plants.reservoirs.head_volume if tabled else self.plants.heads.level
-            (group, period), lanes = self.bands.lanes(
-                output, head[self.plant], least[..., None], most[..., None], chosen[:, None, None]
-            )
-            law: Law = Tabled(np.zeros(len(group)), self.charts, group)
-            if not tabled:
-                law = Turbining(self.friction[group], self.charts, group, self.system.gravity)
-            drops = () if tabled else self._drops(group, period, chosen)
-            curve = Surface(**lanes, law=law, drops=drops)
-            if top is not None:
-                curve = replace(curve, law=WideOpen(law.friction, law, top[group, period]))
+            # A chart of output is read at the volume, and one of efficiency at the net head.
+            head = plants.reservoirs.head_volume if by_output else plants.heads.level
+            group, period, fields = self.bands.elements(rule, output, head[self.plant], chosen)
+            law: Law = OutputChart(np.zeros(len(group)), charts, group)
+            drops: tuple[Drop, ...] = ()
+            if not by_output:
+                friction = self.penstocks.own_friction[group]
+                law = EfficiencyChart(friction, charts, group, self.system.horizon.water_power)
+                drops = self._drops(group, period, chosen)
+            curve = Surface(**fields, law=law, drops=drops)
+            if full_gate is not None:
+                curve = replace(curve, law=FullGate(law.friction, law, full_gate[group, period]))
             self.system.program.derived.append(curve)
 
-    def _head_limits(self) -> None:
-        least, most = (
-            column(self.table, "head_min", -np.inf),
-            column(self.table, "head_max", np.inf),
-        )
+    def _drops(self, group: Ints, period: Ints, among: Flags) -> tuple[Drop, ...]:
+        """The tailwater, and any shared penstock, for a curve of the groups `among`."""
+        plant = self.plant[group]
+        has_whole_plant = ~np.isin(plant, self.plant[~among])
+        tailwater = self.plants.heads.drop(plant, period, has_whole_plant)
+        if not self.penstocks.shared_friction[group].any():
+            return (tailwater,)
+        return tailwater, self.penstocks.drop(self.axes, group, period, among)
+
+    def _limit_heads(self) -> None:
+        """turbine_head:  on × head_min ≤ on × H ≤ on × head_max"""
+        least = column(self.groups.table, "head_min", -np.inf)
+        most = column(self.groups.table, "head_max", np.inf)
         limited = np.isfinite(least) | np.isfinite(most)
-        if self.bands.is_open[limited].any():
-            ends = least[:, None, None], most[:, None, None], limited[:, None, None]
-            (group, period), lanes = self.bands.lanes(
-                self.bands.output(*ends), self.plants.heads.level[self.plant], *ends
-            )
-            drops = self._drops(group, period, limited)
-            self.system.program.derived.append(
-                Surface(**lanes, law=Law(self.friction[group]), drops=drops)
-            )
-
-    def _reserve(self, on: Linear, top: Floats) -> None:
-        program, most = self.system.program, self.plants.reserve_max[self.plant]
-        if not (holds := np.any(most, axis=1)).any():
+        if not self.bands.is_open[limited].any():
             return
-        reach, power = (
-            self.bands.output(0.0, np.inf, holds[:, None, None], size=self.system.scales.power),
-            self.output.sum(2),
+        head = self.bands.output(
+            "turbine_head", least[:, None, None], most[:, None, None], which=limited
         )
-        self._tie(reach, 0 * most, most + np.inf, holds, top)
-        spinning, rated = program.variables(0, most), np.isfinite(self.most_mw)
-        program.require(
-            spinning + power - on * np.where(rated, self.most_mw, 0),
-            high=0,
-            where=rated & (most > 0),
+        level = self.plants.heads.level[self.plant]
+        group, period, fields = self.bands.elements("net_head", head, level, limited)
+        law = NetHead(self.penstocks.own_friction[group])
+        drops = self._drops(group, period, limited)
+        self.system.program.derived.append(Surface(**fields, law=law, drops=drops))
+
+    def _offer_reserve(self) -> None:
+        """P + R ≤ on × power_max_mw,  P + R ≤ the output at full gate,  the plant's R ≤ Σ R"""
+        system, program, plants, axes = self.system, self.system.program, self.plants, self.axes
+        most = plants.reserve_max[self.plant]
+        holds = np.any(most, axis=1)
+        if not holds.any():
+            return
+        at_full_gate = self.bands.output(
+            "full_gate_power", 0.0, np.inf, which=holds, size=system.scales.power
         )
-        program.require(spinning + power - reach.sum(2), high=0, where=most > 0, kind=PRICED)
-        self.system.spinning.append(spinning)
-        held = spinning.gather(self.plant, len(self.system.plants))
+        self._add_curves("full_gate_output", at_full_gate, holds, self.groups.discharge_max)
+
+        reserve = program.variables("turbine_reserve", axes, 0, most)
+        committed = reserve + self.output.sum(2)
+        is_rated = np.isfinite(self.groups.power_max)
+        above = committed - self.on * np.where(is_rated, self.groups.power_max, 0)
+        program.require("reserve.turbine_rating", axes, above, high=0, where=is_rated & (most > 0))
+        above = committed - at_full_gate.value.sum(2)
         program.require(
-            self.plants.spinning - held, high=0, where=self.plants.has_turbines[:, None]
+            "reserve.full_gate", axes, above, high=0, where=most > 0, kind=RowKind.PRICED
+        )
+        system.reserve.variables.append(reserve)
+        above = plants.reserve - reserve.sum_by(self.plant, len(plants.names))
+        program.require(
+            "reserve.turbine_sum", plants.axes, above, high=0, where=plants.has_turbines[:, None]
         )
 
-    def _rows(self, plan: Plan) -> dict[str, Floats]:
-        """By turbine."""
-        point, group, heads = plan.point, self.group, self.plants.heads
-        shares = self.bands.share.at(point)
-        band = roster(shares, group, self.timing)
-        on, place = band >= 0, (group[:, None], np.arange(band.shape[1]), band)
-        flow, power = (
-            np.where(on, (total.at(point) / np.maximum(shares, 1))[place], 0.0)
-            for total in (self.bands.flow, self.output)
+    def _sum_to_plants(self) -> None:
+        """turbine_sum:  Q = Σ q,  the plant's P = Σ P,  and no turbine runs in a stopped plant."""
+        program, plants, count = self.system.program, self.plants, len(self.plants.names)
+        has_turbines = plants.has_turbines[:, None]
+        unexplained = (self.flow.sum_by(self.plant, count) - plants.discharge) * has_turbines
+        program.require("turbine_sum.flow", plants.axes, unexplained, 0, 0, where=has_turbines)
+
+        def times_level(products: Products) -> None:
+            """The same row times the level ties the turbines' products to their plant's."""
+            level = plants.heads.level - plants.heads.level.constant
+            product = products(unexplained, level)
+            products.program.require("turbine_sum.times_level", plants.axes, product, 0, 0)
+
+        if self.all_drops:
+            program.valid_inequalities.append(times_level)
+
+        power = self.output.sum(2).sum_by(self.plant, count)
+        program.require(
+            "turbine_sum.power",
+            plants.axes,
+            power - plants.power,
+            low=0,
+            high=0,
+            where=has_turbines,
+            kind=RowKind.PRICED,
         )
-        head = np.full(on.shape, np.nan)
-        if self.drops:
-            drop = sum(drop.at(point) for drop in self.drops).reshape(self.flow.shape)  # type: ignore[union-attr]
-            net = (heads.level.at(point)[self.plant] - drop)[group] - self.friction[
-                group, None
-            ] * flow**2
-            head = np.where(heads.known[self.plant[group], None], net, np.nan)
-        efficiency = self.charts.at(group, flow, np.nan_to_num(head))
+        plants.take_output_from(power)
+        too_many = self.on - plants.running[self.plant] * self.groups.count[:, None]
+        program.require(
+            "turbine_sum.running", self.axes, too_many, high=0, where=plants.may_stop[self.plant]
+        )
+
+    def _table(self, candidate: Candidate) -> dict[str, Floats]:
+        """The columns of `turbines.csv`, by turbine and period."""
+        point, group = candidate.point, self.groups.of_turbine
+        running = self.bands.share.at(point)
+        band = roster(running, group, self.timing)
+        on = band >= 0
+
+        def of_one(total: Floats) -> Floats:
+            each = total / np.maximum(running, 1)
+            return np.where(on, each[group[:, None], np.arange(band.shape[1]), band], 0.0)
+
+        flow = of_one(self.bands.flow.at(point))
+        head = self._net_head(point, flow)
+        efficiency = self.groups.charts.at(group, flow, np.nan_to_num(head))
+        has_efficiency = on & ~self.groups.has_output_chart[group, None]
+        starts = on > earlier(on, self.timing.on_before)
         return {
             "on": on,
             "discharge": flow,
-            "power_mw": power,
+            "power_mw": of_one(self.output.at(point)),
             "head": head,
-            "efficiency": np.where(on & ~self.tabled[group, None], efficiency, np.nan),
-            "cost": (on > earlier(on, self.timing.on_before)) * self.timing.start_cost[:, None],
+            "efficiency": np.where(has_efficiency, efficiency, np.nan),
+            "cost": starts * self.timing.start_cost[:, None],
         }
+
+    def _net_head(self, point: Floats, flow: Floats) -> Floats:
+        """By turbine:  H = level − the drops − its own friction × q². NaN where there is none."""
+        if not self.all_drops:
+            return np.full(flow.shape, np.nan)
+        heads, group = self.plants.heads, self.groups.of_turbine
+        dropped = np.sum([drop.at(point) for drop in self.all_drops], axis=0)
+        gross = heads.level.at(point)[self.plant] - dropped.reshape(self.axes.shape)
+        net = gross[group] - self.penstocks.own_friction[group, None] * flow**2
+        return np.where(heads.known[self.plant[group], None], net, np.nan)

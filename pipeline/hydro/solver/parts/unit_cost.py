@@ -1,6 +1,6 @@
 """What a thermal unit costs: to run, by a formula and along a table, and to start."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,142 +9,218 @@ from hydro.solver.curves.fuel import Fuel
 from hydro.solver.curves.table import Table
 from hydro.solver.parts.commitment import recent
 from hydro.solver.program.linear import Linear
-from hydro.solver.program.plan import Plan
 
 if TYPE_CHECKING:
     from hydro.solver.parts.unit import Units
 
 
-def define_unit_costs(units: "Units") -> Fuel | None:
-    """Returns every unit's square and ripple, if any has one."""
-    system, table = units.system, units.system.case.thermal
-    if system.giving is not None:
-        return None
-    fuels = sorted(set(system.case.fuels["fuel"]))
-    prices = np.vstack(
-        [column(system.case.fuels, "price").reshape(system.periods, -1).T, np.ones(system.periods)]
-    )
-    price = system.hours * prices[places(table["fuel"], fuels)]
+class RunningCosts(NamedTuple):
+    """By unit and period, for the moves that dispatch units by themselves."""
 
-    def term(field: str) -> Floats:
+    linear: Floats
+    curved: Fuel | None
+    """Every unit's square and ripple, if any has one."""
+
+
+def define_unit_costs(units: "Units") -> RunningCosts:
+    """cost = Δ × fuel price × (cost_fixed u + cost_linear P + cost_quadratic P² + ripple + table)
+
+    ripple = u × |valve_amplitude sin(valve_frequency (P − Pmin))|
+    """
+    system, table = units.system, units.table
+    if system.accounts.is_closed:
+        return RunningCosts(np.zeros(units.low.shape), None)
+    price = system.horizon.hours * _fuel_prices(units)
+
+    def priced(field: str) -> Floats:
         return price * column(table, field, 0.0)[:, None]
 
-    units.cost_linear = term("cost_linear")
-    cost = units.on * term("cost_fixed") + units.power * units.cost_linear + _later_starts(units)
+    def unpriced(field: str) -> Floats:
+        return np.broadcast_to(column(table, field)[:, None], price.shape)
+
+    linear = priced("cost_linear")
+    cost = units.on * priced("cost_fixed") + units.power * linear + _start_tiers(units)
     if system.case.cost_curves.height:
         cost += _along_tables(units, price)
-    system.charge(cost)
-    system.report("thermal", cost=cost + units.start * units.timing.start_cost[:, None])
+    system.accounts.charge(cost)
+    # `define_commitment` has charged for the first tier of a start.
+    with_starts = cost + units.start * units.timing.start_cost[:, None]
+    system.outputs.report("thermal", units.names, cost=with_starts)
 
-    frequency = column(table, "valve_frequency")[:, None] + 0 * price
-    amplitude, quadratic = term("valve_amplitude") * (frequency > 0), term("cost_quadratic")
-    if not (curved := ((amplitude != 0) | (quadratic != 0)) & ~units.outage).any():
-        return None
-    origin = column(table, "power_min_mw")[:, None] + 0 * price
-    shape = (quadratic, amplitude, np.where(frequency > 0, frequency, 1.0), origin)
-    fuel = Fuel(units.above, units.on, units.power, units.low, units.high, *shape)
-    system.program.derived.append(fuel[curved])
+    frequency = unpriced("valve_frequency")
+    fuel = Fuel(
+        name="fuel_cost",
+        axes=units.axes,
+        output=units.above_min,
+        on=units.on,
+        power=units.power,
+        low=units.low,
+        high=units.high,
+        quadratic=priced("cost_quadratic"),
+        amplitude=priced("valve_amplitude") * (frequency > 0),
+        frequency=np.where(frequency > 0, frequency, 1.0),
+        origin=unpriced("power_min_mw"),
+    )
+    is_curved = ((fuel.amplitude != 0) | (fuel.quadratic != 0)) & ~units.outage
+    if not is_curved.any():
+        return RunningCosts(linear, None)
+    system.accounts.charge_curve(fuel[is_curved])
+    system.outputs.report("thermal", units.names, cost=lambda one: fuel.value(one.point))
+    return RunningCosts(linear, fuel)
 
-    def curved_cost(plan: Plan) -> Floats:
-        return fuel.value(plan.point)
 
-    system.report("thermal", cost=curved_cost)
-    return fuel
+def _fuel_prices(units: "Units") -> Floats:
+    """By unit and period; 1 for a unit without a fuel."""
+    fuels, periods = units.system.case.fuels, units.system.horizon.periods
+    by_fuel = column(fuels, "price").reshape(periods, -1).T
+    fuel = places(units.table["fuel"], sorted(set(fuels["fuel"])))
+    return np.vstack([by_fuel, np.ones(periods)])[fuel]
 
 
-def _later_starts(units: "Units") -> Linear:
-    """Each tier adds to the one before, unless the unit has stopped too lately for it."""
-    system, table, timing = units.system, units.system.case.thermal, units.timing
+def _start_tiers(units: "Units") -> Linear:
+    """Each tier adds to the cost of the one before, unless the unit has stopped too lately."""
+    system, timing, horizon = units.system, units.timing, units.system.horizon
     tiers = rows_of(system.case.start_costs, "unit", units.names, "after_h", "cost")
-    cold = np.column_stack(
-        [column(table, "cold_after_h") + 4 * ROUNDING, column(table, "cold_start_cost")]
-    )
-    tiers = [
-        row[None] if not np.isnan(row).any() else rows
-        for row, rows in zip(cold, tiers, strict=True)
-    ]
-    unit = np.repeat(np.arange(len(tiers)), [len(rows) for rows in tiers])
-    if not len(unit):
+    # A cold start is one after more than its hours, and a tier holds from its hours on.
+    cold_after = column(units.table, "cold_after_h") + 4 * ROUNDING
+    for unit, row in enumerate(
+        zip(cold_after, column(units.table, "cold_start_cost"), strict=True)
+    ):
+        if not np.isnan(row).any():
+            tiers[unit] = np.array([row])
+    unit_of_tier = np.repeat(np.arange(len(tiers)), [len(rows) for rows in tiers])
+    if not len(unit_of_tier):
         return Linear.of(np.zeros(units.low.shape))
+
     after = np.concatenate([rows[:, 0] for rows in tiers])[:, None]
-    extra = np.concatenate(
-        [
-            np.diff(rows[:, 1], prepend=first)
-            for rows, first in zip(tiers, timing.start_cost, strict=True)
-        ]
-    )[:, None]
-    # The periods off that are still too few; and whether the rest before the horizon is too short.
-    window = np.clip(np.ceil(after / system.hours - ROUNDING) - 1, 0, system.periods).astype(
-        np.int64
-    )
-    rest = np.arange(system.periods + 1) * system.hours - timing.hours_before[unit, None]
-    rested = (rest >= after - ROUNDING) | timing.on_before[unit, None]
-    cost = _cold_starts(units, unit, window, rested & (extra > 0)) * np.maximum(extra, 0)
+    extras = [
+        np.diff(rows[:, 1], prepend=first)
+        for rows, first in zip(tiers, timing.start_cost, strict=True)
+    ]
+    extra = np.concatenate(extras)[:, None]
+    too_few = np.ceil(after / horizon.hours - ROUNDING) - 1
+    window = np.clip(too_few, 0, horizon.periods).astype(np.int64)
+    """The most periods off that are still too few for the tier."""
+    edges = np.arange(horizon.periods + 1) * horizon.hours
+    hours_off = edges - timing.hours_before[unit_of_tier, None]
+    may_be_cold = (hours_off >= after - ROUNDING) | timing.on_before[unit_of_tier, None]
+    """At each edge of a period: whether what came before the horizon allows the tier."""
+
+    cold_starts = _cold_starts(units, unit_of_tier, window, may_be_cold & (extra > 0))
+    cost = cold_starts * np.maximum(extra, 0)
     if (extra < 0).any():
-        start, stop = units.start[unit] * rested[:, :-1], units.stop[unit]
-        back = np.arange(1, window.max() + 1)
-        stops = stop.shifted(back) * (back <= window[..., None]) - 1
-        lines = (
-            Linear.side_by_side([-start, *(stops[:, :, i] for i in range(len(back)))])
-            * (extra < 0)[..., None]
-        )
-        cost += system.program.largest(lines, least=-np.inf) * np.maximum(-extra, 0)
-    by_unit: Linear = cost.gather(unit, len(tiers))
+        rebates = _cheaper_starts(units, unit_of_tier, window, may_be_cold, extra < 0)
+        cost += rebates * np.maximum(-extra, 0)
+    by_unit: Linear = cost.sum_by(unit_of_tier, len(tiers))
     return by_unit
 
 
-def _cold_starts(units: "Units", unit: Ints, window: Ints, rested: Flags) -> Linear:
+def _cold_starts(units: "Units", unit: Ints, window: Ints, may_be_cold: Flags) -> Linear:
     """A unit is cold once it has been off for more than `window` periods, and until it starts.
+
+        cold[t] ≥ 1 − u[t] − Σ w over the window,    cold start[t] ≥ cold[t−1] − cold[t]
 
     To ask only for a recent stop would let a fraction of one stop warm many starts. This is as
     tight, for one tier, as the matching of Knueven, Ostrowski and Watson, and far smaller.
     """
-    program, timing = units.system.program, units.timing
-    off, stop = 1 - units.on[unit], units.stop[unit]
-    cold = program.largest(((off - recent(stop, window)) * rested[:, 1:]).each())
+    program, timing, axes = units.system.program, units.timing, units.axes[unit]
+    off = 1 - units.on[unit]
+    stop = units.stop[unit]
+    long_off = (off - recent(stop, window)) * may_be_cold[:, 1:]
+    cold = program.maximum("cold", axes, long_off[..., None])
     resting = recent(stop, np.minimum(window, timing.min_down[unit, None]))
-    program.require(off - resting - cold, low=0, where=rested[:, 1:])
-    before = cold.earlier(rested[:, 0] & ~timing.on_before[unit])
-    return program.largest((before - cold).each())
+    program.require("cold.off", axes, off - resting - cold, low=0, where=may_be_cold[:, 1:])
+    was_cold = cold.earlier(may_be_cold[:, 0] & ~timing.on_before[unit])
+    return program.maximum("cold_start", axes, (was_cold - cold)[..., None])
+
+
+def _cheaper_starts(
+    units: "Units", unit: Ints, window: Ints, may_be_cold: Flags, is_cheaper: Flags
+) -> Linear:
+    """For a tier that costs less than the one before: −1 for a start in that tier, and else 0.
+
+    That is max(−v[t], w[t−k] − 1 for each k in the window).
+    """
+    start = units.start[unit] * may_be_cold[:, :-1]
+    back = np.arange(1, window.max() + 1)
+    stops = units.stop[unit].shifted(back) * (back <= window[..., None]) - 1
+    lines = Linear.side_by_side([-start, *(stops[:, :, k] for k in range(len(back)))])
+    return units.system.program.maximum(
+        "cheaper_start", units.axes[unit], lines * is_cheaper[..., None], least=-np.inf
+    )
+
+
+class _Segments(NamedTuple):
+    """Of the units' tables of cost, by unit, period and segment."""
+
+    tables: Table
+    first: Floats
+    last: Floats
+    """The outputs between which the segment can be used."""
+    slope: Floats
+    intercept: Floats
+    is_open: Flags
 
 
 def _along_tables(units: "Units", price: Floats) -> Linear:
     """A convex table is the largest of its lines. In any other, the segment is a choice."""
-    system, program = units.system, units.system.program
-    shape = units.low.shape
-    tables = Table.of(rows_of(system.case.cost_curves, "unit", units.names, "power_mw", "cost"))
-    table = tables[np.repeat(np.arange(shape[0]), shape[1])]
+    count, periods = units.low.shape
+    rows = rows_of(units.system.case.cost_curves, "unit", units.names, "power_mw", "cost")
+    tables = Table.of(rows)
+    by_period = tables[np.repeat(np.arange(count), periods)]
     first, last = (
-        end.reshape(*shape, -1) for end in table.stretches(units.low.ravel(), units.high.ravel())
+        end.reshape(count, periods, -1)
+        for end in by_period.segments_within(units.low.ravel(), units.high.ravel())
     )
-    slope, intercept = tables.slope[:, None, :], (tables.y - tables.slope * tables.x)[:, None, :]
-    is_open = (
-        (first < last) | (first == last) & (units.low == units.high)[..., None]
-    ) & ~units.outage[..., None]
-    convex = (np.diff(slope) >= -1e-9 * np.abs(slope[..., 1:])).all(axis=2) & (price >= 0)
+    is_fixed = (units.low == units.high)[..., None]
+    is_open = ((first < last) | (first == last) & is_fixed) & ~units.outage[..., None]
+    slope = tables.slope[:, None, :]
+    intercept = (tables.y - tables.slope * tables.x)[:, None, :]
+    segments = _Segments(tables, first, last, slope, intercept, is_open)
 
-    base, lowest = tables.slope_at(units.low), tables.at(units.low)
-    cost = (units.on * lowest + units.above * base) * convex
-    steeper = is_open & convex[..., None] & (slope > base[..., None])
-    if steeper.any():
-        gain = slope - base[..., None]
-        offset = intercept + slope * units.low[..., None] - lowest[..., None]
-        lines = units.above.each() * gain + units.on.each() * offset
-        # A unit that is held low by a start or a stop is further above the steep lines.
-        long = (units.timing.min_up > 1)[:, None]
-        for event, most in (
-            (units.start, units.start_max),
-            (units.stop.shifted(np.array([-1]))[:, :, 0] * long, units.last_max),
-        ):
-            top = np.clip(most, units.low, units.high)
-            gap = tables.at(top)[..., None] - intercept - slope * top[..., None]
-            lines += event.each() * (np.maximum(gap, 0) * (top[..., None] < first))
-        unit = np.maximum(gain.max(axis=2), 1e-9)
-        cost += program.largest(lines * (1 / unit)[..., None], where=steeper) * unit
-    if (chosen := is_open & ~convex[..., None]).any():
-        segment = program.choose(chosen, 0, 1, len(system.plants) + np.arange(shape[0]))
-        power = program.switched(segment, first * chosen, last * chosen)
-        program.require(segment.sum(2) - units.on, 0, 0, where=~convex)
-        program.require(power.sum(2) - units.power, 0, 0, where=~convex)
-        cost += (segment * intercept + power * slope).sum(2)
+    is_convex = (np.diff(slope) >= -1e-9 * np.abs(slope[..., 1:])).all(axis=2) & (price >= 0)
+    cost = _largest_line(units, segments, is_convex)
+    if (is_open & ~is_convex[..., None]).any():
+        cost += _chosen_segment(units, segments, ~is_convex)
     return cost * price
+
+
+def _largest_line(units: "Units", segments: _Segments, where: Flags) -> Linear:
+    """cost = the first line + max(0, how far each steeper line lies above it)"""
+    tables, slope, intercept = segments.tables, segments.slope, segments.intercept
+    first_slope = tables.slope_at(units.low)
+    at_minimum = tables.at(units.low)
+    cost = (units.on * at_minimum + units.above_min * first_slope) * where
+    is_steeper = segments.is_open & where[..., None] & (slope > first_slope[..., None])
+    if not is_steeper.any():
+        return cost
+
+    steepening = slope - first_slope[..., None]
+    offset = intercept + slope * units.low[..., None] - at_minimum[..., None]
+    lines = units.above_min[..., None] * steepening + units.on[..., None] * offset
+    # A unit that is held low by a start or a stop is further above the steep lines.
+    stops_apart = units.stops_next * (units.timing.min_up > 1)[:, None]
+    for event, most in ((units.start, units.start_max), (stops_apart, units.last_max)):
+        top = np.clip(most, units.low, units.high)
+        clearance = tables.at(top)[..., None] - intercept - slope * top[..., None]
+        lines += event[..., None] * (np.maximum(clearance, 0) * (top[..., None] < segments.first))
+    # The variable is in MW at the steepest slope, so that its rows are as large as the others.
+    per_mw = np.maximum(steepening.max(axis=2), 1e-9)
+    surcharge = units.system.program.maximum(
+        "cost_curve", units.axes, lines * (1 / per_mw)[..., None], where=is_steeper
+    )
+    with_surcharge: Linear = cost + surcharge * per_mw
+    return with_surcharge
+
+
+def _chosen_segment(units: "Units", segments: _Segments, where: Flags) -> Linear:
+    """cost = Σ (z × intercept + x × slope),  z × first ≤ x ≤ z × last,  Σ z = u,  Σ x = P"""
+    program, axes = units.system.program, units.axes
+    is_open = segments.is_open & where[..., None]
+    chosen = program.choose("cost_segment", axes, is_open, 0, 1, units.owners)
+    power = program.semicontinuous(
+        "cost_segment_power", axes, chosen, segments.first * is_open, segments.last * is_open
+    )
+    program.require("cost_segment.on", axes, chosen.sum(2) - units.on, 0, 0, where=where)
+    program.require("cost_segment.power", axes, power.sum(2) - units.power, 0, 0, where=where)
+    return (chosen * segments.intercept + power * segments.slope).sum(2)

@@ -1,60 +1,83 @@
-"""Curves: whatever is not linear. From outside, they all look alike."""
+"""Curves: whatever is not linear. From outside, they all look alike.
+
+A curve has four models of itself, from the safest to the most local:
+
+    add_envelope      convex, and contains the whole curve; the bound rests on it
+    add_local_model   convex, nearer the truth around a point; for choosing genes
+    convexify         with the genes fixed, for a first step from far away
+    linearise         with the genes fixed, the tangent; for the steps of refinement
+"""
 
 from dataclasses import dataclass, fields, replace
+from enum import Enum, auto
 from typing import Any, Self
 
 import numpy as np
 
 from hydro.solver.arrays import Floats
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.names import Axes
 from hydro.solver.program.products import Products
 from hydro.solver.program.program import Program
 
 
 @dataclass(frozen=True, eq=False)
-class Lanes:
-    """Arrays with a common first axis, which are indexed together."""
+class Elementwise:
+    """Arrays that are indexed together. An element is, say, one turbine in one period."""
 
     def __getitem__(self, key: Any) -> Self:
         def part(value: Any) -> Any:
             if isinstance(value, tuple):
                 return tuple(map(part, value))
-            return value[key] if isinstance(value, np.ndarray | Linear | Lanes) else value
+            is_array = isinstance(value, np.ndarray | Linear | Axes | Elementwise)
+            return value[key] if is_array else value
 
         return replace(self, **{f.name: part(getattr(self, f.name)) for f in fields(self)})
 
 
 @dataclass(frozen=True, eq=False)
-class Near:
-    """A point around which a curve is to be drawn with care."""
+class OperatingPoint:
+    """A point around which a curve is to be drawn with care, and the prices there."""
 
     point: Floats
     worth: Floats
     """By variable: what one more of it would save."""
 
     def worth_of(self, variables: Linear) -> Floats:
-        return self.worth[variables.columns[..., 0]]
+        return self.worth[variables.column]
 
 
 @dataclass(frozen=True)
 class Detail:
-    """How closely an envelope is to fit."""
+    """How closely an envelope or a local model is to fit."""
 
-    near: Near | None = None
+    near: OperatingPoint | None = None
     pieces: int = 1
-    """More than 1 adds whole variables, which choose among so many stretches of each curve."""
+    """More than 1 adds integer variables, which choose among so many segments of each curve."""
     both_sides: bool = False
-    """Whether to bound the side too on which nothing is gained unless power is in excess."""
+    """Whether to bound the side too on which nothing is gained unless power is in surplus."""
     linear: bool = False
     """Whether to keep squares out of the objective."""
     products: Products | None = None
     """If given, an envelope is drawn a second time, over these."""
 
 
-@dataclass(frozen=True, eq=False)
-class Curve(Lanes):
-    """Each lane sets one variable, `output`, from others; or it adds a cost to the objective."""
+class Step(Enum):
+    """What a tangent is wanted for. On a kink, a curve has one for each direction."""
 
+    UP = auto()
+    DOWN = auto()
+    PRICING = auto()
+    """Only its duals are wanted, so a cost is taken without its valve-point ripple."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(Elementwise):
+    """Each element sets one variable, `output`, from others; or it adds a cost to the objective."""
+
+    name: str
+    """The rule that it states."""
+    axes: Axes
     output: Linear
 
     @property
@@ -63,13 +86,13 @@ class Curve(Lanes):
         return False
 
     @property
-    def is_rough(self) -> bool:
-        """Whether a step from a point that is on the curve may still gain much."""
+    def is_nonconvex_cost(self) -> bool:
+        """Whether it is a cost with several local minima, such as one with valve points."""
         return False
 
     @property
-    def presses(self) -> int:
-        """1 if a search wants more output as a rule, -1 if less, and 0 if it may be either."""
+    def gainful_side(self) -> int:
+        """1 if more output pays as a rule, -1 if less does, and 0 if it may be either."""
         return 0
 
     @property
@@ -85,70 +108,29 @@ class Curve(Lanes):
     def value(self, point: Floats) -> Floats:
         raise NotImplementedError
 
-    def hollows(self, point: Floats) -> Floats:
-        """Of a rough curve: whole numbers that are the same for points that refine alike."""
+    def weighted(self, weight: float) -> Self:
+        """Of a cost: so many times that cost."""
+        raise NotImplementedError
+
+    def basins(self, point: Floats) -> Floats:
+        """Of a nonconvex cost: integers that are the same for points that refine alike."""
         raise NotImplementedError
 
     def narrow(self, program: Program) -> None:
         """Narrow the bounds of its variables, and lose no point of the curve."""
 
-    def envelop(self, program: Program, detail: Detail) -> None:
+    def add_envelope(self, program: Program, detail: Detail) -> None:
         """Add convex rows that every point of the curve keeps, within the program's bounds."""
         raise NotImplementedError
 
-    def approximate(self, program: Program, detail: Detail) -> None:
+    def add_local_model(self, program: Program, detail: Detail) -> None:
         """Add rows that are nearer the truth around `detail.near`, and prove nothing."""
-        self.envelop(program, detail)
+        self.add_envelope(program, detail)
 
-    def follow(self, program: Program, near: Near, step: int) -> Linear | None:
-        """With every choice made: the tangent, whose error is charged as squares, or the cost.
+    def convexify(self, program: Program, near: OperatingPoint) -> Linear | None:
+        """Like `linearise`, but it may add rows in place of a tangent."""
+        return self.linearise(program, near, Step.UP)
 
-        A `step` of -1 is one that only asks for prices.
-        """
+    def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear | None:
+        """Returns the tangent, and may charge for its error as squares. A cost returns None."""
         raise NotImplementedError
-
-    def outline(self, program: Program, near: Near) -> Linear | None:
-        """Like `follow`, for a first step from far away. It may add rows in place of a tangent."""
-        return self.follow(program, near, 0)
-
-
-def copies(
-    program: Program, share: Linear, value: Linear, key: Any, count: Any, *, exact: Any = True
-) -> Linear:
-    """The convex hull of `share` times how far `value` is below its highest.
-
-    Lanes with one `key` have one value, and shares that add up to `count` at most. Where it need
-    not be `exact`, the product is bounded from below only.
-    """
-    (lowest, highest), (fewest, most) = program.range(value), program.range(share)
-    below, span = highest - value, highest - lowest
-    optional = (fewest < most) & (span > 0)
-    product = below * (fewest * ~optional)
-    if not optional.any():
-        return product
-    free = program.variables(0, span * most * optional)
-    product += free
-    _, first, group, lanes = np.unique(
-        key, return_index=True, return_inverse=True, return_counts=True
-    )
-    program.require(free - share * span, high=0, where=optional & (exact | (lanes[group] > 1)))
-    rest = (below * count)[first] - product.gather(group, len(first))
-    idle = np.broadcast_to(count, span.shape)[first] - share.gather(group, len(first))
-    program.require(rest - idle * span[first], high=0, where=np.bincount(group, optional) > 0)
-    program.require(rest, low=0, where=np.bincount(group, optional & exact) > 0)
-    return product
-
-
-def split(
-    program: Program, share: Linear, value: Linear, low: Floats, high: Floats
-) -> tuple[Linear, Linear]:
-    """By lane and stretch: whole shares that add up to `share`, and their parts of `value`.
-
-    A stretch whose `low` is above its `high` is closed.
-    """
-    is_open = low <= high
-    shares = program.variables(0, program.range(share)[1][:, None] * is_open, whole=True)
-    parts = program.switched(shares, low * is_open, high * is_open)
-    program.require(shares.sum(1) - share, 0, 0)
-    program.require(parts.sum(1) - value, 0, 0)
-    return shares, parts

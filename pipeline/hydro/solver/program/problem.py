@@ -10,205 +10,224 @@ from scipy.sparse.csgraph import connected_components
 
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
-from hydro.solver.program.narrowing import propagate, tighten
+from hydro.solver.program.derived import Maximum
+from hydro.solver.program.narrowing import propagate, tighten_coefficients
 from hydro.solver.program.products import Products
-from hydro.solver.program.program import DEFINING, PRICED, Program
-from hydro.solver.program.statement import Largest, Statement
+from hydro.solver.program.program import Program, RowKind
+from hydro.solver.program.statement import Statement
 
-ROUNDS = 12
-"""Curves and rows narrow the bounds in turn, for as long as some range is halved."""
+NO_OWNER = -1
+NARROWING_ROUNDS = 12
+"""Curves and rows narrow the bounds in turn while some range is halved, and at most so often."""
+SLIVER = 1e-7
+"""Narrowed bounds are widened by this share, since rows are hard to meet in a sliver of a box."""
 NESTING = 3
 """How deep definitions go: a cold start follows from a rest, and that from a start."""
-CROWD = 2500
-REACH = 100.0
+MANY_CURVES = 2500
+"""Elements of curves. With more, the simplex method is too slow to take them all at once."""
+SEARCH_RADIUS = 100.0
 """The search stays within so many times a variable's size, unless the relaxation goes further."""
+HUGE_RANGE = 100.0
+"""In a range of so many search radii, an engine's tolerances may hide a real difference."""
 
 
 class Problem:
     def __init__(self, statement: Statement) -> None:
-        self.statement, self.period = statement, statement.period
+        if statement.never_shared:
+            raise ValueError(f"No part has variables named {', '.join(statement.never_shared)}")
+        self.statement = statement
+        self.period = statement.period
         self.curves = [one for one in statement.derived if isinstance(one, Curve)]
-        self.owner = np.full(statement.width, -1)
+        self.owner = np.full(statement.width, NO_OWNER)
+        """By variable: the owner of the choice that it is an option of."""
         for choice in statement.choices:
-            self.owner[choice.options.columns[..., 0]] = choice.owner[:, None, None]
-        self.owner[0] = -1
+            self.owner[choice.options.column] = choice.owner[:, None, None]
+        self.owner[0] = NO_OWNER
 
-        self.tight = _plain(statement)
+        self.narrowed = statement.copy()
         """Holds every point that keeps the rules, in as small a box as is easily found."""
-        hinted = self.tight.copy()
-        for hint in statement.hints:
-            hint(hinted)
-        self.possible = self.narrow(hinted)
-        low, high = hinted.low[: statement.width], hinted.high[: statement.width]
-        if self.possible:
-            # A box that rounding has closed to a sliver would make its rows hard to meet.
-            pad = 1e-7 * np.maximum(np.abs(low), np.abs(high)) * ~statement.whole
-            self.tight.low = np.maximum(statement.low, low - pad)
-            self.tight.high = np.minimum(statement.high, high + pad)
-            tighten(self.tight)
-        self.genes: Flags = (self.owner >= 0) & (self.tight.low < self.tight.high)
+        self.possible = self._narrow()
+        """False if narrowing has proved that there is no such point."""
+        self.genes: Flags = (self.owner != NO_OWNER) & (self.narrowed.low < self.narrowed.high)
         """The choices that are open."""
-        self.reach = REACH * statement.size
+        self.search_radius = SEARCH_RADIUS * statement.size
 
     @property
     def width(self) -> int:
         return self.statement.width
 
+    # What kind of problem it is.
+
     @cached_property
     def is_linear(self) -> bool:
-        """Whether a point that keeps the rows keeps the rules."""
+        """Whether a point that keeps the rows keeps the rules. Its costs may still be curved."""
         return all(curve.is_cost for curve in self.curves)
+
+    @cached_property
+    def has_nonconvex_cost(self) -> bool:
+        return any(curve.is_nonconvex_cost for curve in self.curves)
+
+    @cached_property
+    def curve_elements(self) -> int:
+        """Of the curves that more pieces would describe better."""
+        nonconvex = (c for c in self.curves if c.is_nonconvex_cost or not c.is_cost)
+        return sum(len(curve.output.constant) for curve in nonconvex)
+
+    @property
+    def has_many_curves(self) -> bool:
+        return self.curve_elements > MANY_CURVES and not self.is_linear
+
+    @property
+    def has_huge_ranges(self) -> bool:
+        ranges = self.narrowed.high - self.narrowed.low
+        return bool((ranges > HUGE_RANGE * self.search_radius).any())
+
+    def cost_at_stake(self, point: Floats) -> float:
+        """About what a period costs at this point, penalties and all."""
+        gradient, _ = self.statement.objective()
+        return float(max(self.statement.usual_cost, np.abs(gradient * point).max()))
+
+    # What each variable is, and how they hang together.
 
     @cached_property
     def curve_inputs(self) -> Flags:
         """The variables that a tangent depends on."""
         inputs = np.zeros(self.width, np.bool_)
-        for value in (value for curve in self.curves for value in curve.inputs):
-            inputs[value.columns[value.weights != 0]] = True
-        return inputs & ~self.statement.whole
+        for curve in self.curves:
+            for value in curve.inputs:
+                inputs[value.columns[value.weights != 0]] = True
+        return inputs & ~self.statement.integer
 
     @cached_property
-    def defined(self) -> Flags:
-        """The variables that only stand for the largest of some others."""
-        defined = np.zeros(self.width, np.bool_)
+    def auxiliary(self) -> Flags:
+        """The variables that only stand for the largest of some others, such as starts."""
+        auxiliary = np.zeros(self.width, np.bool_)
         for derived in self.statement.derived:
-            defined[derived.output.columns] |= isinstance(derived, Largest)
-        return defined
-
-    def following(self, moving: Flags) -> Flags:
-        """These variables, and the defined ones that change with them."""
-        rows, moving = self._definitions, moving & (self.tight.low < self.tight.high)
-        for _ in range(NESTING):
-            moving = moving | self.defined & (rows.T @ (rows @ moving) > 0)
-        return moving
-
-    def tied_to(self, variables: Flags) -> Flags:
-        """The variables that share a row with one of these."""
-        return np.asarray(self._ties.T @ (self._ties @ variables) > 0)
-
-    @cached_property
-    def _ties(self) -> sparse.csr_array:
-        return abs(self.tight.constraints().matrix)
-
-    @cached_property
-    def _definitions(self) -> sparse.csr_array:
-        rows = self.statement.constraints()
-        return abs(rows.matrix[np.flatnonzero(rows.kind == DEFINING)])
+            if isinstance(derived, Maximum):
+                auxiliary[derived.output.columns] = True
+        return auxiliary
 
     @cached_property
     def machine_owner(self) -> Ints:
         """For the flow and the output of a curve that is switched: the owner of its switch."""
-        owner = np.full(self.width, -1)
+        owner = np.full(self.width, NO_OWNER)
         for curve in self.curves:
             for switch, variables in curve.switched:
-                owner[variables.columns[:, 0]] = self.owner[switch.columns[:, 0]]
+                owner[variables.column] = self.owner[switch.column]
         return owner
 
     @cached_property
-    def thing(self) -> Ints:
+    def component(self) -> Ints:
         """By variable: a number that it shares with all that rows without a price tie it to."""
         rows = self.statement.constraints()
-        own = abs(rows.matrix[np.flatnonzero(rows.kind != PRICED)])
-        blocks: list[list[sparse.csr_array | None]] = [[None, own.T.tocsr()], [own, None]]
+        ties = abs(rows.matrix[np.flatnonzero(rows.kind != RowKind.PRICED)])
+        blocks: list[list[sparse.csr_array | None]] = [[None, ties.T.tocsr()], [ties, None]]
         _, numbers = connected_components(sparse.block_array(blocks))
         return numbers[: self.width].astype(np.int64)
 
     @cached_property
-    def is_rough(self) -> bool:
-        return any(curve.is_rough for curve in self.curves)
-
-    @cached_property
-    def lanes(self) -> int:
-        """Of the curves that more pieces would describe better."""
-        return sum(len(c.output.constant) for c in self.curves if c.is_rough or not c.is_cost)
-
-    @cached_property
     def ranges(self) -> Floats:
-        """By variable: how far it can move. Never 0."""
-        return np.clip(self._loose.high - self._loose.low, 1e-9, self.statement.size)
+        """By variable: how far it can move. Never 0, so that it can be divided by."""
+        return np.clip(self._padded.high - self._padded.low, 1e-9, self.statement.size)
 
-    def stake(self, point: Floats, priced: bool) -> float:
-        """About what a period costs at this point, penalties and all."""
-        spent = np.abs(self.statement.objective()[0] * point).max()
-        return float(max(self.statement.usual_cost, spent)) if priced else 1.0
+    def with_auxiliaries(self, moving: Flags) -> Flags:
+        """These variables, and the auxiliary ones that change with them."""
+        rows = self._defining_rows
+        moving = moving & (self.narrowed.low < self.narrowed.high)
+        for _ in range(NESTING):
+            moving = moving | self.auxiliary & (rows.T @ (rows @ moving) > 0)
+        return moving
 
-    @property
-    def is_crowded(self) -> bool:
-        """Whether it has too many curves for the simplex method to be quick on all at once."""
-        return self.lanes > CROWD and not self.is_linear
+    def tied_to(self, variables: Flags) -> Flags:
+        """The variables that share a row with one of these."""
+        return np.asarray(self._all_rows.T @ (self._all_rows @ variables) > 0)
 
-    @property
-    def is_vast(self) -> bool:
-        """Whether the box is so wide that an engine's tolerances may hide what matters."""
-        return bool((self.tight.high - self.tight.low > 100 * self.reach).any())
+    def curves_in(self, free: Flags | None, *, with_costs: bool = True) -> Iterator[Curve]:
+        """The elements whose output is among the `free` variables; all of them for None."""
+        for curve in self.curves:
+            elements = True if free is None else free[curve.output.column]
+            if np.any(elements) and (with_costs or not curve.is_cost):
+                yield curve if np.all(elements) else curve[elements]
 
-    def narrow(self, program: Program, give: float = 1e-11) -> bool:
-        """False if the program's box holds no point that keeps the rules."""
-        for turn in range(ROUNDS):
-            if not propagate(program, give):
-                return False
-            span = program.high - program.low
-            for derived in self.statement.derived:
-                derived.narrow(program)
-            shrunk = program.high - program.low < span / 2 - 1e-6
-            if not shrunk.any() and (turn or self.is_linear):
-                break
-        return propagate(program, give)
+    # The programs that are derived from it.
 
-    def relaxed(self, detail: Detail, *, cuts: bool = False) -> Program:
-        """Admits every point that keeps the rules, at no more than its cost."""
-        program = self.tight.copy()
-        if cuts:
+    def relaxed(self, detail: Detail, *, tightened: bool = False) -> Program:
+        """Admits every point that keeps the rules, at no more than its cost.
+
+        A `tightened` one has the valid inequalities too, and is several times as large.
+        """
+        program = self.narrowed.copy()
+        if tightened:
             products = Products(program)
             detail = replace(detail, products=products)
-            for cut in self.statement.cuts:
-                cut(products)
+            for add in self.statement.valid_inequalities:
+                add(products)
         for curve in self.curves:
-            curve.envelop(program, detail)
+            curve.add_envelope(program, detail)
         return program
 
-    def searched(self, *, priced: bool = True) -> Program:
-        """The rows without the curves, for a search to narrow further."""
-        return self._within_reach(self.tight.copy(priced=priced))
+    def without_curves(self, *, with_objective: bool = True) -> Program:
+        """The narrowed rows alone, for a search to narrow further and to add its curves to."""
+        return self._within_radius(self.narrowed.copy(with_objective=with_objective))
 
-    def settled(self, point: Floats, *, priced: bool = True) -> Program:
-        """The rows as they were stated, with the point's choices.
+    def with_choices_of(self, point: Floats, *, with_objective: bool = True) -> Program:
+        """The rows as they were stated, without the curves, and with the integers fixed."""
+        program = self._padded.copy(with_objective=with_objective)
+        program.low[program.integer] = program.high[program.integer] = point[program.integer]
+        for guard in self.statement.step_guards:
+            guard(program, point)
+        return self._within_radius(program)
 
-        No narrowed bound can bind in it, for that would take a share of some price.
-        """
-        program = self._loose.copy(priced=priced)
-        program.low[program.whole] = program.high[program.whole] = point[program.whole]
-        for margin in self.statement.margins:
-            margin(program, point)
-        return self._within_reach(program)
+    def _narrow(self) -> bool:
+        statement = self.statement
+        program = statement.copy()
+        for add in statement.implied_rows:
+            add(program)
+        for turn in range(NARROWING_ROUNDS):
+            if not propagate(program):
+                return False
+            before = program.high - program.low
+            for derived in statement.derived:
+                derived.narrow(program)
+            halved = program.high - program.low < before / 2 - 1e-6
+            if not halved.any() and (turn or self.is_linear):
+                break
+        if not propagate(program):
+            return False
 
-    def curves_in(self, free: Flags | None, *, priced: bool = True) -> Iterator[Curve]:
-        """The lanes whose output is among the `free` variables."""
-        for curve in self.curves:
-            lanes = True if free is None else free[curve.output.columns[:, 0]]
-            if np.any(lanes) and (priced or not curve.is_cost):
-                yield curve if np.all(lanes) else curve[lanes]
+        low = program.low[: self.width]
+        high = program.high[: self.width]
+        pad = SLIVER * np.maximum(np.abs(low), np.abs(high)) * ~statement.integer
+        self.narrowed.low = np.maximum(statement.low, low - pad)
+        self.narrowed.high = np.minimum(statement.high, high + pad)
+        tighten_coefficients(self.narrowed)
+        return True
 
     @cached_property
-    def _loose(self) -> Program:
-        program, low, high = _plain(self.statement), self.tight.low, self.tight.high
+    def _padded(self) -> Program:
+        """The stated rows, in a box that is wider than the narrowed one by about a tenth.
+
+        So no narrowed bound can bind, which would take a share of some price.
+        """
+        program = self.statement.copy()
+        low, high = self.narrowed.low, self.narrowed.high
         least = np.minimum(program.high - program.low, 1.0)
         pad = 0.1 * (high - low) + 0.01 * np.maximum(np.abs(high), least)
-        program.low, program.high = (
-            np.maximum(program.low, low - pad),
-            np.minimum(program.high, high + pad),
-        )
+        program.low = np.maximum(program.low, low - pad)
+        program.high = np.minimum(program.high, high + pad)
         return program
 
-    def _within_reach(self, program: Program) -> Program:
-        middle = np.clip(0.0, program.low, program.high)
-        program.low = np.maximum(program.low, middle - self.reach)
-        program.high = np.minimum(program.high, middle + self.reach)
+    def _within_radius(self, program: Program) -> Program:
+        nearest_to_zero = np.clip(0.0, program.low, program.high)
+        program.low = np.maximum(program.low, nearest_to_zero - self.search_radius)
+        program.high = np.minimum(program.high, nearest_to_zero + self.search_radius)
         return program
 
+    @cached_property
+    def _all_rows(self) -> sparse.csr_array:
+        return abs(self.narrowed.constraints().matrix)
 
-def _plain(statement: Statement) -> Program:
-    program = Program(statement.usual_cost)
-    copied = vars(statement.copy())
-    vars(program).update({name: copied[name] for name in vars(program)})
-    return program
+    @cached_property
+    def _defining_rows(self) -> sparse.csr_array:
+        rows = self.statement.constraints()
+        return abs(rows.matrix[np.flatnonzero(rows.kind == RowKind.DEFINING)])

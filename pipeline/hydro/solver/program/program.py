@@ -1,36 +1,29 @@
-"""A convex program, some of whose variables may be whole: what an engine solves."""
+"""A convex program, some of whose variables may be integer: what an engine solves.
+
+minimise    c·x + Σ squares(x)²
+subject to  floor ≤ A x ≤ ceiling,  low ≤ x ≤ high,  and the cones
+"""
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hydro.solver.arrays import Flags, Floats, Ints
+from hydro.solver.arrays import Floats, Ints
 from hydro.solver.program.linear import Linear
-
-PLAIN, PRICED, DEFINING = range(3)
-"""Kinds of row: an ordinary one, one whose dual is read, and one that only defines a variable."""
+from hydro.solver.program.names import Axes, Block
 
 
-class Rows(NamedTuple):
-    """Where a block of rows lies in the program."""
-
-    first: int
-    where: Flags
-
-    @property
-    def numbers(self) -> Ints:
-        return self.first + np.arange(np.count_nonzero(self.where))
-
-    def of(self, duals: Floats) -> Floats:
-        """How fast the objective grows as each of these limits is raised."""
-        values = np.zeros(self.where.shape)
-        values[self.where] = duals[self.numbers]
-        return values
+class RowKind(IntEnum):
+    PLAIN = 0
+    PRICED = 1
+    """Its dual is read as a price, so an engine must keep it as a row."""
+    DEFINING = 2
+    """It only defines an auxiliary variable, so no schedule can violate it."""
 
 
 class Constraints(NamedTuple):
@@ -40,19 +33,42 @@ class Constraints(NamedTuple):
     kind: Ints
 
 
+class _NewRows(NamedTuple):
+    """Rows that have been required, and are not yet in the matrix."""
+
+    value: Linear
+    floor: Floats
+    ceiling: Floats
+    kind: RowKind
+
+
 @dataclass(frozen=True, eq=False)
 class Cones:
-    """The squares of `bases`, summed over their second axis, are at most `share` times `cap`.
+    """Σ bases² ≤ share × cap, with the sum over the second axis of `bases`.
 
-    With a share from 0 to 1, this is the convex hull of a choice between the inequality and
+    With a share from 0 to 1, this is the convex hull of a choice between Σ bases² ≤ cap and
     nothing at all.
     """
 
+    name: str
+    axes: Axes
     bases: Linear
     share: Linear
     cap: Linear
     samples: Callable[[], Floats]
     """By sample, cone and base: where a linear engine is to lay its tangents. NaN lays none."""
+
+    def tangents(self) -> tuple[Linear, Axes]:
+        """Expressions that are at least 0 throughout the cones, and their labels.
+
+        cap − 2 a·bases + |a|² share ≥ 0, for each sample a.
+        """
+        samples = self.samples()
+        sample, cone = np.nonzero(~np.isnan(samples).any(axis=2))
+        at = samples[sample, cone]
+        square: Floats = (at**2).sum(axis=1)
+        tangents = self.cap[cone] - (self.bases[cone] * (2 * at)).sum(1) + self.share[cone] * square
+        return tangents, self.axes.by(Axes.numbered(len(samples)))[cone, sample]
 
 
 class Program:
@@ -60,162 +76,211 @@ class Program:
 
     def __init__(self, usual_cost: float) -> None:
         self.usual_cost = usual_cost
-        """About what is at stake in one period."""
-        self.low, self.high, self.size = np.zeros(1), np.zeros(1), np.ones(1)
-        self.whole = np.zeros(1, np.bool_)
+        """About what is at stake in one period. It sets the scale of every cost."""
+        self.low = np.zeros(1)
+        self.high = np.zeros(1)
+        self.size = np.ones(1)
+        """By variable: about the largest value to expect, where the bounds may be far wider."""
+        self.integer = np.zeros(1, np.bool_)
         self.height = 0
+        self.variable_blocks: list[Block] = []
+        self.row_blocks: list[Block] = []
         self.cones: list[Cones] = []
         self.squares: list[Linear] = []
-        self._cost, self._constant = np.zeros(1), 0.0
-        self._costs: list[Linear] = []
-        empty = np.zeros(0)
-        self._rows = Constraints(sparse.csr_array((0, 1)), empty, empty, np.zeros(0, np.int64))
-        self._blocks: list[tuple[Linear, Floats, Floats, int]] = []
+        self._gradient = np.zeros(1)
+        self._constant = 0.0
+        self._new_costs: list[Linear] = []
+        none = np.zeros(0)
+        self._rows = Constraints(sparse.csr_array((0, 1)), none, none, np.zeros(0, np.int64))
+        self._new_rows: list[_NewRows] = []
 
     @property
     def width(self) -> int:
         return len(self.low)
 
-    def copy(self, *, priced: bool = True) -> Self:
-        """One to add to, or to narrow. Unless `priced`, it has no objective."""
-        self.constraints(), self.objective()
-        other = copy(self)
-        other.low, other.high = self.low.copy(), self.high.copy()
-        other.cones, other.squares = list(self.cones), list(self.squares) * priced
-        other._costs, other._blocks = [], []
-        if not priced:
-            other._cost, other._constant, other.usual_cost = 0 * self._cost, 0.0, 1.0
+    def copy(self, *, with_objective: bool = True) -> "Program":
+        """A plain program to add to or to narrow, which leaves this one as it is."""
+        # Assemble first, so that each copy does not have to.
+        self.constraints()
+        self.objective()
+        other = Program(self.usual_cost)
+        vars(other).update({name: getattr(self, name) for name in vars(other)})
+        other.low = self.low.copy()
+        other.high = self.high.copy()
+        other.variable_blocks = list(self.variable_blocks)
+        other.row_blocks = list(self.row_blocks)
+        other.cones = list(self.cones)
+        other.squares = list(self.squares)
+        other._new_costs = []
+        other._new_rows = []
+        if not with_objective:
+            other.squares = []
+            other._gradient = np.zeros(self.width)
+            other._constant = 0.0
+            other.usual_cost = 1.0
         return other
 
     def variables(
         self,
+        name: str,
+        axes: Axes,
         low: ArrayLike,
         high: ArrayLike,
         *,
-        whole: bool = False,
+        integer: bool = False,
         size: ArrayLike = np.inf,
         always: ArrayLike = False,
     ) -> Linear:
-        """One for each pair of bounds that differ, or `always`; the others are constants.
-
-        `size` is about the largest value to expect, where the bounds may be far wider.
-        """
-        zeros = np.zeros(np.broadcast_shapes(np.shape(low), np.shape(high)))
-        floor, ceiling = zeros + np.asarray(low), zeros + np.asarray(high)
+        """An array with a variable where the bounds differ, or `always`, and else a constant."""
+        shape = np.broadcast_shapes(np.shape(low), np.shape(high))
+        zeros = np.zeros(shape if len(shape) > len(axes.shape) else axes.shape)
+        floor = zeros + np.asarray(low)
+        ceiling = zeros + np.asarray(high)
         free = (floor != ceiling) | np.asarray(always, np.bool_)
+        block = Block(name, axes, free, self.width)
         columns = np.zeros(free.shape, np.int64)
-        columns[free] = fresh = np.arange(self.width, self.width + np.count_nonzero(free))
+        columns[free] = block.numbers
+
+        self.variable_blocks.append(block)
         self.low = np.concatenate([self.low, floor[free]])
         self.high = np.concatenate([self.high, ceiling[free]])
         self.size = np.concatenate([self.size, (zeros + np.asarray(size))[free]])
-        self.whole = np.concatenate([self.whole, np.full(len(fresh), whole)])
+        self.integer = np.concatenate([self.integer, np.full(np.count_nonzero(free), integer)])
         return Linear(columns[..., None], free[..., None] + 0.0, np.where(free, 0.0, floor))
 
-    def switched(
+    def semicontinuous(
         self,
+        name: str,
+        axes: Axes,
         on: Linear,
         low: ArrayLike,
         high: ArrayLike,
         *,
+        rules: tuple[str, str] | None = None,
         size: ArrayLike = np.inf,
         always: ArrayLike = False,
     ) -> Linear:
-        """Variables from `on` times `low` to `on` times `high`."""
+        """Variables x with on × low ≤ x ≤ on × high. `rules` names those two rows."""
+        low_rule, high_rule = rules or (f"{name}.min", f"{name}.max")
         fewest, most = self.range(on)
-        floor, ceiling = np.asarray(low, np.float64), np.asarray(high, np.float64)
+        floor = np.asarray(low, np.float64)
+        ceiling = np.asarray(high, np.float64)
         value = self.variables(
+            name,
+            axes,
             np.minimum(fewest * floor, most * floor),
             np.maximum(fewest * ceiling, most * ceiling),
             size=size,
             always=always,
         )
-        if (optional := fewest < most).any():
-            self.require(value - on * floor, low=0, where=optional & (floor != 0))
-            self.require(value - on * ceiling, high=0, where=optional & (ceiling != 0))
+        optional = fewest < most
+        if optional.any():
+            self.require(low_rule, axes, value - on * floor, low=0, where=optional & (floor != 0))
+            self.require(
+                high_rule, axes, value - on * ceiling, high=0, where=optional & (ceiling != 0)
+            )
         return value
 
     def range(self, value: Linear) -> tuple[Floats, Floats]:
-        first = value.weights * self.low[value.columns]
-        second = value.weights * self.high[value.columns]
+        """The least and the most that each expression can be within the variables' bounds."""
+        at_low = value.weights * self.low[value.columns]
+        at_high = value.weights * self.high[value.columns]
         return (
-            value.constant + np.minimum(first, second).sum(axis=-1),
-            value.constant + np.maximum(first, second).sum(axis=-1),
+            value.constant + np.minimum(at_low, at_high).sum(axis=-1),
+            value.constant + np.maximum(at_low, at_high).sum(axis=-1),
         )
 
     def restrict(
         self, variables: Linear, low: ArrayLike = -np.inf, high: ArrayLike = np.inf
     ) -> None:
         """Narrow the bounds of plain variables. Constants among them stay as they are."""
-        columns = variables.columns[..., 0]
+        columns = variables.column
         self.low[columns] = np.maximum(self.low[columns], np.asarray(low) - variables.constant)
         self.high[columns] = np.minimum(self.high[columns], np.asarray(high) - variables.constant)
         self.low[0] = self.high[0] = 0.0
 
     def require(
         self,
+        name: str,
+        axes: Axes,
         value: Linear,
         low: ArrayLike = -np.inf,
         high: ArrayLike = np.inf,
         *,
         where: ArrayLike = True,
-        kind: int = PLAIN,
-    ) -> Rows:
-        """A row whose constant is NaN, for something that is not known, is left out."""
-        floor, ceiling = np.asarray(low) - value.constant, np.asarray(high) - value.constant
-        chosen = np.asarray(where, np.bool_) & ((floor > -np.inf) | (ceiling < np.inf))
-        rows = Rows(self.height, chosen)
-        if count := int(np.count_nonzero(chosen)):
-            self._blocks.append((value[chosen], floor[chosen], ceiling[chosen], kind))
+        kind: RowKind = RowKind.PLAIN,
+    ) -> Block:
+        """Rows low ≤ value ≤ high. One whose constant is NaN, for "not known", is left out."""
+        floor = np.asarray(low) - value.constant
+        ceiling = np.asarray(high) - value.constant
+        present = np.asarray(where, np.bool_) & ((floor > -np.inf) | (ceiling < np.inf))
+        block = Block(name, axes, present, self.height)
+        if count := int(np.count_nonzero(present)):
+            self.row_blocks.append(block)
+            self._new_rows.append(_NewRows(value[present], floor[present], ceiling[present], kind))
             self.height += count
-        return rows
+        return block
 
     def minimise(self, value: Linear) -> None:
-        self._costs.append(value)
+        """Add the sum of these expressions to the objective."""
+        self._new_costs.append(value)
 
     def minimise_squares(self, value: Linear, weight: ArrayLike) -> None:
+        """Add Σ weight × value² to the objective."""
         roots = value * np.sqrt(weight)
-        if (used := roots.weights.any(axis=-1) | (roots.constant != 0)).any():
+        used = roots.weights.any(axis=-1) | (roots.constant != 0)
+        if used.any():
             self.squares.append(roots[used])
 
     def objective(self) -> tuple[Floats, float]:
         """The linear part: its gradient and its constant."""
-        if self._costs or len(self._cost) < self.width:
-            gradient = np.concatenate([self._cost, np.zeros(self.width - len(self._cost))])
-            for cost in self._costs:
+        if self._new_costs or len(self._gradient) < self.width:
+            gradient = np.concatenate([self._gradient, np.zeros(self.width - len(self._gradient))])
+            for cost in self._new_costs:
                 gradient += np.bincount(cost.columns.ravel(), cost.weights.ravel(), self.width)
                 self._constant += float(cost.constant.sum())
-            self._cost, self._costs = gradient, []
-        return self._cost, self._constant
+            self._gradient = gradient
+            self._new_costs = []
+        return self._gradient, self._constant
 
     def constraints(self) -> Constraints:
-        old, blocks = self._rows, self._blocks
-        if blocks or old.matrix.shape[1] < self.width:
-            new = self.matrix([block[0] for block in blocks])[0]
+        old = self._rows
+        if self._new_rows or old.matrix.shape[1] < self.width:
+            new = self._new_rows
+            added, _ = self.matrix([rows.value for rows in new])
             arrays = (
-                np.concatenate([old.matrix.data, new.data]),
-                np.concatenate([old.matrix.indices, new.indices]),
-                np.concatenate([old.matrix.indptr, new.indptr[1:] + old.matrix.nnz]),
+                np.concatenate([old.matrix.data, added.data]),
+                np.concatenate([old.matrix.indices, added.indices]),
+                np.concatenate([old.matrix.indptr, added.indptr[1:] + old.matrix.nnz]),
             )
             self._rows = Constraints(
                 sparse.csr_array(arrays, shape=(self.height, self.width)),
-                np.concatenate([old.floor, *(block[1] for block in blocks)]),
-                np.concatenate([old.ceiling, *(block[2] for block in blocks)]),
-                np.concatenate([old.kind, *(np.full(len(b[1]), b[3]) for b in blocks)]),
+                np.concatenate([old.floor, *(rows.floor for rows in new)]),
+                np.concatenate([old.ceiling, *(rows.ceiling for rows in new)]),
+                np.concatenate([old.kind, *(np.full(len(rows.floor), rows.kind) for rows in new)]),
             )
-            self._blocks = []
+            self._new_rows = []
         return self._rows
 
-    def rewrite(self, rows: Constraints, cost: Floats | None = None) -> None:
+    def rewrite(self, rows: Constraints, gradient: Floats | None = None) -> None:
         """Put these in place of all rows and, if given, of the linear objective."""
-        self._rows, self._blocks, self.height = rows, [], len(rows.floor)
-        if cost is not None:
-            self._cost, self._constant, self._costs = cost, 0.0, []
+        if len(rows.floor) != self.height:
+            self.row_blocks = []
+        self._rows = rows
+        self._new_rows = []
+        self.height = len(rows.floor)
+        if gradient is not None:
+            self._gradient = gradient
+            self._constant = 0.0
+            self._new_costs = []
 
     def amend(self, rows: Ints, terms: Linear) -> None:
         """Add these terms to rows that are there already."""
-        old, where = self.constraints(), np.zeros(self.height, np.bool_)
-        where[rows] = True
-        self.rewrite(old._replace(matrix=old.matrix + self.matrix([terms.scatter(where)])[0]))
+        old = self.constraints()
+        amended = np.zeros(self.height, np.bool_)
+        amended[rows] = True
+        added, _ = self.matrix([terms.scatter(amended)])
+        self.rewrite(old._replace(matrix=old.matrix + added))
 
     def matrix(self, values: Sequence[Linear]) -> tuple[sparse.csr_array, Floats]:
         """The expressions, one below the other, as a matrix and a vector of constants."""
@@ -223,9 +288,10 @@ class Program:
         constant = np.concatenate([value.constant.ravel() for value in values])
         weights = np.concatenate([value.weights.ravel() for value in values])
         columns = np.concatenate([value.columns.ravel() for value in values])
-        widths = np.repeat([v.columns.shape[-1] for v in values], [v.constant.size for v in values])
-        starts = np.append(0, np.cumsum(widths))
+        terms = np.repeat([v.columns.shape[-1] for v in values], [v.constant.size for v in values])
+        starts = np.append(0, np.cumsum(terms))
         matrix = sparse.csr_array((weights, columns, starts), shape=(len(constant), self.width))
+        # Most terms are padding, and dropping those first makes the sum quick.
         matrix.eliminate_zeros()
         matrix.sum_duplicates()
         matrix.eliminate_zeros()

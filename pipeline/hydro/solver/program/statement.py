@@ -1,157 +1,212 @@
-"""The program as the parts state it: with its choices, its curves and what follows from them."""
+"""The program as the parts state it: with its discrete choices, its curves and what follows."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve
+from hydro.solver.program.derived import Dependent, Maximum
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.names import NO_PERIOD, Axes, Block
 from hydro.solver.program.products import Products
-from hydro.solver.program.program import DEFINING, Program, Rows
+from hydro.solver.program.program import Program, RowKind
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """By thing, period and option: whole numbers that add up to `most` at most."""
+    """By thing, period and option: integers that add up to `most` at most. They are the genes."""
 
     options: Linear
     most: Floats
     owner: Ints
-    """By thing. Things that work closely together have one owner."""
-
-
-@dataclass(frozen=True, eq=False)
-class Largest:
-    """A variable that stands for the largest of some lines, and is 0 up to `dust`."""
-
-    output: Linear
-    lines: Linear
-    counted: Flags
-    least: Floats
-    dust: Callable[[Floats], Floats] | None
-
-    def value(self, point: Floats) -> Floats:
-        largest = self._among(self.lines.at(point))
-        return largest * (largest > self.dust(point)) if self.dust else largest
-
-    def narrow(self, program: Program) -> None:
-        program.restrict(self.output, high=self._among(program.range(self.lines)[1]))
-
-    def _among(self, values: Floats) -> Floats:
-        largest = values.max(axis=-1, where=self.counted, initial=-np.inf)
-        return np.asarray(np.maximum(self.least, largest))
-
-
-@dataclass(frozen=True, eq=False)
-class Follower:
-    """Variables that are worked out anew in a plan, whatever an engine made of them."""
-
-    output: Linear
-    value: Callable[[Floats], Floats]
-
-    def narrow(self, program: Program) -> None:
-        pass
+    """By thing. Things that work closely together, such as a plant's turbines, have one owner."""
 
 
 class Statement(Program):
-    """Arrays of two or more axes are by thing and period, which gives each variable its period."""
+    """Several systems, such as one for each scenario, may state themselves in one statement.
 
-    def __init__(self, usual_cost: float) -> None:
+    `shared` names the blocks of variables that are decided once for all of them, with the periods
+    (from 0) in which that is so. They get the very same variables. With a copy each and rows to
+    make the copies equal, a move that freed one copy would be pinned by the others.
+    """
+
+    def __init__(self, usual_cost: float, shared: Mapping[str, range] | None = None) -> None:
         super().__init__(usual_cost)
-        self.period, self.unit = np.full(1, -1), np.zeros(1)
-        self.choices: list[Choice] = []
-        self.derived: list[Curve | Largest | Follower] = []
-        """In an order in which each can be worked out."""
-        self.hints: list[Callable[[Program], None]] = []
-        """Each adds rows that follow from the others, and that help to narrow the bounds."""
-        self.cuts: list[Callable[[Products], object]] = []
-        """Each adds rows over products that follow from the others, and that tighten the bound."""
-        self.margins: list[Callable[[Program, Floats], None]] = []
-        """Each keeps a step from a point clear of an edge that the relaxation may touch."""
-        self.yardsticks: list[tuple[Rows, Callable[[Floats], float]]] = []
+        self.period = np.full(1, NO_PERIOD)
+        """By variable, counted from 0."""
+        self.least_scale = np.zeros(1)
+        """By variable: an error in it counts against this, however small its own value is."""
+        self.row_scales: list[tuple[Block, Callable[[Floats], float]]] = []
         """An error in these rows counts against no more than this, however large their terms."""
+        self.choices: list[Choice] = []
+        self.derived: list[Curve | Maximum | Dependent] = []
+        """In an order in which each can be worked out."""
+        self.implied_rows: list[Callable[[Program], None]] = []
+        """Each adds rows that follow from the others, and that help to narrow the bounds."""
+        self.valid_inequalities: list[Callable[[Products], object]] = []
+        """Each adds rows over products that follow from the others, and that tighten the bound."""
+        self.step_guards: list[Callable[[Program, Floats], None]] = []
+        """Each keeps a step from a point clear of an edge that the relaxation may touch."""
+        self.shared = dict(shared or {})
+        self._first_stated: dict[str, Linear] = {}
+        self._owners: dict[str, int] = {}
+
+    @property
+    def never_shared(self) -> list[str]:
+        """The names in `shared` that no part has stated."""
+        return sorted(self.shared.keys() - self._first_stated.keys())
+
+    def owners(self, names: Iterable[str]) -> Ints:
+        """A number for each owner of genes. A name has the same one in every scenario."""
+        numbers = [self._owners.setdefault(name, len(self._owners)) for name in names]
+        return np.array(numbers, np.int64)
 
     def variables(
         self,
+        name: str,
+        axes: Axes,
         low: ArrayLike,
         high: ArrayLike,
         *,
-        whole: bool = False,
+        integer: bool = False,
         size: ArrayLike = np.inf,
         always: ArrayLike = False,
     ) -> Linear:
-        made = super().variables(low, high, whole=whole, size=size, always=always)
-        free = np.nonzero(made.columns[..., 0])
-        periods = free[1] if len(free) > 1 else np.full(len(free[0]), -1)
+        if name not in self.shared:
+            return self._own_variables(name, axes, low, high, integer, size, always)
+
+        floor, ceiling = np.broadcast_arrays(low, high)
+        shape = floor.shape if floor.ndim > len(axes.shape) else axes.shape
+        is_shared = np.isin(axes.period_of(shape), self.shared[name])
+
+        def made_in(part: Flags, labels: Axes) -> Linear:
+            bounds = np.where(part, floor, 0.0), np.where(part, ceiling, 0.0)
+            return self._own_variables(
+                name, labels, *bounds, integer, size, part & np.asarray(always)
+            )
+
+        if name in self._first_stated:
+            common = self._first_stated[name]
+            lowest, highest = self.range(common)
+            narrower = (floor > lowest) | (ceiling < highest)
+            self.require(f"{name}.bounds", axes, common, floor, ceiling, where=is_shared & narrower)
+        else:
+            common = self._first_stated[name] = made_in(is_shared, replace(axes, scenario=None))
+        own = made_in(~is_shared, axes)
+        # Each is the constant 0 where the other has its entries, so their sum is a plain array.
+        return Linear(
+            common.columns + own.columns,
+            common.weights + own.weights,
+            common.constant + own.constant,
+        )
+
+    def _own_variables(
+        self,
+        name: str,
+        axes: Axes,
+        low: ArrayLike,
+        high: ArrayLike,
+        integer: bool,
+        size: ArrayLike,
+        always: ArrayLike,
+    ) -> Linear:
+        made = super().variables(name, axes, low, high, integer=integer, size=size, always=always)
+        periods = axes.period_of(made.shape)[made.column > 0]
         self.period = np.concatenate([self.period, periods])
-        self.unit = np.concatenate([self.unit, np.zeros(len(periods))])
+        self.least_scale = np.concatenate([self.least_scale, np.zeros(len(periods))])
         return made
 
-    def choose(self, is_open: Flags, fewest: ArrayLike, most: ArrayLike, owner: Ints) -> Linear:
-        """By thing, period and option: how many take it, where `fewest` to `most` take any."""
-        zeros = np.zeros(is_open.shape[:2])
-        low, high, ways = zeros + np.asarray(fewest), zeros + np.asarray(most), is_open.sum(axis=2)
-        sole = is_open & (ways == 1)[..., None]
-        options = self.variables(low[..., None] * sole, high[..., None] * is_open, whole=True)
-        self.require(options.sum(2), low, high, where=(ways > 1) | (ways < np.minimum(low, 1)))
+    def choose(
+        self, name: str, axes: Axes, is_open: Flags, fewest: ArrayLike, most: ArrayLike, owner: Ints
+    ) -> Linear:
+        """By thing, period and option: how many take that option, of those that are open.
+
+        fewest ≤ Σ options ≤ most
+        """
+        zeros = np.zeros(axes.shape)
+        low = zeros + np.asarray(fewest)
+        high = zeros + np.asarray(most)
+        open_count = is_open.sum(axis=2)
+        is_sole = is_open & (open_count == 1)[..., None]
+        options = self.variables(
+            name, axes, low[..., None] * is_sole, high[..., None] * is_open, integer=True
+        )
+        # With one option its bounds say it all. With none, the row shows if one was needed.
+        needs_row = (open_count > 1) | (open_count < np.minimum(low, 1))
+        self.require(f"{name}.choice", axes, options.sum(2), low, high, where=needs_row)
         if options.weights.any():
             self.choices.append(Choice(options, high, owner))
         return options
 
-    def fill(self, variables: Linear) -> None:
-        """In a plan, these are as high as their rows allow. No two share a row that limits them."""
-        columns = variables.columns[variables.columns > 0]
-
-        def highest(point: Floats) -> Floats:
-            rows = self.constraints()
-            entries, now = rows.matrix[:, columns].tocoo(), rows.matrix @ point
-            room = np.where(
-                entries.data > 0, (rows.ceiling - now)[entries.row], (now - rows.floor)[entries.row]
-            )
-            more = self.high[columns] - point[columns]
-            np.minimum.at(more, entries.col, room / np.abs(entries.data))
-            return np.maximum(point[columns] + more, self.low[columns])
-
-        self.derived.append(Follower(Linear.of_columns(columns), highest))
-
-    def measure(self, variables: Linear, unit: float) -> None:
-        """An error in these counts against this `unit`, however small their own values are."""
-        self.unit[variables.columns[variables.columns > 0]] = unit
-
-    def largest(
+    def maximum(
         self,
+        name: str,
+        axes: Axes,
         lines: Linear,
         *,
         where: ArrayLike = True,
         least: ArrayLike = 0.0,
-        dust: Callable[[Floats], ArrayLike] | None = None,
+        tolerance: Callable[[Floats], ArrayLike] | None = None,
         margin: ArrayLike = 0.0,
-        whole: bool = False,
+        integer: bool = False,
     ) -> Linear:
-        """The largest along the last axis, and at least `least`. Less of it must never harm.
+        """The largest of `lines` along their last axis, and at least `least`.
 
-        Its rows let it lie `margin` below that, so that a rounding error is not charged for.
+        The rows say only: maximum ≥ line − margin. So use it where less of it never does harm.
+        The `margin` keeps a rounding error from being charged for.
         """
         counted = np.asarray(where, np.bool_) & ~np.isnan(lines.constant)
         below = np.asarray(margin)[..., None]
+
+        def largest(values: Floats, at_least: ArrayLike) -> Floats:
+            return np.asarray(
+                np.maximum(at_least, values.max(axis=-1, where=counted, initial=-np.inf))
+            )
+
         lowest, highest = self.range(lines)
-        low, high = (
-            np.maximum(np.asarray(least), end.max(axis=-1, where=counted, initial=-np.inf))
-            for end in (lowest - below, highest)
-        )
+        low = largest(lowest - below, least)
+        high = largest(highest, least)
         sizes = np.minimum(self.size, self.high - self.low)[lines.columns]
-        size = (np.abs(lines.weights) * sizes).sum(axis=-1).max(axis=-1, where=counted, initial=0)
-        output = self.variables(
-            low, high, whole=whole, size=np.where(whole | (size == 0), np.inf, size)
-        )
-        if (free := low < high).any():
+        size = largest((np.abs(lines.weights) * sizes).sum(axis=-1), 0.0)
+        size = np.where(integer | (size == 0), np.inf, size)
+        output = self.variables(name, axes, low, high, integer=integer, size=size)
+
+        free = low < high
+        if free.any():
             self.require(
-                output.each() - lines, -below, where=counted & free[..., None], kind=DEFINING
+                f"{name}.definition",
+                axes,
+                output[..., None] - lines,
+                low=-below,
+                where=counted & free[..., None],
+                kind=RowKind.DEFINING,
             )
             floor = np.broadcast_to(least, low.shape)[free] + 0.0
-            small = dust and (lambda point: np.broadcast_to(dust(point), low.shape)[free])
-            self.derived.append(Largest(output[free], lines[free], counted[free], floor, small))
+            own = tolerance and (lambda point: np.broadcast_to(tolerance(point), low.shape)[free])
+            self.derived.append(Maximum(output[free], lines[free], counted[free], floor, own))
         return output
+
+    def keep_highest(self, variables: Linear) -> None:
+        """In a candidate, these are as high as their rows allow. No row may limit two of them."""
+        columns = variables.columns[variables.columns > 0]
+
+        def highest(point: Floats) -> Floats:
+            rows = self.constraints()
+            entries = rows.matrix[:, columns].tocoo()
+            activity = rows.matrix @ point
+            slack = np.where(
+                entries.data > 0,
+                (rows.ceiling - activity)[entries.row],
+                (activity - rows.floor)[entries.row],
+            )
+            rise = self.high[columns] - point[columns]
+            np.minimum.at(rise, entries.col, slack / np.abs(entries.data))
+            return np.maximum(point[columns] + rise, self.low[columns])
+
+        self.derived.append(Dependent(Linear.of_columns(columns), highest))
+
+    def set_least_scale(self, variables: Linear, scale: float) -> None:
+        self.least_scale[variables.columns[variables.columns > 0]] = scale

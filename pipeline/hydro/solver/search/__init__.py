@@ -1,1 +1,1 @@
-"""What every method does with a problem: relax it, branch on it, and refine a plan."""
+"""What every method does with a problem: relax it, branch on it, and refine a candidate."""

@@ -1,0 +1,171 @@
+"""The laws f(q, G) by which one machine's output follows from its flow q and its gross head G.
+
+An envelope is built on samples of a law, so each law also says how far it can stray between them.
+That rests on two facts about a function between samples that are d apart:
+
+    a second derivative of at most M takes it at most M d² / 8 from the straight line
+    a jump of J in its slope takes it at most J d / 4 from the straight line
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from hydro.solver.arrays import Floats, Ints
+from hydro.solver.curves.charts import Charts
+from hydro.solver.program.curve import Elementwise
+
+ABOVE, BELOW = 1, -1
+"""The sides from which a law is bounded."""
+
+
+class Sampling(NamedTuple):
+    """By element: the box that is sampled, and how densely. The samples include the knots."""
+
+    highest_flow: Floats
+    lowest_head: Floats
+    highest_head: Floats
+    flow_step: Floats
+    head_step: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Law(Elementwise):
+    gainful_side: ClassVar[int] = 0
+    sides: ClassVar[tuple[int, ...]] = (ABOVE, BELOW)
+    """Those from which it can be bounded, the more important first."""
+
+    friction: Floats
+    """The head that is lost, per square of its own flow."""
+
+    @property
+    def knots(self) -> Floats:
+        """By element: the flows at which its slope jumps."""
+        return np.zeros((len(self.friction), 0))
+
+    def at(self, flow: Floats, head: Floats) -> Floats:
+        """The first axis of `flow` and `head` is the element's."""
+        raise NotImplementedError
+
+    def sampling_error(self, sampling: Sampling) -> Floats:
+        """How far it can stray from straight lines between the samples."""
+        raise NotImplementedError
+
+    def net_head(self, flow: Floats, head: Floats) -> Floats:
+        """H = G − friction × q²"""
+        return head - _by_element(self.friction, flow) * flow**2
+
+
+@dataclass(frozen=True, eq=False)
+class NetHead(Law):
+    """f = H, for limits on the head itself."""
+
+    def at(self, flow: Floats, head: Floats) -> Floats:
+        return self.net_head(flow, head)
+
+    def sampling_error(self, sampling: Sampling) -> Floats:
+        return np.abs(self.friction) * sampling.flow_step**2 / 4
+
+
+@dataclass(frozen=True, eq=False)
+class OutputChart(Law):
+    """f is read from a chart, whose "head" is the reservoir's volume."""
+
+    gainful_side = ABOVE
+
+    charts: Charts
+    chart: Ints
+
+    @property
+    def knots(self) -> Floats:
+        return self.charts.flows[self.chart]
+
+    def at(self, flow: Floats, head: Floats) -> Floats:
+        return self.charts.at(self.chart, flow, head)
+
+    def sampling_error(self, sampling: Sampling) -> Floats:
+        jumps = self.charts.jumps_between(self.chart, sampling.lowest_head, sampling.highest_head)
+        return jumps * sampling.head_step / 4
+
+
+@dataclass(frozen=True, eq=False)
+class EfficiencyChart(OutputChart):
+    """f = water_power × η(q, H) × H × q, with η from a chart."""
+
+    water_power: float
+
+    def at(self, flow: Floats, head: Floats) -> Floats:
+        net = self.net_head(flow, head)
+        return self.water_power * self.charts.at(self.chart, flow, net) * net * flow
+
+    def sampling_error(self, sampling: Sampling) -> Floats:
+        """Within a cell of the chart, η is bilinear. With φ = −dH/dq = 2 × friction × q:
+
+        |∂²(η H q)/∂q²| ≤ 2 η_q H + 3 φ (η + H η_H) + 2 q φ (η_q + H η_qH + φ η_H)
+        |∂²(η H q)/∂G²| ≤ 2 q η_H
+        """
+        charts, chart = self.charts, self.chart
+        flow, _, highest_head, flow_step, head_step = sampling
+        lowest_head = sampling.lowest_head - self.friction * flow**2
+        head = np.maximum(np.abs(lowest_head), np.abs(highest_head))
+        fall = 2 * self.friction * flow
+        by_flow = charts.by_flow[chart]
+        by_head = charts.by_head[chart]
+
+        bend = 2 * by_flow * head + 3 * fall * (charts.highest[chart] + head * by_head)
+        bend += 2 * flow * fall * (by_flow + head * charts.by_both[chart] + fall * by_head)
+        # The lines of the chart are kinks, which a step in either direction may cross.
+        jumps = flow * head * charts.jumps_between(chart, lowest_head, highest_head)
+        of_flow = bend * flow_step**2 / 8
+        of_head = flow * by_head * head_step**2 / 4
+        of_kinks = jumps * (head_step + fall * flow_step) / 4
+        return np.asarray(self.water_power * (of_flow + of_head + of_kinks))
+
+
+@dataclass(frozen=True, eq=False)
+class Pumping(Law):
+    """f = per_lift × q × (max(G, 0) + friction × q²), where G is the lift."""
+
+    gainful_side = BELOW
+    sides = (BELOW, ABOVE)
+
+    per_lift: Floats
+
+    def at(self, flow: Floats, head: Floats) -> Floats:
+        lift = np.maximum(head, 0) + _by_element(self.friction, flow) * flow**2
+        return _by_element(self.per_lift, flow) * flow * lift
+
+    def sampling_error(self, sampling: Sampling) -> Floats:
+        has_kink = (sampling.lowest_head < 0) & (sampling.highest_head > 0)
+        per_flow = 3 * self.friction * sampling.flow_step**2 + has_kink * sampling.head_step
+        return np.asarray(self.per_lift * sampling.highest_flow * per_flow / 4)
+
+
+@dataclass(frozen=True, eq=False)
+class FullGate(Law):
+    """What `law` would give at the flow `top` and the present net head; never less than now.
+
+    The larger of two curves dips below its samples without limit, so it is bounded from above only.
+    """
+
+    sides = (ABOVE,)
+
+    law: Law
+    top: Floats
+
+    @property
+    def knots(self) -> Floats:
+        return self.law.knots
+
+    def at(self, flow: Floats, head: Floats) -> Floats:
+        top = _by_element(self.top, flow) + 0 * flow
+        same_net_head = self.net_head(flow, head) + _by_element(self.friction, flow) * top**2
+        return np.maximum(self.law.at(top, same_net_head), self.law.at(flow, head))
+
+    def sampling_error(self, sampling: Sampling) -> Floats:
+        return self.law.sampling_error(sampling._replace(highest_flow=self.top))
+
+
+def _by_element(array: Floats, like: Floats) -> Floats:
+    return array.reshape(-1, *[1] * (like.ndim - 1))

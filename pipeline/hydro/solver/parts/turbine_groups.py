@@ -1,0 +1,157 @@
+"""Which turbines are alike, which share a penstock, and which of a group run.
+
+Like turbines are one group with an integer count. That spares branch and bound the many schedules
+which differ only in who runs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hydro.solver.arrays import Flags, Floats, Ints, column, rows_of
+from hydro.solver.curves.charts import Charts
+from hydro.solver.curves.drop import NO_LEVEL, Drop
+from hydro.solver.curves.table import Table
+from hydro.solver.parts.commitment import Timing
+from hydro.solver.program.linear import Linear
+from hydro.solver.program.names import Axes
+from hydro.solver.system import System
+
+ALIKE = (
+    "plant",
+    "head_min",
+    "head_max",
+    "head_loss",
+    "penstock",
+    "start_cost",
+    "min_up_h",
+    "min_down_h",
+)
+"""Turbines are alike if they agree in these, and in their limits, zones and charts."""
+
+
+@dataclass(frozen=True, eq=False)
+class TurbineGroups:
+    """By group. Its limits are those of one turbine, by group and period."""
+
+    of_turbine: Ints
+    count: Floats
+    table: pl.DataFrame
+    """The row of each group's first turbine."""
+    discharge_min: Floats
+    discharge_max: Floats
+    power_min: Floats
+    power_max: Floats
+    zones: list[Floats]
+    charts: Charts
+    has_output_chart: Flags
+    """Whether its chart is of output rather than of efficiency."""
+
+    @classmethod
+    def of(cls, system: System) -> "TurbineGroups":
+        case, in_force = system.case, system.limits.in_force
+        names = case.turbines["turbine"].to_list()
+        limits = {
+            "discharge_min": in_force("turbines", "discharge_min", 0.0).value,
+            "discharge_max": in_force("turbines", "discharge_max", np.inf).value,
+            "power_min": in_force("turbines", "power_min_mw", 0.0).value,
+            "power_max": in_force("turbines", "power_max_mw", np.inf).value,
+        }
+        zones = rows_of(case.zones, "turbine", names, "discharge_low", "discharge_high")
+        outputs = rows_of(case.curves, "name", names, "volume", "discharge", "power_mw")
+        shares = rows_of(case.efficiencies, "turbine", names, "head", "discharge", "efficiency")
+        constants = [np.array([[0.0, 0.0, share]]) for share in column(case.turbines, "efficiency")]
+        charts = [
+            next(filter(len, given)) for given in zip(outputs, shares, constants, strict=True)
+        ]
+        has_output_chart = np.array([len(rows) > 0 for rows in outputs])
+
+        numbers: dict[object, int] = {}
+        of_turbine = np.zeros(len(names), np.int64)
+        for turbine, row in enumerate(case.turbines.select(ALIKE).rows()):
+            arrays = [
+                *(limit[turbine] for limit in limits.values()),
+                zones[turbine],
+                charts[turbine],
+            ]
+            traits = (row, has_output_chart[turbine], *(array.tobytes() for array in arrays))
+            of_turbine[turbine] = numbers.setdefault(traits, len(numbers))
+        _, first, count = np.unique(of_turbine, return_index=True, return_counts=True)
+        return cls(
+            of_turbine=of_turbine,
+            count=count.astype(np.float64),
+            table=case.turbines[first],
+            zones=[zones[turbine] for turbine in first],
+            charts=Charts([charts[turbine] for turbine in first]),
+            has_output_chart=has_output_chart[first],
+            **{name: limit[first] for name, limit in limits.items()},
+        )
+
+    @property
+    def names(self) -> list[str]:
+        """A group goes by the name of its first turbine."""
+        return self.table["turbine"].to_list()
+
+
+@dataclass(frozen=True, eq=False)
+class Penstocks:
+    """A turbine loses head_loss × the square of its penstock's flow. Arrays are by group."""
+
+    number: Ints
+    """Of its penstock; -1 if a turbine has it to itself."""
+    own_friction: Floats
+    """Its `head_loss` if the penstock is its own, and else 0."""
+    shared_friction: Floats
+    """Its `head_loss` if the penstock is shared, and else 0."""
+    flow: Linear
+    """By penstock and period. The last row is 0, for the number -1."""
+
+    @classmethod
+    def of(cls, groups: TurbineGroups, flow: Linear) -> "Penstocks":
+        given = groups.table.select("plant", "penstock").rows()
+        named = list(dict.fromkeys(pair for pair in given if pair[1] is not None))
+        number = np.array([named.index(pair) if pair in named else -1 for pair in given])
+        turbines_on_it = np.bincount(number + 1, groups.count)[number + 1]
+        is_shared = (number >= 0) & (turbines_on_it > 1)
+        number = np.where(is_shared, number, -1)
+        loss = column(groups.table, "head_loss")
+        return cls(number, loss * ~is_shared, loss * is_shared, flow.sum_by(number, len(named) + 1))
+
+    def drop(self, axes: Axes, group: Ints, period: Ints, among: Flags) -> Drop:
+        """drop = head_loss × flow², for a curve of the groups `among`."""
+        number = self.number[group]
+        zeros = np.zeros(len(group))
+        return Drop(
+            name="penstock",
+            axes=axes[group, period],
+            key=number * axes.shape[1] + period,
+            complete=(number >= 0) & ~np.isin(number, self.number[~among]),
+            factor=self.shared_friction[group],
+            flow=self.flow[number, period],
+            spill=Linear.of(zeros),
+            table=Table.of([np.zeros((0, 2))])[np.zeros(len(group), np.int64)],
+            backwater=Linear.of(zeros + NO_LEVEL),
+            friction=zeros + 1,
+        )
+
+
+def roster(counts: Floats, group: Ints, timing: Timing) -> Ints:
+    """From counts by group, period and band to each machine's band; -1 where it is stopped.
+
+    Whichever has waited longest is switched, which keeps every minimum time that the counts keep.
+    """
+    band = np.full((len(group), counts.shape[1]), -1)
+    for number, by_period in enumerate(counts.round().astype(np.int64)):
+        members = sorted(
+            np.flatnonzero(group == number), key=lambda m: -abs(timing.hours_before[m])
+        )
+        running = [machine for machine in members if timing.on_before[machine]]
+        resting = [machine for machine in members if not timing.on_before[machine]]
+        for period, by_band in enumerate(by_period):
+            while len(running) > by_band.sum():
+                resting.append(running.pop(0))
+            while len(running) < by_band.sum():
+                running.append(resting.pop(0))
+            band[running, period] = np.repeat(np.arange(len(by_band)), by_band)
+    return band
