@@ -12,20 +12,21 @@ from tests.support import EXAMPLES, reference
 TARGETS = {
     "paper": (925_866.41, 925_866.40, 1e-6, 1e-5),
     "paper-as-printed": (928_194.81, 928_194.80, 1e-6, 1e-5),
-    "paper-clipped": (922_319.74, 922_319.73, 1e-4, 1),
-    "zones": (926_538.29, 926_505.69, 1e-4, 2e-3),
-    "valve": (926_779.58, 925_866.41, 1e-4, 2e-3),
-    "valve-zones": (927_879.17, 926_505.69, 2e-4, 3e-3),
-    "three-thermal": (40_120.63, 39_728.56, 5e-3, 2e-2),
-    "five-unit-losses": (43_046.15, 40_916.11, 5e-3, 3e-2),
-    "ten-unit": (563_937.69, 563_937.68, 1e-4, 1e-2),
-    "cascade-ten-unit": (523_286.05, 522_008.94, 1e-3, 2e-2),
-    "operator-day": (385_339.53, 382_462.77, 1e-3, 2e-2),
+    "paper-clipped": (922_319.74, 922_319.73, 1e-5, 1e-3),
+    "zones": (926_536.13, 926_505.69, 1e-5, 1e-3),
+    "valve": (926_539.15, 925_866.41, 1e-4, 1e-3),
+    "valve-zones": (927_546.56, 926_505.69, 5e-4, 2e-3),
+    "three-thermal": (39_879.61, 39_728.56, 1e-3, 1e-2),
+    "five-unit-losses": (42_984.48, 40_916.11, 1e-3, 3e-2),
+    "ten-unit": (563_937.69, 563_937.68, 1e-6, 1e-3),
+    "cascade-ten-unit": (523_286.05, 522_008.94, 5e-4, 1e-2),
+    "operator-day": (383_887.93, 382_462.77, 1e-3, 5e-3),
     "iguacu": (51_509_354.23, 51_479_936.15, 1e-5, 1e-3),
-    "week-40": (61_109_688.53, 61_109_688.52, 1e-5, 1e-4),
-    "iguacu-turbines": (8_264_838.41, 0, 1e-3, 1e-2),
-    "pumped-week": (-177_623.21, -np.inf, 1e-3, 2e-2),
-    "rts-grid": (921_666.49, 921_666.48, 1e-3, 1e-2),
+    "week-40": (61_109_688.53, 61_109_688.52, 1e-6, 1e-5),
+    "iguacu-turbines": (8_264_838.41, 0, 2e-4, 5e-3),
+    "pumped-week": (-177_623.21, -np.inf, 5e-4, 1e-2),
+    "rts-grid": (921_666.49, 921_666.48, 5e-4, 5e-3),
+    "skellefte": (-890_280.83, -890_280.84, 1e-6, 1e-5),
 }
 
 
@@ -36,14 +37,14 @@ def benchmark(name):
 @pytest.mark.parametrize("name", TARGETS)
 def test_the_default_method_meets_the_reference(name, monkeypatch):
     best, floor, allowance, gap = TARGETS[name]
-    enough, why_stop = best + allowance * abs(best), Search._why_stop
+    enough, why_stop = best + allowance * abs(best), Search.why_stop
 
     def stop_when_met(search):
-        found = search.population.best
-        met = found and found.objective <= enough and search._gap <= gap
+        found = search.incumbent.best
+        met = found and found.objective <= enough and search.incumbent.gap <= gap
         return "met the target" if met else why_stop(search)
 
-    monkeypatch.setattr(Search, "_why_stop", stop_when_met)
+    monkeypatch.setattr(Search, "why_stop", stop_when_met)
     record = solved(benchmark(name), generations=60).record
     assert floor <= record.objective <= enough
     assert record.lower_bound <= best

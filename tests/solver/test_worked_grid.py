@@ -152,7 +152,7 @@ def test_the_answer_on_paper(name, method):
 @pytest.mark.parametrize("as_a_large_grid", [False, True])
 def test_the_prices_on_a_congested_triangle(as_a_large_grid, monkeypatch):
     if as_a_large_grid:
-        monkeypatch.setattr(highs, "LOOSENED_FROM", 0)
+        monkeypatch.setattr(highs, "ONE_BUS_FROM", 0)
     # One more MW at C must leave NC as it is: 2 MW more from B and 1 less from A.
     schedule = solved(triangle()).schedule
     prices = dict(schedule.buses.select("bus", "marginal_cost").iter_rows())

@@ -14,6 +14,7 @@ import numpy as np
 
 from hydro.case import Case
 from hydro.solver.budget import Budget
+from hydro.solver.engines.scaling import FAINT
 from hydro.solver.model import model_of
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.names import Block
@@ -67,10 +68,22 @@ def _linear_program(problem: Problem) -> tuple[Program, str | None]:
     for cones in program.cones:
         tangents, axes = cones.tangents()
         program.require(f"{cones.name}.tangent", axes, tangents, low=0)
+    _drop_faint_weights(program)
     return program, (
         f"It is a relaxation: linear envelopes stand for the curves ({curves}). Its optimum is a "
         "lower bound, and its solution need not be a valid schedule."
     )
+
+
+def _drop_faint_weights(program: Program) -> None:
+    """A reader would drop them and leave their rows as they are, which can cut off a schedule."""
+    rows = program.constraints()
+    faint = rows.matrix.copy()
+    faint.data *= np.abs(faint.data) < FAINT
+    rising, falling = faint.maximum(0), faint.minimum(0)
+    floor = rows.floor - (rising @ program.high + falling @ program.low)
+    ceiling = rows.ceiling - (rising @ program.low + falling @ program.high)
+    program.rewrite(rows._replace(matrix=rows.matrix - faint, floor=floor, ceiling=ceiling))
 
 
 def _written(program: Program, suffix: str, brackets: str) -> str:

@@ -5,6 +5,7 @@ import polars as pl
 from hydro.schedule import Schedule
 from hydro_schemas import outputs
 from hydro_schemas.dtypes import dtypes
+from tests.solver.drawn.batteries import draw_battery
 from tests.solver.drawn.drawing import Drawing
 from tests.solver.drawn.extremes import exaggerate
 from tests.solver.drawn.fleet import draw_source, draw_unit
@@ -17,7 +18,8 @@ from tests.support import make_case
 def drawn_case(seed, *, extreme=False):
     """A case with a random mix of rules, and a schedule that keeps them all.
 
-    Every third seed keeps to the tables of format 1. With `extreme`, some prices, penalties and
+    Every third seed keeps to the tables of format 1, and only some use those of format 3.
+    With `extreme`, some prices, penalties and
     limits that are never reached lie between 10⁶ and 10¹²; the schedule stays the same.
     """
     d = Drawing(seed)
@@ -29,6 +31,8 @@ def drawn_case(seed, *, extreme=False):
         draw_unit(d, f"U{g}")
     for s in range(d.pick(1, 2) * d.extra(0.3)):
         draw_source(d, f"W{s}")
+    for b in range(d.pick(1, 1, 2) if d.has_format_3 else 0):
+        draw_battery(d, f"S{b}")
     draw_system(d)
     if extreme:
         exaggerate(d)

@@ -16,6 +16,7 @@ UNITS = [
 class Drawing:
     def __init__(self, seed):
         self.random, self.plain = np.random.default_rng(seed), seed % 3 == 0
+        self.has_format_3 = not self.plain and seed % 5 in (0, 2)
         self.periods = self.pick(1, 2, 4, 6, 8, 12, 24)
         self.hours = self.pick(1, 1, 0.5, 0.25)
         volume_unit, flow_unit, per_hour, self.cubic_metres, self.flow = self.pick(*UNITS)

@@ -8,7 +8,8 @@ LIMITS = {
     "canals": ("flow_max",),
     "changes": ("rise_max", "fall_max"),
     "thermal": ("power_max_mw", "ramp_up_mw", "ramp_down_mw"),
-    "lines": ("limit_mw",),
+    "lines": ("limit_mw", "reverse_limit_mw"),
+    "batteries": ("power_max_mw", "charge_max_mw", "energy_max_mwh"),
 }
 PRICES = {
     "limits": ("penalty",),

@@ -58,7 +58,13 @@ def _grid(d, served, unserved, traded):
     for b, share in enumerate(shares):
         d.add_series("bus_loads", bus=f"B{b}", load_mw=share * (served + unserved))
         d.decide("buses", bus=f"B{b}", unserved_mw=share * unserved)
-    for table, key in (("plants", "plant"), ("thermal", "unit"), ("renewables", "source")):
+    at_a_bus = {
+        "plants": "plant",
+        "thermal": "unit",
+        "renewables": "source",
+        "batteries": "battery",
+    }
+    for table, key in at_a_bus.items():
         for row in d.tables[table]:
             row["bus"] = f"B{(b := d.pick(*range(count)))}"
             surplus[b] += d.power[row[key]] - d.pumping[row[key]]
@@ -90,5 +96,8 @@ def _lines(d, surplus):
     for i, (start, end) in enumerate(ends):
         row = d.add("lines", line=f"L{i}", from_bus=f"B{start}", to_bus=f"B{end}")
         row["limit_mw"] = d.above([1.0, *np.abs(flows[i])])
+        if d.has_format_3 and d.maybe(0.6):
+            row["limit_mw"] = d.above([0.0, *flows[i]])
+            row["reverse_limit_mw"] = d.above([1.0, *-flows[i]])
         row["reactance"] = None if link[i] else reactance[i]
         d.decide("lines", line=f"L{i}", flow_mw=flows[i])
