@@ -1,5 +1,7 @@
 """A battery's run in the store, the history, a difference, an export and a report."""
 
+import json
+
 import pytest
 
 import hydro
@@ -110,3 +112,16 @@ def test_another_tool_need_give_only_the_powers(tmp_path, out):
     [verdict] = hydro.verify(theirs, case=source(tmp_path / "case"), out=out)
     assert verdict.violations == (hydro.Violation("battery_energy", "Cell", 4, -4, 0),)
     assert verdict.cost == 108 - 600 - 1200 - 1200
+
+
+def test_a_replay_hands_the_energy_from_day_to_day(tmp_path, out):
+    """A stored MWh costs 25 at the price of 20, and earns 0.5 × (100 − 3) at noon.
+
+    So the first day fills Cell from 20 MWh and empties it: −600 + 40 × 20 − 50 × 97 = −4,650.
+    The second starts empty, and stores only 96 MWh: −600 + 60 × 20 − 48 × 97 = −4,056.
+    """
+    arguments = ["--days", 2, "--format", "json", "--out", out]
+    done = command("replay", source(tmp_path / "case"), *arguments)
+    assert done.returncode == 0, done.stderr
+    [total] = json.loads(done.stdout)
+    assert total["cost"] == pytest.approx(-4650 - 4056, abs=0.01)

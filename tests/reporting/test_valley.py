@@ -164,3 +164,21 @@ def test_a_finding_is_marked_on_its_own_row():
     assert strip_of(view, view.assets["Pond"]).marks == {1: early}
     assert list(strip_of(view, view.assets["T1"]).marks) == [1]
     assert view.marks("system") == {2: Mark("Load not served: 15.00 of 60.00 MW", False)}
+
+
+def test_a_line_is_full_at_the_limit_of_its_flows_direction():
+    line = {"line": "L", "from_bus": "Hill", "to_bus": "Town"}
+    case = valley(lines=[line | {"limit_mw": 50, "reverse_limit_mw": 20}])
+    [strip] = line_strips(view_of(case, L_flow_mw=[20, -20, -10, 50]))
+    assert strip.tint == [0.4, 1, 0.5, 1]
+    assert strip.readings[1] == "20.0 of 20 MW, to Hill"
+
+
+def test_a_one_way_line_is_open_only_in_its_outage():
+    line = {"line": "L", "from_bus": "Hill", "to_bus": "Town"}
+    case = valley(
+        ("L", "limit_mw", 4, 4, 0), lines=[line | {"limit_mw": 0, "reverse_limit_mw": 20}]
+    )
+    [strip] = line_strips(view_of(case, L_flow_mw=[0, -20, -10, 0]))
+    assert strip.tint == [0, 1, 0.5, None]
+    assert strip.hatched == {3}
