@@ -75,10 +75,12 @@ def test_the_valley_line_holds_back_the_wind(tmp_path):
 
 def test_the_battery_charges_at_noon_and_sells_in_the_evening(tmp_path):
     _, table, page = solved("battery", tmp_path)
-    power = table("batteries")["power_mw"]
-    # The price is lowest at 12:00, at −22, and highest at 19:00, at 148.
-    assert power[12] == pytest.approx(-20, abs=0.01)
-    assert power[19] > 0
-    # It is paid to buy at noon, but the line takes only 10 MW towards the valley.
+    power, energy = table("batteries").select("power_mw", "energy_mwh")
+    # At 12:00 the price is −22, so it pays to buy the 10 MW that the line takes towards the valley.
+    # Only the battery can use them.
     assert table("lines")["flow_mw"][12] == pytest.approx(-10, abs=0.01)
-    assert "Line at its limit Valley line" in page
+    assert power[12] <= -10 + 0.01
+    # Curtailed wind fills the rest for nothing, and at 19:00 the price is highest.
+    assert energy[15] == pytest.approx(80, abs=0.01)
+    assert power[19] > 0
+    assert "60 MW to Grid, 10 MW to Valley" in page

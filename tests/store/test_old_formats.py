@@ -119,3 +119,13 @@ def test_runs_of_format_2_keep_their_verdicts_and_have_reports(tmp_path):
     assert not any("battery_mw" in (run / "system.csv").read_text() for run in runs)
     for page in hydro.report(*runs):
         assert "Verified" in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_format_3_opens_with_its_battery(tmp_path, rebuilt):
+    out = unpacked(3, tmp_path)
+    if rebuilt:
+        (out / "history.duckdb").unlink()
+    in_force = "SELECT count(energy_mwh) FROM published_schedule WHERE kind = 'battery'"
+    assert history.query(out, in_force).rows == [(48,)]
+    assert [v.verified for v in hydro.verify(*out.glob("runs/*"), out=out)] == [True] * 2

@@ -77,9 +77,19 @@ def _spills(view: View) -> Iterator[Notice]:
 def _full_lines(view: View) -> Iterator[Notice]:
     for line in sorted(view.all("line"), key=lambda line: -len(full(line))):
         if slots := full(line):
-            limits = directed_limits(line)
-            size = f"{number(max(limits[slot] for slot in slots), 0)} MW"
-            yield Notice("Line at its limit", line.name, view.clock.when(slots), size)
+            yield Notice("Line at its limit", line.name, view.clock.when(slots), _met(line, slots))
+
+
+def _met(line: Asset, slots: Sequence[int]) -> str:
+    """The highest limit that it meets, or each way's if those differ."""
+    limits = directed_limits(line)
+    towards: dict[str, float] = {}
+    for slot in slots:
+        bus = line.data["to_bus" if line.schedule["flow_mw"][slot] > 0 else "from_bus"]
+        towards[bus] = max(limits[slot], towards.get(bus, 0.0))
+    if len(set(towards.values())) == 1:
+        return f"{number(max(towards.values()), 0)} MW"
+    return ", ".join(f"{number(mw, 0)} MW to {bus}" for bus, mw in sorted(towards.items()))
 
 
 def _curtailment(view: View) -> Iterator[Notice]:
