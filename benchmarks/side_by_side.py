@@ -20,6 +20,7 @@ import peers
 from catalog import Entry, catalog
 from measuring import apart, existing, header, parser_for, row
 from peers.classic import is_classic, is_continuous, is_uncoupled
+from peers.plain_river import is_plain_river
 from peers.result import Result, verified_objective
 
 from hydro.stages.ingest import open_case
@@ -34,6 +35,7 @@ SOLVERS = {
     "hydro": ("ours.solve", lambda case: True),
     "hydro-cold": ("ours.cold", lambda case: case.name in ("paper", "zones", "valve")),
     "HiGHS": ("highs.solve", lambda case: True),
+    "HiGHS-plain": ("plain_milp.solve", is_plain_river),
     "SCIP": ("scip.exact", is_classic),
     "SCIP-relaxed": (
         "scip.relaxed",
