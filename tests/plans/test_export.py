@@ -98,7 +98,7 @@ def test_no_name_becomes_a_formula(tmp_path):
         ("--case river --day 2026-03-09", 3, "no plan for 2026-03-09"),
         ("runs/noon --day 2026-03-02", 3, "no period on 2026-03-02"),
         ("runs/noon --day soon", 2, '"soon" is not'),
-        ("runs/noon --to plan.pdf", 2, ".xlsx or .csv"),
+        ("runs/noon --to plan.pdf", 2, ".xlsx, .csv, .mps or .lp"),
         ("runs/noon --to runs/noon/hydro.csv", 2, "the run's own files"),
         ("runs/noon --to nowhere/plan.csv", 6, "cannot be written"),
     ],

@@ -10,6 +10,8 @@ from hydro.solver.running.interrupts import Flag
 
 Progress = Callable[[str, float], None]
 """Takes a line of text and the share of the work that is done."""
+LAST_STEPS = 30.0
+"""Seconds after Ctrl-C for finishing a schedule: well within the 90 that systemd waits."""
 
 
 @dataclass
@@ -45,9 +47,9 @@ class Budget:
     def extended(self, least: float = 1.0) -> "Budget":
         """For finishing off what the search has found, even if its time is up or Ctrl-C came."""
         seconds = math.inf if self.interrupted.is_set() else max(self.left, least)
-        return Budget(seconds, self.interrupted, grace=30.0)
+        return Budget(seconds, self.interrupted, grace=LAST_STEPS)
 
-    def share(self) -> "Budget":
+    def fork(self) -> "Budget":
         """The same deadline, with a count of its own."""
         return replace(self, work=0.0)
 

@@ -22,6 +22,8 @@ from hydro.solver.program.problem import Problem
 from hydro.solver.program.program import Program
 from hydro.solver.search.relaxation import relax
 
+EXACT = "It is exact: its optimum is that of the schedules that keep every limit exactly."
+BIG_M = 1e6
 LONGEST_LABEL = 60
 """With several such labels, a name is still within the 255 characters that solvers take."""
 
@@ -48,7 +50,7 @@ def program_file(case: Case, suffix: str) -> ProgramFile:
     header = [
         f"The program of the case {_plain(case.name)}, with the case_hash",
         case.hash,
-        *wrap(caveat or "It is exact: its optimum is the objective of the best schedule.", 76),
+        *wrap(caveat or EXACT, 76),
     ]
     lines = "".join(f"{comment} {line}\n" for line in header)
     return ProgramFile(lines + _written(program, suffix, brackets), caveat)
@@ -56,14 +58,18 @@ def program_file(case: Case, suffix: str) -> ProgramFile:
 
 def _linear_program(problem: Problem) -> tuple[Program, str | None]:
     if not problem.curves:
-        return problem.statement.copy(), None
+        # A big M of 1e9 would let 1,000 MW through a reader's tolerance for integers.
+        has_big_m = abs(problem.statement.constraints().matrix).max() > BIG_M
+        return (problem.narrowed if has_big_m else problem.statement).copy(), None
     curves = ", ".join(dict.fromkeys(curve.name for curve in problem.curves))
     if not problem.possible:
         # An envelope needs ranges, and narrowing has found that there are none.
-        return problem.statement.copy(), f"It is a relaxation: it leaves out the curves ({curves})."
+        caveat = f"It is a relaxation: it leaves out the curves ({curves})."
+        return problem.statement.copy(), f"{caveat} No schedule keeps every limit exactly."
 
     # Tangents around the relaxation's optimum fit best where the other solver will end.
-    optimum = relax(problem, Budget(np.inf)).optimum
+    has_tangents = problem.relaxed(Detail(linear=True)).cones
+    optimum = relax(problem, Budget(np.inf)).optimum if has_tangents else None
     program = problem.relaxed(Detail(optimum, both_sides=True, linear=True))
     for cones in program.cones:
         tangents, axes = cones.tangents()

@@ -20,7 +20,16 @@ PAPER = {
     "elites": 5,
     "bits": 10,
 }
-MEMETIC = {"population": 8, "generations": 1000, "time_limit": 300.0, "gap": 1e-5, "cold": False}
+MEMETIC = {
+    "population": 8,
+    "generations": 1000,
+    "time_limit": 300.0,
+    "gap": 1e-5,
+    "abs_gap": None,
+    "cold": False,
+}
+ENDS = {"generations", "time_limit", "gap", "abs_gap"}
+"""Whoever gives one of these has said how long a search is worth, and is taken at their word."""
 DEFAULTS: dict[str, dict[str, Any]] = {"memetic": MEMETIC, "static": PAPER, "dynamic": PAPER}
 
 CHOICES = {"penalty": ("fixed", "adaptive"), "crossover": ("uniform", "one-point", "two-point")}
@@ -30,6 +39,7 @@ RANGES = {
     "elites": (0, MOST_GENES),
     "bits": (1, 32),
     "gap": (0, 1),
+    "abs_gap": (0, 10**15),
 }
 
 
@@ -42,6 +52,10 @@ class Options:
     generations: int
     time_limit: float
     gap: float = 0.0
+    abs_gap: float | None = None
+    """In money."""
+    stops_by_itself: bool = False
+    """Whether it ends once its work has stopped buying money."""
     cold: bool = False
     penalty: str = ""
     crossover: str = ""
@@ -52,7 +66,9 @@ class Options:
     def settings(self) -> dict[str, Any]:
         """As a run records them. JSON has no infinity."""
         values = {name: getattr(self, name) for name in DEFAULTS[self.method]}
-        return {name: None if value == math.inf else value for name, value in values.items()}
+        values["stops_by_itself"] = self.stops_by_itself or None
+        given = {name: value for name, value in values.items() if value is not None}
+        return {name: None if value == math.inf else value for name, value in given.items()}
 
     def check_size(self, case: Case) -> None:
         genes = (case.plants.height + case.thermal.height) * case.settings.periods
@@ -88,7 +104,8 @@ def _options(method: str, given: Mapping[str, Any]) -> Options:
         values["elites"] = max(1, round(values["population"] / 20))
     if values.get("elites", 0) >= values["population"]:
         raise UsageError(f"--elites must be fewer than the population of {values['population']}.")
-    return Options(method, **values)
+    stops_by_itself = method == "memetic" and not ENDS & given.keys()
+    return Options(method, **values, stops_by_itself=stops_by_itself)
 
 
 def _check(name: str, value: Any) -> None:

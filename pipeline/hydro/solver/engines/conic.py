@@ -22,6 +22,9 @@ BOUND_ACCURACY = 5e-6
 """For a bound alone, which is true at any accuracy."""
 RESIDUAL = 1e-5
 """A point that misses its rows by more is of no use, whatever the status says."""
+INFEASIBLE = 1e-7
+"""By Farkas's lemma there is no point if the rows, weighted by their multipliers, cannot be kept.
+They have to be missed by this much on average, which is more than rounding can explain."""
 INTERRUPTIBLE_FROM = 3000
 """Variables. A smaller solve is soon over, and a callback would queue it for Python's lock."""
 FAR = 1e5
@@ -72,7 +75,7 @@ def _solve(
     # leaves. So these bounds are true however inaccurate or unfinished the solve may be.
     pull = rows.matrix.T @ multipliers
     paid = multipliers * rows.limit
-    if scaled.least(pull) - paid.sum() > 1e-7 * np.abs(multipliers).sum():
+    if scaled.least(pull) - paid.sum() > INFEASIBLE * np.abs(multipliers).sum():
         return scaled.no_point(np.inf)
     curvature = hessian @ values
     terms = np.concatenate([[constant], -values * curvature / 2, -paid])

@@ -31,6 +31,8 @@ LEAN: Options = {
 DEVEX = 1
 """The steepest edge would first work out a weight for every row, which takes seconds."""
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
+MOST_NODES = 2**31 - 1
+"""HiGHS counts them in 32 bits."""
 ONE_BUS_FROM = 500
 """Flows. A smaller grid is solved so quickly that a second solve is not worth trying."""
 LARGEST_COST = 1e5
@@ -82,7 +84,7 @@ class Highs:
         budget.work += _loading_work(self.matrix.nnz)
         self.loaded = status != highspy.HighsStatus.kError
         if self.matrix.nnz > INTERRUPTIBLE_FROM and not integer:
-            self.engine.cbIpmInterrupt.subscribe(partial(_interrupt, budget))
+            self.engine.cbSimplexInterrupt.subscribe(partial(_interrupt, budget))
 
     def set(self, options: Options) -> None:
         for name, value in options.items():
@@ -208,7 +210,12 @@ def solve_integer(
     scaled = Scaled(program, leeway=leeway)
     if not scaled.integer.any():
         return solve_linear(program, budget, leeway=leeway)
-    limits = {"random_seed": seed, "mip_max_nodes": nodes, "mip_rel_gap": 0.0, **options}
+    limits = {
+        "random_seed": seed,
+        "mip_max_nodes": min(nodes, MOST_NODES),
+        "mip_rel_gap": 0.0,
+        **options,
+    }
     branch = partial(_branch, scaled, budget, limits, gap, start)
     return scaled.with_capped_costs(branch, any_point=gap == np.inf)
 

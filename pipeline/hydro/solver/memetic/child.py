@@ -9,7 +9,7 @@ from hydro.solver.program.candidate import Candidate
 from hydro.solver.search.refinement import develop, refine
 
 MOVE_GAP = 3e-6
-"""A move's branch and bound stops within this share of the objective: a third of `--gap`."""
+"""A move's branching stops within this share of the objective: a third of the default gap."""
 MANY_VARIABLES = 40_000
 """With more, a move has to be quick rather than thorough."""
 MOST_SEGMENTS = 600

@@ -140,7 +140,7 @@ class Dispatcher:
             number=incumbent.children,
             cutoff=incumbent.population.cutoff,
             known=frozenset(incumbent.known),
-            budget=self.budget.share(),
+            budget=self.budget.fork(),
         )
         self.jobs.launch(move, make, task)
 

@@ -14,11 +14,13 @@ PROGRESS = 2e-6
 class Incumbent:
     def __init__(self, population: Population, bound: float) -> None:
         self.population = population
-        self.bound = bound
+        self._bounds = [bound]
+        """Each that no schedule has disproved. A later, cheaper schedule still may."""
         self.discarded_bounds = 0
         self.known: set[bytes] = set()
         """The genes that have been refined."""
         self.children = 0
+        """Every job counts as one, a try at the bound too."""
         self.children_in_vain = 0
         """Since the last that made progress."""
         self.record = np.inf
@@ -31,25 +33,35 @@ class Incumbent:
         return self.population.best
 
     @property
+    def bound(self) -> float:
+        return max(self._bounds, default=-np.inf)
+
+    @property
     def gap(self) -> float:
         return gap_of(self.best.objective, self.bound) if self.best else np.inf
+
+    @property
+    def gap_in_money(self) -> float:
+        return self.best.objective - self.bound if self.best else np.inf
 
     def admit(self, child: Child) -> None:
         self.children += 1
         self.children_in_vain += 1
-        if self.best and is_disproved(child.bound, self.best):
-            self.discarded_bounds += 1
-        else:
-            self.bound = max(self.bound, child.bound)
-        if child.proposed is None:
-            return
-        self.known.add(child.proposed.genes)
-        if child.refined is None:
-            return
-        self.population.admit(child.refined)
-        if self.best is child.refined:
-            self.search_cost = child.proposed.objective
-            objective = child.refined.objective
-            if objective < self.record - PROGRESS * abs(objective):
-                self.record = objective
+        if child.bound > -np.inf:
+            self._bounds.append(child.bound)
+        if child.proposed:
+            self.known.add(child.proposed.genes)
+            if child.refined:
+                self._admit_schedule(child.refined, child.proposed)
+        if best := self.best:
+            kept = [bound for bound in self._bounds if not is_disproved(bound, best)]
+            self.discarded_bounds += len(self._bounds) - len(kept)
+            self._bounds = kept
+
+    def _admit_schedule(self, refined: Candidate, proposed: Candidate) -> None:
+        self.population.admit(refined)
+        if self.best is refined:
+            self.search_cost = proposed.objective
+            if refined.objective < self.record - PROGRESS * abs(refined.objective):
+                self.record = refined.objective
                 self.children_in_vain = 0

@@ -54,6 +54,8 @@ class StoppingRule:
             return "proved that there is no schedule"
         if incumbent.gap <= self.options.gap:
             return "reached the gap"
+        if self.options.abs_gap is not None and incumbent.gap_in_money <= self.options.abs_gap:
+            return "reached the gap"
         if self.budget.spent:
             return self.budget.reason
         if len(incumbent.population.history) > self.options.generations:

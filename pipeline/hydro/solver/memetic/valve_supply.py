@@ -97,7 +97,7 @@ def _scarcity(system: System, task: Task) -> tuple[Floats, float]:
     if "scarcity" not in mother.notes:
         # Its work is not counted, since a race decides which child of this mother does it.
         reward = partial(reward_surplus, system, share=TOKEN_REWARD)
-        sketch = convex_step(mother, task.budget.share(), reward) or mother
+        sketch = convex_step(mother, task.budget.fork(), reward) or mother
         rows = system.program.constraints()
         surplus = (rows.matrix @ sketch.point - rows.floor)[balance.numbers].sum()
         prices = balance.pick(sketch.duals).mean(axis=0)

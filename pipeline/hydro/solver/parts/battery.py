@@ -1,4 +1,4 @@
-"""Batteries. The power P = D − C is what one discharges less what it charges, one of which is 0."""
+"""Batteries. The power P = D − C is what one discharges less what it charges."""
 
 import numpy as np
 
@@ -74,6 +74,7 @@ class _Batteries:
         system, program, horizon = self.system, self.system.program, self.system.horizon
         least = self._limit("energy_min_mwh", Side.MIN, "battery_energy")
         most = self._limit("energy_max_mwh", Side.MAX, "battery_energy")
+        # The least that the scale of the verifier's tolerance can be, whatever the schedule.
         least_scale = np.maximum(1, np.minimum(most.stated, 10 * self.initial[:, None]))
         low = least.outer - system.leeway * least_scale
         high = most.outer + system.leeway * least_scale

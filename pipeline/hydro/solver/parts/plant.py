@@ -7,6 +7,7 @@ import numpy as np
 from hydro.solver.arrays import Flags, Floats, Ints, column, rows_of
 from hydro.solver.curves.charts import Charts
 from hydro.solver.curves.laws import OutputChart
+from hydro.solver.curves.piecewise import state_output_charts
 from hydro.solver.curves.polynomial import Polynomial
 from hydro.solver.curves.surface import Surface
 from hydro.solver.parts.bands import between_zones, define_bands
@@ -225,7 +226,7 @@ class Plants:
             charts = Charts([rows for rows in self.charts if len(rows)])
             chart = (np.cumsum(self.has_chart) - 1)[elements.thing]
             law = OutputChart(np.zeros(len(chart)), charts, chart)
-            program.derived.append(Surface(**elements.fields, law=law, drops=()))
+            state_output_charts(program, Surface(**elements.fields, law=law, drops=()))
         if self.has_turbines.any():
             # No curve sets these, so they need bounds and a tie to their bands of their own.
             own = bands.is_open & self.has_turbines[:, None, None]

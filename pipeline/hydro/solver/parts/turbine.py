@@ -12,6 +12,7 @@ import numpy as np
 from hydro.solver.arrays import Flags, Floats, Ints, column, earlier
 from hydro.solver.curves.drop import Drop
 from hydro.solver.curves.laws import EfficiencyChart, FullGate, Law, NetHead, OutputChart
+from hydro.solver.curves.piecewise import state_output_charts
 from hydro.solver.curves.surface import Surface
 from hydro.solver.parts.bands import BandOutput, between_zones, define_bands
 from hydro.solver.parts.commitment import define_commitment, timing_of
@@ -115,7 +116,7 @@ class Turbines:
             curve = Surface(**fields, law=law, drops=drops)
             if full_gate is not None:
                 curve = replace(curve, law=FullGate(law.friction, law, full_gate[group, period]))
-            self.system.program.derived.append(curve)
+            state_output_charts(self.system.program, curve)
 
     def _drops(self, group: Ints, period: Ints, among: Flags) -> tuple[Drop, ...]:
         """The tailwater, and any shared penstock, for a curve of the groups `among`."""

@@ -91,6 +91,11 @@ class Curve(Elementwise):
         return False
 
     @property
+    def is_stated_in_rows(self) -> bool:
+        """Whether the statement's own rows describe it exactly, as long as its output pays."""
+        return False
+
+    @property
     def gainful_side(self) -> int:
         """1 if more output pays as a rule, -1 if less does, and 0 if it may be either."""
         return 0

@@ -51,7 +51,7 @@ class Statement(Program):
         self.step_guards: list[Callable[[Program, Floats], None]] = []
         """Each keeps a step from a point clear of an edge that the relaxation may touch."""
         self.shared = dict(shared or {})
-        self._first_stated: dict[str, Linear] = {}
+        self._first_stated: dict[str, tuple[Axes, Linear]] = {}
         self._owners: dict[str, int] = {}
 
     @property
@@ -89,12 +89,15 @@ class Statement(Program):
             )
 
         if name in self._first_stated:
-            common = self._first_stated[name]
+            first_axes, common = self._first_stated[name]
+            if common.shape != shape or not axes.has_the_labels_of(first_axes):
+                raise ValueError(f"{name} cannot be shared: it is of other things in each system")
             lowest, highest = self.range(common)
             narrower = (floor > lowest) | (ceiling < highest)
             self.require(f"{name}.bounds", axes, common, floor, ceiling, where=is_shared & narrower)
         else:
-            common = self._first_stated[name] = made_in(is_shared, replace(axes, scenario=None))
+            common = made_in(is_shared, replace(axes, scenario=None))
+            self._first_stated[name] = axes, common
         own = made_in(~is_shared, axes)
         # Each is the constant 0 where the other has its entries, so their sum is a plain array.
         return Linear(

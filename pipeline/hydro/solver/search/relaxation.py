@@ -1,7 +1,8 @@
 """The relaxation: a bound on every schedule, and a first guess at the best.
 
 In it every choice may be a fraction, and every curve is replaced by its envelope. It admits every
-schedule at no more than its cost, so its optimum is a lower bound.
+schedule that keeps the limits exactly, at no more than its cost, so its optimum is a lower bound. A
+schedule can gain a hair on that by using the verifier's tolerance.
 """
 
 from collections.abc import Callable
@@ -22,7 +23,7 @@ from hydro.solver.program.program import Program
 MARGIN = 2e-7
 """A bound is lowered by this share of itself, for the rounding in a schedule's own figures."""
 BOUND_LEEWAY = 1e-9
-"""A bound must not rest on a rounding error, so each limit gives by this share of itself."""
+"""A bound must not rest on a rounding error, so variables' bounds give by this share."""
 MANY_WEIGHTS = 1_000_000
 """With more, the interior-point method is quicker than the simplex method."""
 QUICK = 0.3
@@ -55,10 +56,13 @@ class Relaxation:
 
 
 def relax(problem: Problem, budget: Budget) -> Relaxation:
-    """The far side of the curves is bounded only if power is in surplus: it doubles the rows."""
+    """The far side of the curves doubles the rows.
+
+    So it is bounded only in a second solve, if power is in surplus and the first was quick.
+    """
     if not problem.possible:
         return Relaxation(np.inf)
-    counted = budget.share()
+    counted = budget.fork()
     first = _relax(problem, counted, Detail())
     if not first.has_surplus or counted.work > QUICK:
         return first
