@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Program
 
@@ -33,6 +33,27 @@ class Maximum:
     def _largest(self, values: Floats) -> Floats:
         largest = values.max(axis=-1, where=self.counted, initial=-np.inf)
         return np.asarray(np.maximum(self.least, largest))
+
+
+@dataclass(frozen=True, eq=False)
+class RunningMaximum:
+    """By block and place in it: the largest of `values` so far. `output` is at the `free` ones."""
+
+    output: Linear
+    values: Linear
+    free: Flags
+
+    def value(self, point: Floats) -> Floats:
+        return np.maximum.accumulate(self.values.at(point), axis=1)[self.free]
+
+    def narrow(self, program: Program) -> None:
+        _, highest = program.range(self.values)
+        program.restrict(self.output, high=np.maximum.accumulate(highest, axis=1)[self.free])
+
+    def changing_with(self, moving: Flags) -> Ints:
+        """Its variables in each block in which one is `moving`: each rests on the one before."""
+        block, _ = np.nonzero(self.free)
+        return self.output.column[np.isin(block, block[moving[self.output.column]])]
 
 
 @dataclass(frozen=True, eq=False)

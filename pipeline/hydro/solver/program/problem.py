@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
-from hydro.solver.program.derived import Maximum
+from hydro.solver.program.derived import Maximum, RunningMaximum
 from hydro.solver.program.narrowing import propagate, tighten_coefficients
 from hydro.solver.program.products import Products
 from hydro.solver.program.program import Program, RowKind
@@ -103,7 +103,7 @@ class Problem:
         """The variables that only stand for the largest of some others, such as starts."""
         auxiliary = np.zeros(self.width, np.bool_)
         for derived in self.statement.derived:
-            if isinstance(derived, Maximum):
+            if isinstance(derived, Maximum | RunningMaximum):
                 auxiliary[derived.output.columns] = True
         return auxiliary
 
@@ -136,6 +136,9 @@ class Problem:
         moving = moving & (self.narrowed.low < self.narrowed.high)
         for _ in range(NESTING):
             moving = moving | self.auxiliary & (rows.T @ (rows @ moving) > 0)
+            for derived in self.statement.derived:
+                if isinstance(derived, RunningMaximum):
+                    moving[derived.changing_with(moving)] = True
         return moving
 
     def tied_to(self, variables: Flags) -> Flags:

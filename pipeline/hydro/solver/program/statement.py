@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve
-from hydro.solver.program.derived import Dependent, Maximum
+from hydro.solver.program.derived import Dependent, Maximum, RunningMaximum
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import NO_PERIOD, Axes, Block
 from hydro.solver.program.products import Products
@@ -42,7 +42,7 @@ class Statement(Program):
         self.row_scales: list[tuple[Block, Callable[[Floats], float]]] = []
         """An error in these rows counts against no more than this, however large their terms."""
         self.choices: list[Choice] = []
-        self.derived: list[Curve | Maximum | Dependent] = []
+        self.derived: list[Curve | Maximum | RunningMaximum | Dependent] = []
         """In an order in which each can be worked out."""
         self.implied_rows: list[Callable[[Program], None]] = []
         """Each adds rows that follow from the others, and that help to narrow the bounds."""
