@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro.solver.arrays import ROUNDING, Floats, column
+from hydro.solver.arrays import ROUNDING, Floats, Ints, column
 from hydro.solver.parts.plant import Plants
 from hydro.solver.parts.reservoir import Reservoirs
 from hydro.solver.parts.waterway import released
 from hydro.solver.program.linear import Linear
+from hydro.solver.program.windows import falls_within
 from hydro.solver.system import System
 from hydro.solver.system.accounts import Scale
 from hydro.solver.system.limit import InForce, Side
@@ -30,7 +31,7 @@ def define_changes(system: System, plants: Plants) -> None:
         return
     reservoirs = plants.reservoirs
     plant = reservoirs.places(changes["plant"])
-    window = (column(changes, "hours") / system.horizon.hours + ROUNDING).astype(np.int64)
+    window = _windows(system)
     depth = max(1, int(window.max()))
 
     volumes = _past_volumes(system, reservoirs, depth)
@@ -46,15 +47,35 @@ def define_changes(system: System, plants: Plants) -> None:
 
     for row in np.flatnonzero(window).tolist():
         series = by_field[changes["field"][row]]
-        planned = series.planned[plant[row]]
-        timeline = Linear.stack([Linear.of(series.past[plant[row]]), planned])
-        now = depth + np.arange(system.horizon.periods)
-        before = timeline[now[:, None] - 1 - np.arange(window[row])]
-        rise = (planned[..., None] - before)[None]
-        if changes["penalty"][row] is None:
-            _require(system, row, rise)
-        else:
-            _penalise(system, row, rise, plant[row], series.scale)
+        change = changes.row(row, named=True)
+        past, planned = series.past[plant[row]], series.planned[plant[row]]
+        # By how much it has moved that way: by period, and by what it is compared with.
+        moves = {
+            field: falls_within(
+                system.program,
+                f"change.{change['field']}_{extreme}",
+                system.horizon.axes([change["plant"]]),
+                past * -sign,
+                planned * -sign,
+                int(window[row]),
+            )
+            for field, sign, extreme in (("rise_max", 1, "lowest"), ("fall_max", -1, "highest"))
+            if change[field] is not None
+        }
+        if change["penalty"] is None:
+            _require(system, row, moves)
+        elif moves:
+            _penalise(system, row, moves, plant[row], series.scale)
+
+
+def _windows(system: System) -> Ints:
+    """By row, in periods. None reaches further back than anything is known."""
+    case, horizon = system.case, system.horizon
+    known = np.concatenate(
+        [[0], column(case.past_volumes, "period"), column(case.releases, "period")]
+    )
+    periods = column(case.changes, "hours") / horizon.hours + ROUNDING
+    return np.asarray(np.minimum(periods, horizon.periods - known.min()), np.int64)
 
 
 def _past_volumes(system: System, reservoirs: Reservoirs, depth: int) -> Floats:
@@ -69,38 +90,35 @@ def _past_volumes(system: System, reservoirs: Reservoirs, depth: int) -> Floats:
     return volumes
 
 
-def _require(system: System, row: int, rise: Linear) -> None:
-    """`rise` is by period, and by how far back the value is that it is compared with."""
+def _require(system: System, row: int, moves: dict[str, Linear]) -> None:
     change = system.case.changes.row(row, named=True)
-    for field, sign in (("rise_max", 1), ("fall_max", -1)):
-        if change[field] is not None:
-            limit = system.limits.read(
-                "changes",
-                field,
-                Side.MAX,
-                rule="change",
-                given=InForce(np.full(rise.shape[:2], change[field]), np.full(rise.shape[:2], row)),
-                names=[change["plant"]],
-                scale=system.scales.of(change["field"]),
-            )
-            above = rise * sign - limit.value[..., None]
-            system.limits.require(limit, above, which=f"{change['field']}_{field}")
+    shape = (1, system.horizon.periods)
+    for field, move in moves.items():
+        limit = system.limits.read(
+            "changes",
+            field,
+            Side.MAX,
+            rule="change",
+            given=InForce(np.full(shape, change[field]), np.full(shape, row)),
+            names=[change["plant"]],
+            scale=system.scales.of(change["field"]),
+        )
+        above = move[None] - limit.value[..., None]
+        system.limits.require(limit, above, which=f"{change['field']}_{field}")
 
 
-def _penalise(system: System, row: int, rise: Linear, plant: int, scale: Scale) -> None:
+def _penalise(system: System, row: int, moves: dict[str, Linear], plant: int, scale: Scale) -> None:
     change = system.case.changes.row(row, named=True)
     excesses = [
-        rise[:, :, back] * sign - change[field]
-        for field, sign in (("rise_max", 1), ("fall_max", -1))
-        if change[field] is not None
-        for back in range(rise.shape[2])
+        move[None, :, back] - change[field]
+        for field, move in moves.items()
+        for back in range(move.shape[1])
     ]
-    if excesses:
-        by_plant = (system.case.plants.height, 1)
-        system.accounts.penalise(
-            "change",
-            system.horizon.axes([change["plant"]]),
-            Linear.side_by_side(excesses),
-            system.horizon.hours * change["penalty"],
-            lambda point: np.broadcast_to(scale(point), by_plant)[plant],
-        )
+    by_plant = (system.case.plants.height, 1)
+    system.accounts.penalise(
+        "change",
+        system.horizon.axes([change["plant"]]),
+        Linear.side_by_side(excesses),
+        system.horizon.hours * change["penalty"],
+        lambda point: np.broadcast_to(scale(point), by_plant)[plant],
+    )
