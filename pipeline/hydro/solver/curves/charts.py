@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydro.solver.arrays import Floats, Ints
+from hydro.solver.curves.chart_outline import FEW_KNOTS, Chart
 from hydro.solver.kernels.compiling import kernel
 
 TINY = 1e-30
@@ -12,19 +13,22 @@ TINY = 1e-30
 
 
 class Charts:
-    """Each is a grid over the discharges of all its lines, which is exact. The ends repeat."""
+    """The arrays hold each chart's outline, and its ends repeat. A small chart's is exact."""
 
     def __init__(self, charts: Sequence[Floats]) -> None:
         """From rows of head, discharge and value. A chart without heads has NaN for them."""
-        charts = [np.nan_to_num(rows) for rows in charts]
-        self.heads = _padded([np.unique(rows[:, 0]) for rows in charts])
-        self.flows = _padded([np.unique(rows[:, 1]) for rows in charts])
+        self._whole = [Chart(rows) for rows in charts]
+        grids = [chart.outline() for chart in self._whole]
+        self.heads = _padded([grid.heads for grid in grids])
+        self.flows = _padded([grid.flows for grid in grids])
         self.values = np.zeros((len(charts), self.heads.shape[1], self.flows.shape[1]))
-        for chart, rows in enumerate(charts):
-            for place, head in enumerate(self.heads[chart]):
-                line = rows[rows[:, 0] == head]
-                _, flow, value = line[np.argsort(line[:, 1])].T
-                self.values[chart, place] = np.interp(self.flows[chart], flow, value)
+        for values, grid in zip(self.values, grids, strict=True):
+            missing = np.subtract(values.shape, grid.values.shape)
+            values[:] = np.pad(grid.values, [(0, count) for count in missing], "edge")
+        self.error = np.array([grid.error for grid in grids])
+        """By chart: it is nowhere further from its outline."""
+        has_many_knots = np.array([len(grid.flows) > FEW_KNOTS for grid in grids], np.bool_)
+        self.is_fine = has_many_knots | (self.error > 0)
 
         def steepest(slopes: Floats) -> Floats:
             return np.asarray(np.abs(slopes).max(axis=(1, 2), initial=0))
@@ -39,7 +43,15 @@ class Charts:
         self._jumps = np.abs(np.diff(by_head, axis=1, prepend=0, append=0)).max(axis=2, initial=0)
 
     def at(self, chart: Ints, flow: Floats, head: Floats) -> Floats:
-        """The first axis of `flow` and `head` is that of `chart`."""
+        """From every row. The first axis of `flow` and `head` is that of `chart`."""
+        values = self.outline_at(chart, flow, head)
+        for number in np.flatnonzero(self.error).tolist():
+            own = chart == number
+            flows, heads = (np.broadcast_to(axis, values.shape)[own] for axis in (flow, head))
+            values[own] = self._whole[number].at(flows, heads)
+        return values
+
+    def outline_at(self, chart: Ints, flow: Floats, head: Floats) -> Floats:
         flow, head = np.broadcast_arrays(flow, head)
         shape = (len(chart), flow.size // max(1, len(chart)))
         flows, heads = (np.array(axis, order="C").reshape(shape) for axis in (flow, head))

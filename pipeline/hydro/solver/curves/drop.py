@@ -42,10 +42,11 @@ class Drop(Elementwise):
     def at(self, point: Floats) -> Floats:
         return self.factor * self._at_flows(point, self.flow.at(point)[:, None])[:, 0]
 
-    def tangent(self, point: Floats, flow: Linear | None = None) -> Linear:
+    def tangent(self, near: OperatingPoint, flow: Linear | None = None) -> Linear:
+        point = near.point
         flow = self.flow if flow is None else flow
         now = flow.at(point)
-        by_table = self.table.tangent(flow + self.spill, point)
+        by_table = self.table.tangent(flow + self.spill, near)
         is_backed_up = self.backwater.at(point) > by_table.at(point)
         level = by_table * ~is_backed_up + self.backwater * is_backed_up
         return (level + (flow * 2 - now) * (self.friction * now)) * self.factor
@@ -117,7 +118,7 @@ class Drop(Elementwise):
         """
         point = near.point
         now = self.flow.at(point)
-        program.minimise((self.tangent(point, Linear.of(now)) - self.at(point)) * (worth * flows))
+        program.minimise((self.tangent(near, Linear.of(now)) - self.at(point)) * (worth * flows))
 
         _, first, group = np.unique(self.key, return_index=True, return_inverse=True)
         mean_worth = np.bincount(group, worth * self.factor * self.complete) / np.bincount(group)

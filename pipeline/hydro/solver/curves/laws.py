@@ -5,14 +5,16 @@ That rests on two facts about a function between samples that are d apart:
 
     a second derivative of at most M takes it at most M d² / 8 from the straight line
     a jump of J in its slope takes it at most J d / 4 from the straight line
+
+A chart of many rows is sampled on its outline, and strays by its distance from that as well.
 """
 
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from hydro.solver.arrays import Floats, Ints
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.curves.charts import Charts
 from hydro.solver.program.curve import Elementwise
 
@@ -41,15 +43,25 @@ class Law(Elementwise):
 
     @property
     def knots(self) -> Floats:
-        """By element: the flows at which its slope jumps."""
+        """By element: the flows at which the slope of its outline jumps."""
         return np.zeros((len(self.friction), 0))
+
+    @property
+    def outline(self) -> Self:
+        """The law to take samples and slopes of. Only for a fine chart is that another."""
+        return self
+
+    @property
+    def is_fine(self) -> Flags:
+        """By element: whether it has many knots, or rows that its outline leaves out."""
+        return np.zeros(len(self.friction), np.bool_)
 
     def at(self, flow: Floats, head: Floats) -> Floats:
         """The first axis of `flow` and `head` is the element's."""
         raise NotImplementedError
 
     def sampling_error(self, sampling: Sampling) -> Floats:
-        """How far it can stray from straight lines between the samples."""
+        """How far it can stray from straight lines between the samples of its outline."""
         raise NotImplementedError
 
     def net_head(self, flow: Floats, head: Floats) -> Floats:
@@ -76,17 +88,30 @@ class OutputChart(Law):
 
     charts: Charts
     chart: Ints
+    is_outline: bool = field(default=False, kw_only=True)
 
     @property
     def knots(self) -> Floats:
         return self.charts.flows[self.chart]
 
+    @property
+    def outline(self) -> Self:
+        return replace(self, is_outline=True)
+
+    @property
+    def is_fine(self) -> Flags:
+        return self.charts.is_fine[self.chart]
+
     def at(self, flow: Floats, head: Floats) -> Floats:
-        return self.charts.at(self.chart, flow, head)
+        return self._read(flow, head)
 
     def sampling_error(self, sampling: Sampling) -> Floats:
         jumps = self.charts.jumps_between(self.chart, sampling.lowest_head, sampling.highest_head)
-        return jumps * sampling.head_step / 4
+        return np.asarray(jumps * sampling.head_step / 4 + self.charts.error[self.chart])
+
+    def _read(self, flow: Floats, head: Floats) -> Floats:
+        read = self.charts.outline_at if self.is_outline else self.charts.at
+        return read(self.chart, flow, head)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +122,7 @@ class EfficiencyChart(OutputChart):
 
     def at(self, flow: Floats, head: Floats) -> Floats:
         net = self.net_head(flow, head)
-        return self.water_power * self.charts.at(self.chart, flow, net) * net * flow
+        return self.water_power * self._read(flow, net) * net * flow
 
     def sampling_error(self, sampling: Sampling) -> Floats:
         """Within a cell of the chart, η is bilinear. With φ = −dH/dq = 2 × friction × q:
@@ -120,7 +145,8 @@ class EfficiencyChart(OutputChart):
         of_flow = bend * flow_step**2 / 8
         of_head = flow * by_head * head_step**2 / 4
         of_kinks = jumps * (head_step + fall * flow_step) / 4
-        return np.asarray(self.water_power * (of_flow + of_head + of_kinks))
+        of_outline = charts.error[chart] * head * flow
+        return np.asarray(self.water_power * (of_flow + of_head + of_kinks + of_outline))
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,6 +183,14 @@ class FullGate(Law):
     @property
     def knots(self) -> Floats:
         return self.law.knots
+
+    @property
+    def outline(self) -> Self:
+        return replace(self, law=self.law.outline)
+
+    @property
+    def is_fine(self) -> Flags:
+        return self.law.is_fine
 
     def at(self, flow: Floats, head: Floats) -> Floats:
         top = _by_element(self.top, flow) + 0 * flow

@@ -94,7 +94,7 @@ def state_output_charts(program: Statement, curve: Surface) -> None:
     if type(law) is not OutputChart or law.knots.shape[1] > MOST_POINTS:
         program.derived.append(curve)
         return
-    is_a_line = law.charts.by_head[law.chart] == 0
+    is_a_line = (law.charts.by_head[law.chart] == 0) & ~law.is_fine
     if not is_a_line.all():
         program.derived.append(curve[~is_a_line])
     if is_a_line.any():

@@ -6,6 +6,7 @@ import numpy as np
 
 from hydro.solver.arrays import Floats
 from hydro.solver.curves.drop import Drop
+from hydro.solver.curves.flow_step import DIFFERENCE, FlowStep
 from hydro.solver.curves.laws import BELOW, Law, NetHead, Sampling
 from hydro.solver.curves.machines import NONE_RUNNING, Machines, Slices
 from hydro.solver.curves.surface_envelope import FLOW_SAMPLES, Envelope, flow_samples, per_head
@@ -15,8 +16,6 @@ from hydro.solver.program.program import Program
 
 HEAD_SAMPLES = 5
 """For the range of the output. A law is nearly straight along the head."""
-DIFFERENCE = 1e-6
-"""The share of a flow or a head over which a slope is measured."""
 ENVELOPE_DEPTH = 2
 LOCAL_DEPTH = 3
 """A curve gets up to 2 ** depth planes. A local model has fewer variables, and can afford more."""
@@ -60,7 +59,7 @@ class Surface(Machines):
         top = highest_head - least_drop
         flows = flow_samples(self.law, low, high)
         heads = np.linspace(bottom, top, HEAD_SAMPLES, axis=1)
-        values = self.law.at(flows[..., None], heads[:, None, :])
+        values = self.law.outline.at(flows[..., None], heads[:, None, :])
 
         steps = (high - low) / (FLOW_SAMPLES - 1), (top - bottom) / (HEAD_SAMPLES - 1)
         error = self.law.sampling_error(Sampling(high, bottom, top, *steps))[:, None]
@@ -101,62 +100,23 @@ class Surface(Machines):
 
     def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
         """output = share × (f + f_G × the change of G) + f_q × the change of flow"""
-        point = near.point
-        share = self.share.at(point)
-        flow = self.flow_of_one(point)
-        head = self.gross_head(point)
-        by_flow = self._change_by_flow(program, share, flow, head, step)
+        moving = FlowStep(self, program, near)
+        share, flow, head, law = moving.share, moving.flow, moving.head, moving.law
+        by_flow = moving.change(step)
 
         dh = DIFFERENCE * (1 + np.abs(head))
-        head_slope = (self.law.at(flow, head + dh) - self.law.at(flow, head - dh)) / (2 * dh)
+        head_slope = (law.at(flow, head + dh) - law.at(flow, head - dh)) / (2 * dh)
         gross_head = self.head
         for drop in self.drops:
-            gross_head -= drop.tangent(point)
+            gross_head -= drop.tangent(near)
         change: Linear = by_flow + (gross_head - head) * (share * head_slope)
         return change + share * self.law.at(flow, head)
-
-    def _change_by_flow(
-        self, program: Program, share: Floats, flow: Floats, head: Floats, step: Step
-    ) -> Linear:
-        """The flow stays between the knots on either side of it, where its slope holds.
-
-        On a knot it has a slope for each way. If the curve bends away from the gainful side there,
-        both fit in one linear program. If not, it goes the way of this `step`.
-        """
-        knots = self.law.knots
-        dq = DIFFERENCE * (1e-3 + flow)
-        knot_below = np.where(knots < (flow - dq)[:, None], knots, -np.inf).max(axis=1, initial=0)
-        knot_above = np.where(knots > (flow + dq)[:, None], knots, np.inf).min(axis=1, initial=1e30)
-        slope_down, slope_up = (
-            (self.law.at(flow + 2 * way, head) - self.law.at(flow + way, head)) / way * (share > 0)
-            for way in (-dq, dq)
-        )
-        on_knot = (np.abs(knots - flow[:, None]) <= dq[:, None]).any(axis=1) & (share > 0)
-        at_lowest = flow < self.low + dq
-        at_highest = flow > self.high - dq
-        bends_away = (slope_down - slope_up) * self.gainful_side > 0
-        both_ways = on_knot & ~at_lowest & ~at_highest & bends_away
-        upwards = at_lowest | (~at_highest & (step is Step.UP))
-        only_up = on_knot & ~both_ways & upwards
-        only_down = on_knot & ~both_ways & ~upwards
-
-        lowest = np.where(only_up, flow, np.minimum(knot_below, flow))
-        highest = np.where(only_down, flow, knot_above)
-        program.restrict(self.flow, share * lowest, share * highest)
-        rise = self.flow - share * flow
-        change = rise * np.where(only_down, slope_down, slope_up)
-        if both_ways.any():
-            most = share * (flow - np.maximum(lowest, self.low)) * both_ways
-            fall = program.variables(f"{self.name}.fall", self.axes, 0, most)
-            program.require(f"{self.name}.fall", self.axes, fall + rise, low=0, where=both_ways)
-            change += fall * (slope_up - slope_down)
-        return change
 
     def _within_limits(self, program: Program, point: Floats) -> "Surface":
         """With its head pinned: just the flows at which its output is within its limits."""
         low, high = self.flow_range(program)
         flows = flow_samples(self.law, low, np.maximum(low, high))
-        output = self.law.at(flows, self.head.constant[:, None])
+        output = self.law.outline.at(flows, self.head.constant[:, None])
         excess = np.maximum(self.least[:, None] - output, output - self.most[:, None])
         fits = excess - 1e-9 * (1 + np.abs(output)) <= 0
         element = np.arange(len(low))

@@ -13,7 +13,8 @@ how far the drops are above their least.
 
 2. g is sampled on a grid. Each chord of the upper hull of the samples at s = 0 gives a slope b,
    and the samples at the two ends of s give a tilt c. The plane is then lifted above every sample,
-   and further by the most that the law can bulge between samples (`laws.py`). So everywhere
+   and further by the most that the law can bulge between samples (`laws.py`), which for a chart of
+   many rows includes how far it lies off the outline that is sampled. So everywhere
 
     f(q, G) + κ q d ≤ a + b q + c s
 
@@ -77,7 +78,7 @@ class Envelope:
         self.d = np.outer(d_range, np.linspace(0, 1, count if d_range.any() else 1))
         self.s_plus_d = self.s[:, None, :, None] + self.d[:, None, None, :]
         heads = self.top[:, None, None, None] - self.s_plus_d
-        self.outputs = curve.law.at(self.flows[..., None, None], heads)
+        self.outputs = curve.law.outline.at(self.flows[..., None, None], heads)
 
         sampling = Sampling(
             highest_flow=curve.high,
@@ -168,7 +169,8 @@ def flow_samples(law: Law, low: Floats, high: Floats) -> Floats:
 def per_head(law: Law, flow: Floats, head: Floats) -> Floats:
     """κ: about the output of one more unit of head, per unit of flow."""
     dh = 1e-4 * (1 + np.abs(head))
-    gain = (law.at(flow, head + dh) - law.at(flow, head - dh)) / (2 * dh)
+    outline = law.outline
+    gain = (outline.at(flow, head + dh) - outline.at(flow, head - dh)) / (2 * dh)
     return np.asarray(gain / np.maximum(flow, 1e-6))
 
 

@@ -1,72 +1,48 @@
-"""Tables that are read along straight lines, and along their end segments beyond them."""
+"""Tables that are read along straight lines, and along their end segments beyond them.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+A survey may have a row for each centimetre. A value is always read from every row. A slope comes
+from the table's trend, which leaves out the rounding of its figures, and an envelope from its
+outline, which has few rows and says how far the table lies from them.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from hydro.solver.arrays import Floats
-from hydro.solver.program.curve import Curve, Detail, Elementwise, OperatingPoint, Step
-from hydro.solver.program.disjunctions import choose_segment
+from hydro.solver.arrays import Floats, Ints
+from hydro.solver.curves.rows import Rows
+from hydro.solver.curves.thinning import thinned
+from hydro.solver.program.curve import Elementwise, OperatingPoint
 from hydro.solver.program.linear import Linear
-from hydro.solver.program.program import Program
+
+OUTLINE_ROWS = 17
+"""Sixteen segments miss a smooth bend by 1/256 of what its chord does."""
+TREND_ROWS = 65
+"""A trend adds nothing to a program, so it can follow the slope to within a percent or two."""
+
+Thinning = Callable[[Floats], Floats]
+"""From rows of x and y to a few of them, among which are the ends."""
 
 
-@dataclass(frozen=True, eq=False)
-class Table(Elementwise):
+def few_rows(rows: Floats, most: int = OUTLINE_ROWS) -> Floats:
+    return rows if len(rows) <= OUTLINE_ROWS else rows[thinned(rows[:, 0], rows[:, 1], most)]
+
+
+class Segments(NamedTuple):
     """By element and segment: where it starts, its value there, its slope. The last repeats."""
 
     x: Floats
     y: Floats
     slope: Floats
 
-    @classmethod
-    def of(cls, tables: Sequence[Floats]) -> "Table":
-        """From rows of x and y. No rows stand for a constant 0."""
-        arrays = np.zeros((3, len(tables), max([1, *(len(rows) - 1 for rows in tables)])))
-        for element, rows in enumerate(tables):
-            if len(rows):
-                x, y = rows[np.argsort(rows[:, 0])].T
-                slope = np.diff(y) / np.diff(x) if len(x) > 1 else np.zeros(1)
-                segment = np.minimum(np.arange(arrays.shape[2]), len(slope) - 1)
-                arrays[:, element] = x[segment], y[segment], slope[segment]
-        return cls(*arrays)
+    @property
+    def intercept(self) -> Floats:
+        return self.y - self.slope * self.x
 
-    def at(self, x: Floats) -> Floats:
-        """The first axis of `x` is the element."""
-        segment = self._segment(x)
-        return np.asarray(self.y[segment] + self.slope[segment] * (x - self.x[segment]))
-
-    def slope_at(self, x: Floats) -> Floats:
-        return np.asarray(self.slope[self._segment(x)])
-
-    def integral(self, x: Floats) -> Floats:
-        """From the first row on."""
-        runs = np.diff(self.x, prepend=self.x[:, :1])
-        areas = np.cumsum(runs * (self.y + np.roll(self.y, 1, axis=1)) / 2, axis=1)
-        segment = self._segment(x)
-        return np.asarray(
-            areas[segment] + (x - self.x[segment]) * (self.y[segment] + self.at(x)) / 2
-        )
-
-    def inverse(self) -> "Table":
-        """Of a table that rises."""
-        return Table(self.y, self.x, 1 / np.where(self.slope > 0, self.slope, np.inf))
-
-    def tangent(self, x: Linear, point: Floats) -> Linear:
-        at = x.at(point)
-        return (x - at) * self.slope_at(at) + self.at(at)
-
-    def range(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        x, y = (self._beside(array, low) for array in (self.x, self.y))
-        inside = (low[..., None] < x) & (x < high[..., None])
-        ends = self.at(low), self.at(high)
-        return (
-            np.minimum(np.minimum(*ends), np.where(inside, y, np.inf).min(axis=-1)),
-            np.maximum(np.maximum(*ends), np.where(inside, y, -np.inf).max(axis=-1)),
-        )
-
-    def segments_within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    def within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """What each segment covers of a range. It ends before it starts if that is nothing."""
         edge = np.full((len(low), 1), np.inf)
         is_last = np.diff(self.x, axis=1, append=self.x[:, -1:]) == 0
@@ -76,80 +52,105 @@ class Table(Elementwise):
         )
         return first, np.where(np.diff(self.x, axis=1, prepend=-edge) > 0, last, first - 1)
 
-    def _segment(self, x: Floats) -> tuple[np.ndarray, np.ndarray]:
-        element = np.arange(len(x)).reshape(-1, *[1] * (x.ndim - 1))
-        return element, (x[..., None] >= self._beside(self.x, x)[..., 1:]).sum(axis=-1)
 
-    @staticmethod
-    def _beside(array: Floats, x: Floats) -> Floats:
-        return array.reshape(len(array), *[1] * (x.ndim - 1), array.shape[1])
+class _RowsWithTrend(Rows):
+    @cached_property
+    def trend(self) -> Rows:
+        tables = map(self.of_table, range(len(self.first)))
+        return Rows.of([few_rows(rows, TREND_ROWS) for rows in tables])
 
 
 @dataclass(frozen=True, eq=False)
-class Lookup(Curve):
-    """output = table(argument)"""
+class Table(Elementwise):
+    """A table for each element. Any argument begins with the axes of the elements."""
 
-    argument: Linear
+    rows: _RowsWithTrend
+    number: Ints
+    """Of each element's table among the `rows`, which all the elements share."""
+
+    @classmethod
+    def of(cls, tables: Sequence[Floats]) -> "Table":
+        """From rows of x and y. No rows stand for a constant 0."""
+        return cls(_RowsWithTrend.of(tables), np.arange(len(tables)))
+
+    def at(self, x: Floats) -> Floats:
+        return self.rows.at(self._number_for(x), x)
+
+    def slope_at(self, x: Floats) -> Floats:
+        """From the row at or below x to the next."""
+        return self.rows.slope_at(self._number_for(x), x)
+
+    def integral(self, x: Floats) -> Floats:
+        """From the first row on."""
+        rows = self.rows
+        row = rows.segment(self._number_for(x), x)
+        return np.asarray(rows.area[row] + (x - rows.x[row]) * (rows.y[row] + self.at(x)) / 2)
+
+    def inverse(self) -> "Table":
+        """Of a table that rises."""
+        return replace(self, rows=self.rows.swapped())
+
+    def tangent(self, x: Linear, near: OperatingPoint) -> Linear:
+        """Through the true value. Only a short step is better off with the slope of one row."""
+        at = x.at(near.point)
+        rows = self.rows if near.is_settling else self.rows.trend
+        return (x - at) * rows.slope_at(self._number_for(at), at) + self.at(at)
+
+    def range(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        least, most = self.rows.extremes_between(self._number_for(low), low, high)
+        ends = self.at(low), self.at(high)
+        return np.minimum(np.minimum(*ends), least), np.maximum(np.maximum(*ends), most)
+
+    def segments(self) -> Segments:
+        """Every segment for every element, so this is for a table of few rows, or an outline."""
+        rows = self.rows
+        first = rows.first[self.number, None]
+        counts = np.maximum(rows.last - rows.first, 1)
+        row = first + np.minimum(np.arange(counts.max(initial=1)), counts[self.number, None] - 1)
+        return Segments(rows.x[row], rows.y[row], rows.slope[row])
+
+    def outline(self, low: Floats, high: Floats, thin: Thinning = few_rows) -> "Outline":
+        """For the range of each element. A table of few rows is its own outline."""
+        rows = self.rows
+        if (rows.last - rows.first < OUTLINE_ROWS).all():
+            return Outline(self, *np.zeros((2, len(self.number))))
+        used, table = np.unique(self.number, return_inverse=True)
+        parts = [
+            self._rows_over(number, low[table == place].min(), high[table == place].max())
+            for place, number in enumerate(used.tolist())
+        ]
+        return Outline.of(parts, list(map(thin, parts)))[table]
+
+    def _rows_over(self, number: int, low: float, high: float) -> Floats:
+        """The rows of one table that its values in this range are read from."""
+        rows = self.rows
+        if rows.last[number] - rows.first[number] < OUTLINE_ROWS:
+            return rows.of_table(number)
+        first, last = rows.segment(np.array(number), np.array([low, max(low, high)]))
+        x = rows.x[first : last + 2]
+        # Beyond the table, its end segments may part from an outline's without limit.
+        x = np.concatenate([[low] * bool(low < x[0]), x, [high] * bool(high > x[-1])])
+        return np.column_stack([x, rows.at(np.array(number), x)])
+
+    def _number_for(self, x: Floats) -> Ints:
+        return self.number.reshape(self.number.shape + (1,) * (x.ndim - self.number.ndim))
+
+
+@dataclass(frozen=True, eq=False)
+class Outline(Elementwise):
+    """By element:  −below ≤ the true table − `table` ≤ above"""
+
     table: Table
+    below: Floats
+    above: Floats
 
-    @property
-    def inputs(self) -> list[Linear]:
-        return [self.argument]
-
-    def value(self, point: Floats) -> Floats:
-        return self.table.at(self.argument.at(point))
-
-    def narrow(self, program: Program) -> None:
-        low, high = self.table.range(*program.range(self.argument))
-        program.restrict(self.output, low - 1e-8, high + 1e-8)
-
-    def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
-        return self.table.tangent(self.argument, near.point)
-
-    def add_local_model(self, program: Program, detail: Detail) -> None:
-        if detail.near is None or detail.pieces > 1:
-            self.add_envelope(program, detail)
-            return
-        # The tangent may pass the table's own range, which its argument's bounds keep anyway.
-        tangent = self.table.tangent(self.argument, detail.near.point)
-        columns = self.output.column
-        program.low[columns], program.high[columns] = program.range(tangent)
-        program.require(self.name, self.axes, self.output - tangent, 0, 0)
-
-    def add_envelope(self, program: Program, detail: Detail) -> None:
-        """least ≤ output − slope × argument ≤ most, over the table's points within the range.
-
-        The slopes are that of the chord, and that of each segment which lies on the hull.
-        """
-        table = self.table
-        low, high = program.range(self.argument)
-        first, last = table.segments_within(low, high)
-        is_open = first <= last
-        has_kink = is_open.sum(axis=1) > 1
-        if detail.pieces > 1 and has_kink.any():
-            self[has_kink]._add_segments(program, first[has_kink], last[has_kink])
-
-        x = np.column_stack([low, np.clip(table.x, low[:, None], high[:, None]), high])
-        y = table.at(x)
-        chord = (y[:, -1] - y[:, 0]) / np.maximum(high - low, 1e-30)
-        slopes = np.column_stack([np.where(has_kink, chord, table.slope_at(low)), table.slope])
-        offsets = y[:, None, :] - slopes[..., None] * x[:, None, :]
-        least = offsets.min(axis=2)
-        most = offsets.max(axis=2)
-        most[~has_kink, 0] = least[~has_kink, 0]
-
-        intercept = table.y - table.slope * table.x
-        tolerance = 1e-9 * (1 + np.abs(intercept))
-        counts = is_open & has_kink[:, None]
-        least[:, 1:][~(counts & (least[:, 1:] > intercept - tolerance))] = -np.inf
-        most[:, 1:][~(counts & (most[:, 1:] < intercept + tolerance))] = np.inf
-        offset = self.output[..., None] - self.argument[..., None] * slopes
-        program.require(self.name, self.axes, offset, least, most)
-
-    def _add_segments(self, program: Program, first: Floats, last: Floats) -> None:
-        """The table itself, with integers that choose the segment."""
-        name, axes, table = self.name, self.axes, self.table
-        one = Linear.of(np.ones(len(first)))
-        shares, parts = choose_segment(program, name, axes, one, self.argument, first, last)
-        exact = (shares * (table.y - table.slope * table.x) + parts * table.slope).sum(1)
-        program.require(f"{name}.exact", axes, self.output - exact, 0, 0)
+    @classmethod
+    def of(cls, whole: Sequence[Floats], thin: Sequence[Floats]) -> "Outline":
+        """From the rows of each table, and some of them, among which are the ends."""
+        errors = [
+            rows[:, 1] - np.interp(rows[:, 0], *few.T)
+            for rows, few in zip(whole, thin, strict=True)
+        ]
+        below = np.array([-own.min(initial=0) for own in errors])
+        above = np.array([own.max(initial=0) for own in errors])
+        return cls(Table.of(thin), below, above)

@@ -41,7 +41,8 @@ class Heads:
     @cached_property
     def known(self) -> Flags:
         """Which plants have a head."""
-        has_tailwater: Flags = self.has_backwater | (self.tailwater.y[:, 0] > NO_LEVEL)
+        at_rest = self.tailwater.at(np.zeros(len(self.reservoirs.names)))
+        has_tailwater: Flags = self.has_backwater | (at_rest > NO_LEVEL)
         return np.asarray(self.reservoirs.has_levels & has_tailwater)
 
     def drop(self, plant: Ints, period: Ints, complete: Flags) -> Drop:

@@ -52,16 +52,24 @@ def limit_potential(heads: Heads, gain: Linear, products: Products) -> None:
     )
 
     # The error is how far the level at one volume of a period can be off the mean over its change.
-    steepest = table.slope.max(axis=1)
-    flattest = table.slope.min(axis=1)
+    lowest, highest = np.minimum(low.min(axis=1), initial), np.maximum(high.max(axis=1), initial)
+    outline = table.outline(lowest, highest)
+    steepest = outline.table.segments().slope.max(axis=1)
+    flattest = outline.table.segments().slope.min(axis=1)
     errors = {"end": 0 * steepest, "mean": (steepest - flattest) / 8, "start": steepest / 2}
     by_flows = np.abs(program.range(gain)).max(axis=0)
     by_volumes = np.abs(program.range(volume - volume.earlier(initial))).max(axis=0)
     largest_change = np.minimum(by_flows, by_volumes)
-    error = errors[heads.system.case.settings.head_volume][:, None] * largest_change**2
+    head_volume = heads.system.case.settings.head_volume
+    error = errors[head_volume][:, None] * largest_change**2
+    # Two levels may differ by so much more than on the outline. At the end of a period, all that
+    # counts is that the level rises with the volume.
+    roughness = (outline.below + outline.above)[:, None]
+    error += roughness * largest_change * (head_volume != "end")
 
     level = heads.level[has_levels] - datum
-    stored = _times_level(heads, gain, level, steepest[:, None] * largest_change, products)
+    drift = steepest[:, None] * largest_change + roughness
+    stored = _times_level(heads, gain, level, drift, products)
     unaccounted = stored - potential + potential.earlier(0.0)
     program.require("potential.balance", axes, unaccounted, low=-error)
 

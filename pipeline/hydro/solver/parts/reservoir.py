@@ -1,12 +1,12 @@
 """Reservoirs: their volumes and levels, and where the horizon has to leave them."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from hydro.solver.arrays import Flags, Floats, Ints, column, places, rows_of
-from hydro.solver.curves.table import Lookup, Table
+from hydro.solver.curves.lookup import Lookup
+from hydro.solver.curves.table import Table
 from hydro.solver.program.candidate import TOLERANCE, Candidate
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import UNLABELLED, Block
@@ -38,6 +38,11 @@ class Reservoirs:
         self.levels = Table.of(tables)
         self.has_levels = np.array([len(rows) > 0 for rows in tables])
         self.initial = column(case.reservoirs, "volume_initial")
+        # From a datum near the water, so that a row's error is not measured against the altitude.
+        self._datum = self.levels.at(self.initial)
+        self._above_datum = Table.of(
+            [rows - [0, datum] for rows, datum in zip(tables, self._datum, strict=True)]
+        )
         self.capacity = np.maximum(1, column(case.plants, "volume_max"))[:, None]
         self.least_scale = np.clip(10 * self.initial[:, None], 1, self.capacity)
         """The least that `scale_at` can give."""
@@ -71,9 +76,7 @@ class Reservoirs:
         if not wanted.any():
             return Linear.of(np.zeros(volume.shape))
         program = self.system.program
-        # From a datum near the water, so that a row's error is not measured against the altitude.
-        datum = self.levels.at(self.initial)[:, None]
-        table = replace(self.levels, y=self.levels.y - datum)
+        datum, table = self._datum[:, None], self._above_datum
         where = np.broadcast_to(wanted[:, None], volume.shape)
         low, high = table.range(*program.range(volume))
         level = program.variables(

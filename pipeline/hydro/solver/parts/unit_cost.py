@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hydro.solver.arrays import ROUNDING, Flags, Floats, Ints, column, places, rows_of
+from hydro.solver.curves.cost_table import Remainder, cost_outline
 from hydro.solver.curves.fuel import Fuel
 from hydro.solver.curves.table import Table
 from hydro.solver.parts.commitment import recent
@@ -163,19 +164,46 @@ class _Segments(NamedTuple):
 
 
 def _along_tables(units: "Units", price: Floats) -> Linear:
+    """cost = price × the table's outline + what its other rows add, which is a curve"""
+    system = units.system
+    whole = Table.of(rows_of(system.case.cost_curves, "unit", units.names, "power_mw", "cost"))
+    outline = cost_outline(whole, units.low, units.high, ~units.outage)
+    cost = _along_outlines(units, outline.table, price)
+    is_rough = (outline.below + outline.above > 0)[:, None] & ~units.outage
+    if not is_rough.any():
+        return cost
+
+    unit, _ = np.indices(price.shape)
+    least = np.minimum(-price * outline.below[:, None], price * outline.above[:, None])
+    remainder = Remainder(
+        name="cost_curve",
+        axes=units.axes,
+        output=units.above_min,
+        on=units.on,
+        power=units.power,
+        table=whole[unit],
+        outline=outline.table[unit],
+        price=price * is_rough,
+        least=least * is_rough,
+    )
+    system.accounts.charge_curve(remainder[is_rough])
+    system.outputs.report("thermal", units.names, cost=lambda one: remainder.value(one.point))
+    return cost + units.on * remainder.least
+
+
+def _along_outlines(units: "Units", tables: Table, price: Floats) -> Linear:
     """A convex table is the largest of its lines. In any other, the segment is a choice."""
     count, periods = units.low.shape
-    rows = rows_of(units.system.case.cost_curves, "unit", units.names, "power_mw", "cost")
-    tables = Table.of(rows)
-    by_period = tables[np.repeat(np.arange(count), periods)]
+    lines = tables.segments()
+    by_period = tables[np.repeat(np.arange(count), periods)].segments()
     first, last = (
         end.reshape(count, periods, -1)
-        for end in by_period.segments_within(units.low.ravel(), units.high.ravel())
+        for end in by_period.within(units.low.ravel(), units.high.ravel())
     )
     is_fixed = (units.low == units.high)[..., None]
     is_open = ((first < last) | (first == last) & is_fixed) & ~units.outage[..., None]
-    slope = tables.slope[:, None, :]
-    intercept = (tables.y - tables.slope * tables.x)[:, None, :]
+    slope = lines.slope[:, None, :]
+    intercept = lines.intercept[:, None, :]
     segments = _Segments(tables, first, last, slope, intercept, is_open)
 
     is_convex = (np.diff(slope) >= -1e-9 * np.abs(slope[..., 1:])).all(axis=2) & (price >= 0)

@@ -42,6 +42,8 @@ class OperatingPoint:
     point: Floats
     worth: Floats
     """By variable: what one more of it would save."""
+    is_settling: bool = False
+    """Whether only short steps are left, which are to keep the rules rather than to gain."""
 
     def worth_of(self, variables: Linear) -> Floats:
         return self.worth[variables.column]
