@@ -71,9 +71,7 @@ def _linear_program(problem: Problem) -> tuple[Program, str | None]:
     has_tangents = problem.relaxed(Detail(linear=True)).cones
     optimum = relax(problem, Budget(np.inf)).optimum if has_tangents else None
     program = problem.relaxed(Detail(optimum, both_sides=True, linear=True))
-    for cones in program.cones:
-        tangents, axes = cones.tangents()
-        program.require(f"{cones.name}.tangent", axes, tangents, low=0)
+    program.replace_cones_by_tangents()
     _drop_faint_weights(program)
     return program, (
         f"It is a relaxation: linear envelopes stand for the curves ({curves}). Its optimum is a "

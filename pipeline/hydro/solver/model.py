@@ -1,4 +1,4 @@
-"""A model: one or more systems, each with its parts, stated in one problem."""
+"""A model: one or more systems stated in one problem, and what a search knows of them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hydro.case import Case
-from hydro.solver.arrays import Floats, Ints
+from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.parts import Parts, state_parts
-from hydro.solver.program.problem import Problem
+from hydro.solver.program.excerpt import Excerpt
+from hydro.solver.program.problem import NO_OWNER, Problem
 from hydro.solver.program.statement import Statement
 from hydro.solver.system import System
 from hydro.solver.system.elastic import Elasticity
@@ -24,8 +25,47 @@ class Scenario(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    scenarios: tuple[Parts, ...]
     problem: Problem
+    periods: int
+    balance_rows: Ints
+    """Those of the balance of power."""
+    usual_prices: Floats
+    """Of each of those."""
+    misses: Ints
+    """The variables that a penalty is charged on."""
+    downstream: Ints
+    """By owner of genes: the one that its water flows to, or `NO_OWNER`."""
+    scenarios: tuple[Parts, ...] = ()
+    """An excerpt has none, since its variables are numbered anew."""
+
+    @classmethod
+    def of(cls, statement: Statement, scenarios: Sequence[Parts]) -> "Model":
+        systems = [parts.system for parts in scenarios]
+        rows = [system.balance.rows.numbers for system in systems]
+        prices = [system.accounts.weight * system.scales.price for system in systems]
+        downstream = np.full(statement.owner_count, NO_OWNER)
+        for plants in filter(None, (parts.plants for parts in scenarios)):
+            below = plants.reservoirs.downstream
+            downstream[plants.owners] = np.where(below >= 0, plants.owners[below], NO_OWNER)
+        return cls(
+            problem=Problem(statement),
+            periods=max(system.horizon.periods for system in systems),
+            balance_rows=np.concatenate(rows),
+            usual_prices=np.repeat(prices, [len(own) for own in rows]),
+            misses=np.concatenate([system.accounts.misses for system in systems]),
+            downstream=downstream,
+            scenarios=tuple(scenarios),
+        )
+
+    def excerpt(self, excerpt: Excerpt) -> "Model":
+        return Model(
+            problem=excerpt.problem,
+            periods=len(excerpt.periods),
+            balance_rows=excerpt.own_rows(self.balance_rows),
+            usual_prices=self.usual_prices[np.isin(self.balance_rows, excerpt.rows)],
+            misses=excerpt.own_columns(self.misses),
+            downstream=self.downstream,
+        )
 
     @property
     def parts(self) -> Parts:
@@ -39,29 +79,23 @@ class Model:
         return self.parts.system
 
     @property
-    def periods(self) -> int:
-        return max(parts.system.horizon.periods for parts in self.scenarios)
-
-    @property
-    def balance_rows(self) -> Ints:
-        return np.concatenate([parts.system.balance.rows.numbers for parts in self.scenarios])
-
-    @property
-    def misses(self) -> Ints:
-        """The variables that a penalty is charged on."""
-        return np.concatenate([parts.system.accounts.misses for parts in self.scenarios])
-
-    @property
     def largest_river(self) -> int:
         """How many plants it has."""
-        return max(parts.plants.largest_river if parts.plants else 0 for parts in self.scenarios)
+        mouth = np.where(self.downstream == NO_OWNER, np.arange(len(self.downstream)), self.downstream)
+        while (mouth != mouth[mouth]).any():
+            mouth = mouth[mouth]
+        return int(np.bincount(mouth).max(initial=0))
+
+    @property
+    def adjacent_owners(self) -> Flags:
+        """By owner and owner: whether one passes its water straight to the other."""
+        feeds = self.downstream[:, None] == np.arange(len(self.downstream))
+        return np.asarray(feeds | feeds.T)
 
     def usual_duals(self) -> Floats:
         """For a candidate that no program has priced: power is worth its usual price."""
         duals = np.zeros(self.problem.statement.height)
-        for parts in self.scenarios:
-            system = parts.system
-            duals[system.balance.rows.numbers] = system.accounts.weight * system.scales.price
+        duals[self.balance_rows] = self.usual_prices
         return duals
 
 
@@ -69,7 +103,7 @@ def model_of(case: Case, *, leeway: float = 0.0, elasticity: Elasticity | None =
     """`leeway` and `elasticity` ease its limits; see `System`."""
     statement = Statement(1.0 if elasticity else scales_of(case).cost)
     parts = state_parts(System(case, statement, leeway=leeway, elasticity=elasticity))
-    return Model((parts,), Problem(statement))
+    return Model.of(statement, [parts])
 
 
 def model_of_scenarios(scenarios: Sequence[Scenario], shared: Mapping[str, range]) -> Model:
@@ -78,4 +112,4 @@ def model_of_scenarios(scenarios: Sequence[Scenario], shared: Mapping[str, range
     systems = [
         System(one.case, statement, scenario=one.name, weight=one.weight) for one in scenarios
     ]
-    return Model(tuple(map(state_parts, systems)), Problem(statement))
+    return Model.of(statement, [state_parts(system) for system in systems])

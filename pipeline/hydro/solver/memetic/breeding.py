@@ -157,7 +157,7 @@ class Breeder:
         mother, problem = task.mother, task.mother.problem
         neighbourhood = Neighbourhood(mother.point, self.genome.genes(cells))
         periods = widened(span, int(task.random.integers(1, MOST_MARGIN + 1)))
-        if not periods.all() and (problem.is_linear or task.random.random() < FREEZE):
+        if not periods.all() and (problem.is_stated_in_rows or task.random.random() < FREEZE):
             neighbourhood = replace(neighbourhood, periods=periods)
         if problem.has_many_curves:
             return replace(neighbourhood, owners=np.any(cells, axis=1))

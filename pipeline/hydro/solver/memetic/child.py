@@ -6,7 +6,7 @@ import numpy as np
 
 from hydro.solver.budget import Budget
 from hydro.solver.program.candidate import Candidate
-from hydro.solver.search.refinement import develop, refine
+from hydro.solver.search.refinement import develop
 
 MOVE_GAP = 3e-6
 """A move's branching stops within this share of the objective: a third of the default gap."""
@@ -50,8 +50,7 @@ class Child:
 def child_of(
     proposed: Candidate, task: Task, *, is_close: bool = False, even_if_known: bool = False
 ) -> Child:
-    """Refine a proposal. One that `is_close` to its optimum needs no convex step first."""
+    """Refine a proposal; see `develop`."""
     if proposed.genes in task.known and not even_if_known:
         return Child()
-    improve = refine if is_close else develop
-    return Child(improve(proposed, task.budget, task.cutoff), proposed)
+    return Child(develop(proposed, task.budget, task.cutoff, is_close=is_close), proposed)

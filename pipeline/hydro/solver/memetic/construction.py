@@ -72,7 +72,7 @@ class Constructor:
         """
         start, problem = self.start, self.start.problem
         is_retry = task.size > 1
-        is_thorough = (problem.is_linear or is_retry) and problem.width < MANY_VARIABLES
+        is_thorough = (problem.is_stated_in_rows or is_retry) and problem.width < MANY_VARIABLES
         cells = self.genome.widened(self.fractional, int(task.size))
         subproblem = Subproblem(
             start,

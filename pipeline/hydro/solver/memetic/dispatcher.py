@@ -58,9 +58,9 @@ class Dispatcher:
         self.random = random
         self.budget = budget
         self.effort = Effort(repertoire.moves())
-        self.proof = Move(lambda _: Child(), work=0.0)
+        self.proof = Move(lambda _: Child(), work=0.0, needs_the_best=True)
         """Stands for whichever try at the bound the prover has next."""
-        early_proofs = [self.proof] if prover.can_tighten else []
+        early_proofs = [self.proof] if prover.begins_early else []
         self.queue = [_Planned(move) for move in repertoire.opening(early_proofs)]
         """These come before all others."""
 
@@ -79,6 +79,8 @@ class Dispatcher:
         child = job.child.result()
         incumbent = self.incumbent
         best_before, gap_before = incumbent.best, incumbent.gap
+        if best_before:
+            child = self.repertoire.caught_up(child, job.task.mother, best_before)
         incumbent.admit(child)
 
         work = job.task.budget.work + OVERHEAD * self.repertoire.child_work
@@ -124,7 +126,7 @@ class Dispatcher:
     def _launch(self, planned: _Planned) -> None:
         move, incumbent = planned.move, self.incumbent
         [random] = self.random.spawn(1)
-        needs_the_best = move is self.proof or planned.father is not None
+        needs_the_best = move.needs_the_best or planned.father is not None
         mother, father = self._parents(random, needs_the_best)
         make = move.make
         if move is self.proof:

@@ -30,6 +30,9 @@ class Move:
     size: float = 60.0
     """How many cells it makes anew."""
     weight: float = 1.0
+    needs_the_best: bool = False
+    """As its mother."""
+    needs_a_father: bool = False
     owed: float = 0.0
     """The work by which it is behind its share."""
     gained: float = 0.0

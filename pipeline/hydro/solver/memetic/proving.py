@@ -16,8 +16,8 @@ from hydro.solver.program.curve import Detail
 from hydro.solver.program.problem import Problem
 from hydro.solver.search.branching import Branching, prove
 from hydro.solver.search.lagrangian import lagrangian_bound
-from hydro.solver.search.refinement import develop, refine
-from hydro.solver.search.relaxation import Relaxation, tightened_bound
+from hydro.solver.search.refinement import develop
+from hydro.solver.search.relaxation import Relaxation, relaxed_bound
 
 FIRST_NODES = 50
 NODE_GROWTH = 15
@@ -38,6 +38,8 @@ LAGRANGIAN_WORK = 40
 TIGHTENED_WORK = 3e-3
 TIGHTENED_GROWTH = 1.1
 """Per element of a curve, and the power by which it grows with their number."""
+RELAXATION_WORK = 2e-5
+"""Per weight of a long horizon's matrix."""
 HEAD_START = 20
 """Among many curves it is begun before the first schedule, and is mostly done when waited for."""
 SLOW_TREE = 5
@@ -48,8 +50,8 @@ LARGE_CHILD = 0.1
 # How many children in a row have to bring nothing before a tree is tried.
 WAIT_WITHOUT_SCHEDULE = 3
 WAIT = 12
-WAIT_AMONG_VALVE_POINTS = 150
-"""There most children are quick and in vain, and a late one may still gain."""
+LONG_WAIT = 150
+"""Among valve points or along a river's reaches, most children are quick and in vain, and a late one may still gain."""
 
 # The most segments of curves in a tree, in multiples of what a move can choose among.
 SEGMENTS_WITHOUT_SCHEDULE = 8.0
@@ -68,8 +70,9 @@ class Try(NamedTuple):
 
 class Prover:
     def __init__(
-        self, problem: Problem, relaxation: Relaxation, gap: float, child_work: float
+        self, problem: Problem, relaxation: Relaxation, gap: float, child_work: float, *, is_long: bool
     ) -> None:
+        """The horizon `is_long` if the search has begun without the relaxation of the whole."""
         self.problem = problem
         self.relaxation = relaxation
         self.gap = gap
@@ -78,13 +81,18 @@ class Prover:
         self.tree_work = FIRST_TREE_WORK * child_work
         self.trees = 0
         self.exhausted = problem.has_many_curves
-        is_large_fleet = problem.is_linear and child_work > LARGE_CHILD
+        is_large_fleet = problem.is_stated_in_rows and child_work > LARGE_CHILD
         self.has_slow_trees = problem.has_nonconvex_cost or is_large_fleet
 
         self.single_tries: list[Try] = []
         work = TIGHTENED_WORK * problem.curve_elements**TIGHTENED_GROWTH
-        self.can_tighten = bool(problem.statement.valid_inequalities) and work < MOST_WORK
-        if self.can_tighten:
+        can_tighten = bool(problem.statement.valid_inequalities) and work < MOST_WORK
+        self.begins_early = can_tighten or is_long
+        if is_long:
+            weights = problem.statement.constraints().matrix.nnz
+            self.single_tries.append(Try(self._relax, RELAXATION_WORK * weights))
+            self.exhausted = True
+        elif can_tighten:
             waited_for = work / HEAD_START if problem.has_many_curves else work
             self.single_tries.append(Try(self._tighten, waited_for))
         has_choices = problem.has_nonconvex_cost or problem.genes.any()
@@ -102,7 +110,8 @@ class Prover:
             return WAIT_WITHOUT_SCHEDULE
         if self.single_tries:
             return 0
-        return WAIT_AMONG_VALVE_POINTS if self.problem.has_nonconvex_cost else WAIT
+        problem = self.problem
+        return LONG_WAIT if problem.has_nonconvex_cost or problem.is_piecewise else WAIT
 
     def next(self, has_schedule: bool) -> Try:
         if has_schedule and self.single_tries:
@@ -141,11 +150,14 @@ class Prover:
         if found.candidate is None or (found.candidate.genes in task.known and not both_sides):
             return child
         budget = task.budget.extended(LAST_REFINEMENT) if task.budget.spent else task.budget
-        improve = develop if guide.feasible else refine
-        return replace(child, refined=improve(found.candidate, budget, task.cutoff))
+        refined = develop(found.candidate, budget, task.cutoff, is_close=not guide.feasible)
+        return replace(child, refined=refined)
+
+    def _relax(self, task: Task) -> Child:
+        return Child(bound=relaxed_bound(self.problem, task.budget, tightened=False))
 
     def _tighten(self, task: Task) -> Child:
-        return Child(bound=tightened_bound(self.problem, task.budget))
+        return Child(bound=relaxed_bound(self.problem, task.budget, tightened=True))
 
     def _by_periods(self, task: Task) -> Child:
         assert self.relaxation.rounded

@@ -7,12 +7,13 @@ its part in the effort that is not won by results: low for a move that seldom ga
 from functools import partial
 
 from hydro.solver.memetic.breeding import Breeder
+from hydro.solver.memetic.child import Child
 from hydro.solver.memetic.construction import Constructor
 from hydro.solver.memetic.diving import Diver
 from hydro.solver.memetic.effort import Move
 from hydro.solver.memetic.genome import Genome
+from hydro.solver.memetic.reaches import REACHES, ReachMoves
 from hydro.solver.memetic.repairing import Repairer
-from hydro.solver.memetic.rolling import RollingHorizon
 from hydro.solver.memetic.valves import ValveMoves
 from hydro.solver.model import Model
 from hydro.solver.program.candidate import Candidate
@@ -45,9 +46,8 @@ class Repertoire:
 
         self.constructor = Constructor(self.genome, relaxation, start, model.balance_rows)
         self.breeder = Breeder(self.genome, relaxation)
-        self.rolling = RollingHorizon.of(self.genome, relaxation)
         self.diver = None
-        if self.has_fractions and relaxation.resume:
+        if self.has_fractions and relaxation.resume and problem.is_linear:
             self.diver = Diver(self.breeder, start, self.constructor.optimum)
         self.repair = Move(Repairer(self.constructor).repair, work=5 * self.child_work)
 
@@ -66,14 +66,15 @@ class Repertoire:
 
         complete = Move(constructor.complete, work=5 * quick, size=1)
         if problem.has_many_curves:
-            if self.rolling:
-                return [Move(self.rolling.construct, work=5 * quick), *proofs]
             if self.model.largest_river * self.genome.periods > LONG_RIVER:
                 return [Move(constructor.owner_by_owner, work=5 * quick), *proofs]
             return [complete, *proofs]
         if self.diver:
             quick_dive = Move(self.diver.quick_dive, work=quick)
             return [quick_dive, Move(self.diver.thorough_dive, work=8 * quick), complete]
+        if problem.is_piecewise:
+            # The moves along the reaches soon gain more than a dive would have, in less time.
+            return [Move(constructor.round, work=quick / 2)]
         opening = [Move(constructor.round, work=quick / 2), complete]
         if not problem.is_linear:
             opening.append(Move(constructor.complete_with_care, work=15 * quick, size=1))
@@ -85,14 +86,18 @@ class Repertoire:
             return Move(failed.make, failed.work, size=WIDENING * failed.size)
         return None
 
+    def caught_up(self, child: Child, mother: Candidate, best: Candidate) -> Child:
+        """With what the best has gained since the child was begun, if that can simply be added."""
+        return child
+
     def moves(self) -> list[Move]:
         breeder, quick, problem = self.breeder, self.child_work, self.model.problem
-        moves = [Move(breeder.splice, work=quick / 2, weight=0.1)]
+        moves = [Move(breeder.splice, work=quick / 2, weight=0.1, needs_a_father=True)]
         if self.genome.open.any() or self.relaxation.has_surplus:
             moves += self._neighbourhoods()
-        if self.has_fractions and not (problem.is_linear or problem.has_many_curves):
+        if self.has_fractions and not (problem.is_stated_in_rows or problem.has_many_curves):
             moves.append(Move(self.constructor.round, work=quick / 2, weight=0.1))
-        if problem.curve_elements and not problem.is_linear:
+        if problem.curve_elements and not problem.is_stated_in_rows:
             moves.append(Move(breeder.polish, work=2 * quick, weight=0.2))
         if valves := ValveMoves.of(self.model, breeder):
             moves.append(Move(valves.redispatch, work=quick, weight=3.0))
@@ -102,19 +107,23 @@ class Repertoire:
         return moves
 
     def _neighbourhoods(self) -> list[Move]:
-        breeder, quick = self.breeder, self.child_work
-        is_linear = self.model.problem.is_linear
+        breeder, quick, problem = self.breeder, self.child_work, self.model.problem
         cells = self.genome.open.sum()
-        size = FIRST_SIZE + (SIZE_PER_ROOT * cells**0.5 if is_linear else 0)
-        makes = [breeder.shift, breeder.window, breeder.few_owners, breeder.crossover]
-        if self.has_fractions:
-            makes.append(breeder.relaxation_induced)
+        size = FIRST_SIZE + (SIZE_PER_ROOT * cells**0.5 if problem.is_linear else 0)
+        makes = [breeder.shift, breeder.window, breeder.few_owners]
         moves = [Move(make, work=3 * quick, size=size) for make in makes]
+        moves.append(Move(breeder.crossover, work=3 * quick, size=size, needs_a_father=True))
+        if self.has_fractions:
+            moves.append(Move(breeder.relaxation_induced, work=3 * quick, size=size))
         if self.diver:
             moves.append(Move(self.diver.outcross, work=3 * quick, size=size, weight=1.5))
         misses = self.model.misses
-        if cells and len(misses) and not is_linear:
+        if cells and len(misses) and not problem.is_stated_in_rows:
             moves.append(Move(partial(breeder.mend, misses=misses), work=quick, weight=1.5))
-        if self.rolling:
-            moves.append(Move(self.rolling.improve, work=12 * quick, weight=3.0))
+        if problem.is_piecewise and self.has_fractions:
+            owners = len(self.genome.open)
+            adjacent = self.model.adjacent_owners[:owners, :owners]
+            reaches = ReachMoves(self.genome, self.constructor.optimum, adjacent)
+            for reach in REACHES:
+                moves.append(Move(partial(reaches.rechoose, reach=reach), work=quick, weight=3.0))
         return moves

@@ -1,104 +1,185 @@
-"""A long horizon, decided a few periods at a time, with one refinement at the end."""
+"""A long horizon, searched a few periods at a time, so that the work grows with its length.
 
-from dataclasses import dataclass, replace
+The first schedule is made stage by stage. Each stage has the past as it was decided, its own periods
+in full, and the future in outline. After that, each move takes a window of the best schedule. Both
+are small problems, on which the ordinary moves are tried.
+"""
+
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from hydro.solver.memetic.child import MOVE_GAP, Child, Task, child_of
-from hydro.solver.memetic.genome import Genome, widened
+from hydro.solver.arrays import Floats
+from hydro.solver.budget import Budget
+from hydro.solver.memetic.child import Child, Task
+from hydro.solver.memetic.effort import Effort, Move
+from hydro.solver.memetic.repertoire import Repertoire
+from hydro.solver.model import Model
 from hydro.solver.program.candidate import Candidate
-from hydro.solver.program.curve import Detail, OperatingPoint
-from hydro.solver.search.branching import Branching, Subproblem, rechoose
-from hydro.solver.search.neighbourhood import Neighbourhood
-from hydro.solver.search.relaxation import Relaxation
+from hydro.solver.program.excerpt import Excerpt
+from hydro.solver.program.outlook import Outlook
+from hydro.solver.search.refinement import repriced
+from hydro.solver.search.relaxation import Relaxation, bound_from_duals, relax
 
-ELEMENTS_AT_ONCE = 450
-"""Of curves: about as many as a dive takes in a fraction of a second."""
-SHORTEST = 8
-"""Periods. In a shorter stage, no machine could be started for a good reason."""
+STAGE_VARIABLES = 9000
+STAGE_ELEMENTS = 450
+"""A stage has about so many variables, or elements of curves that need refining: as many as are
+relaxed and rounded in a fraction of a second."""
+SHORTEST = 12
+"""Periods. In a shorter stage, the outline of the future would be most of the work."""
 FEWEST_STAGES = 4
+FEWEST_PERIODS = 100
 """With fewer, it is not the length of the horizon that makes the problem large."""
-MARGIN = 6
-"""Flows and outputs are free for a stage's length over this on either side of it."""
-ATTEMPTS = 3
-NODES_PER_ATTEMPT = 30
-"""A stage that finds nothing undoes more of the past, looks further ahead, and branches more."""
-IMPROVED_STAGES = 4
-IMPROVING_NODES = 40
-"""So many stages in a row share one refinement, which takes longer than any of them."""
+MOST_UNDONE = 3
+"""A stage that finds nothing is merged with the one before, and so on for up to so many."""
+REPAIRS = 4
+"""So many tries follow the opening moves, before a stage has found nothing."""
+WINDOW_WORK = 12
+"""The work that a window gets, in its own quick children. Setting it up takes about two."""
+GOLDEN = (5**0.5 - 1) / 2
+"""Multiples of this, modulo 1, spread the windows evenly and keep those in a row far apart."""
 
 
-class Stage(NamedTuple):
-    first: int
-    end: int
-    look_ahead: int
-    """The periods after it, in which the choices are free and may be fractions."""
-    nodes: int
-
-
-@dataclass(frozen=True, eq=False)
-class RollingHorizon:
-    genome: Genome
+class Beginning(NamedTuple):
     relaxation: Relaxation
-    length: int
-    """Of a stage, in periods."""
+    """It has only a bound, which rests on the stages' prices."""
+    schedule: Candidate
 
-    @classmethod
-    def of(cls, genome: Genome, relaxation: Relaxation) -> "RollingHorizon | None":
-        length = ELEMENTS_AT_ONCE * genome.periods // max(1, genome.problem.curve_elements)
-        suits = SHORTEST <= length <= genome.periods / FEWEST_STAGES
-        return cls(genome, relaxation, length) if suits and not genome.problem.is_linear else None
 
-    def construct(self, task: Task) -> Child:
-        """Relax and fix: make the relaxation's choices integer, one stage after the other."""
-        near, start = self.relaxation.optimum, self.relaxation.rounded
-        assert near
-        assert start
-        for first in range(0, self.genome.periods, self.length):
-            for attempt in range(ATTEMPTS):
-                stage = Stage(
-                    first=first - attempt * self.length // 2,
-                    end=first + self.length,
-                    look_ahead=(attempt + 1) * self.length // 2,
-                    nodes=NODES_PER_ATTEMPT * attempt,
-                )
-                if moved := self._decide(task, start, near, stage):
-                    near = moved
-                    break
-            else:
-                return Child()
-        return child_of(Candidate.at(start.problem, near.point, start.duals), task, is_close=True)
+def stage_length(model: Model) -> int | None:
+    """In periods; None unless the horizon is long."""
+    problem = model.problem
+    share = STAGE_VARIABLES / problem.width
+    if not problem.is_stated_in_rows:
+        share = min(share, STAGE_ELEMENTS / problem.curve_elements)
+    length = max(SHORTEST, int(share * model.periods))
+    is_long = model.periods >= max(FEWEST_PERIODS, FEWEST_STAGES * length)
+    return length if is_long and problem.possible and problem.genes.any() else None
 
-    def improve(self, task: Task) -> Child:
-        """Fix and optimise: choose anew in several stages in a row."""
-        mother, near, length = task.mother, task.mother.operating_point, self.length
-        # From before the horizon, so that its first periods get their share.
-        begins = int(task.random.integers(-2 * length, self.genome.periods - length))
-        for first in range(begins, begins + IMPROVED_STAGES * length, length):
-            if -length < first < self.genome.periods:
-                stage = Stage(first, first + length, look_ahead=0, nodes=IMPROVING_NODES)
-                near = self._decide(task, mother, near, stage) or near
-        return child_of(Candidate.at(mother.problem, near.point, mother.duals), task, is_close=True)
 
-    def _decide(
-        self, task: Task, guide: Candidate, near: OperatingPoint, stage: Stage
-    ) -> OperatingPoint | None:
-        genome = self.genome
-        period = np.arange(genome.periods)
-        own = (stage.first <= period) & (period < stage.end)
-        later = (stage.end <= period) & (period < stage.end + stage.look_ahead)
-        neighbourhood = Neighbourhood(
-            near.point,
-            genes=genome.genes(genome.open & own),
-            fractions=genome.genes(genome.open & later),
-            periods=widened(own, self.length // MARGIN) | later,
+def stage_by_stage(model: Model, length: int, seed: int, budget: Budget) -> Beginning | None:
+    """None if some stage finds nothing. That proves nothing, since its past may be to blame."""
+    stages = _Stages(model, np.random.default_rng(seed), budget)
+    for first in range(0, model.periods, length):
+        budget.show(f"first schedule, period {first + 1} of {model.periods}", first / model.periods)
+        end = min(first + length, model.periods)
+        # Where even a stage's outline has no point, the outline may be too coarse.
+        tries = [(0, False), *((undone, True) for undone in range(MOST_UNDONE + 1))]
+        for undone, is_soft in tries:
+            if stages.decide(range(max(0, first - undone * length), end), is_soft=is_soft):
+                break
+        else:
+            return None
+    schedule = Candidate.at(model.problem, stages.point, stages.duals)
+    bound = bound_from_duals(stages.outlook.program, stages.relaxed_duals)
+    return Beginning(Relaxation(bound), schedule) if schedule.feasible else None
+
+
+class _Stages:
+    def __init__(self, model: Model, random: np.random.Generator, budget: Budget) -> None:
+        self.model = model
+        self.random = random
+        self.budget = budget
+        self.outlook = Outlook(model.problem, model.periods)
+        self.point = np.zeros(model.problem.width)
+        self.duals = np.zeros(model.problem.statement.height)
+        self.relaxed_duals = np.zeros(self.outlook.program.height)
+
+    def decide(self, periods: range, *, is_soft: bool) -> bool:
+        """Whether a schedule was found for these periods. If so, it is now the past."""
+        if self.budget.spent:
+            return False
+        excerpt = Excerpt.before_the_future(
+            self.model.problem, self.point, periods, self.outlook, is_soft=is_soft
         )
-        detail = Detail(near, both_sides=self.relaxation.has_surplus, linear=True)
-        gap = MOVE_GAP * abs(guide.objective)
-        point = rechoose(
-            Subproblem(guide, neighbourhood, detail),
-            Branching(stage.nodes, gap, task.draw_seed(), cutting_planes=False),
-            task.budget,
-        ).point
-        return None if point is None else replace(near, point=point[: len(near.point)])
+        relaxation = relax(excerpt.problem, self.budget)
+        if relaxation.rounded is None:
+            return False
+        repertoire = Repertoire(self.model.excerpt(excerpt), relaxation, relaxation.rounded)
+        found = self._first_schedule(repertoire)
+        if found is None:
+            return False
+        own = np.s_[: len(excerpt.rows)]
+        self.point = excerpt.lifted(found.point)
+        self.duals[excerpt.rows] = repriced(found, self.budget).duals[own]
+        self.relaxed_duals[excerpt.rows] = relaxation.rounded.duals[own]
+        return True
+
+    def _first_schedule(self, repertoire: Repertoire) -> Candidate | None:
+        nearest = repertoire.start
+        moves = [*repertoire.opening([]), *[repertoire.repair] * REPAIRS]
+        for number, move in enumerate(moves):
+            task = Task(nearest, nearest, self.random, move.size, number, np.inf, frozenset(), self.budget)
+            if (found := move.make(task).refined) is None:
+                continue
+            if found.feasible:
+                return found
+            nearest = found if nearest is repertoire.start or found.rank < nearest.rank else nearest
+        return None
+
+
+class RollingRepertoire(Repertoire):
+    """For a search that begins with a schedule, and has no relaxation of the whole to go by."""
+
+    def __init__(self, model: Model, relaxation: Relaxation, start: Candidate, length: int) -> None:
+        super().__init__(model, relaxation, start)
+        self.length = length
+        self.child_work *= length / model.periods
+
+    def opening(self, proofs: list[Move]) -> list[Move]:
+        return proofs
+
+    def moves(self) -> list[Move]:
+        return [Move(self.improve_a_window, work=WINDOW_WORK * self.child_work, needs_the_best=True)]
+
+    def caught_up(self, child: Child, mother: Candidate, best: Candidate) -> Child:
+        """Windows that are far apart change different variables, so their changes add up."""
+        if child.refined is None or best is mother:
+            return child
+        found = child.refined
+        point = best.point + (found.point - mother.point)
+        both = Candidate.at(best.problem, point, best.duals + (found.duals - mother.duals))
+        return Child(both, both) if both.rank < found.rank else child
+
+    def improve_a_window(self, task: Task) -> Child:
+        periods = self._window(task)
+        excerpt = Excerpt.within(task.mother, periods)
+        model = self.model.excerpt(excerpt)
+        relaxation = relax(excerpt.problem, task.budget)
+        if relaxation.rounded is None:
+            return Child()
+        start = repriced(excerpt.lowered(task.mother), task.budget)
+        best = _improved(Repertoire(model, relaxation, relaxation.rounded), start, task)
+        if best is start:
+            return Child()
+        # The water's prices stay those of the first schedule, which had the future in view.
+        duals: Floats = task.mother.duals.copy()
+        duals[excerpt.rows[model.balance_rows]] = repriced(best, task.budget).duals[model.balance_rows]
+        child = Candidate.at(self.model.problem, excerpt.lifted(best.point), duals)
+        return Child(child, child)
+
+    def _window(self, task: Task) -> range:
+        periods = self.model.periods
+        middle = int(task.number * GOLDEN % 1 * periods)
+        first = int(np.clip(middle - self.length // 2, 0, periods - self.length))
+        return range(first, first + self.length)
+
+
+def _improved(repertoire: Repertoire, best: Candidate, task: Task) -> Candidate:
+    """A short search with one member: each child that is better takes its place."""
+    moves = [move for move in repertoire.moves() if not move.needs_a_father]
+    effort = Effort(moves) if moves else None
+    budget = task.budget
+    enough = budget.work + WINDOW_WORK * repertoire.child_work
+    while effort and budget.work < enough and not budget.spent:
+        move = effort.next()
+        before = budget.work
+        own = replace(task, mother=best, father=best, size=move.size, cutoff=best.objective, known=frozenset([best.genes]))
+        found = move.make(own).refined
+        gain = best.objective - found.objective if found and found.feasible else 0.0
+        budget.work += repertoire.child_work / 10
+        effort.record(move, move.work, budget.work - before, gain)
+        if found and gain > 0:
+            best = found
+    return best

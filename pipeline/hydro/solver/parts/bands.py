@@ -1,5 +1,6 @@
 """The ways in which a plant, a turbine or a pump can run: stopped, or in one band of flow."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,8 +11,7 @@ from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.candidate import TOLERANCE
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import Axes
-from hydro.solver.program.program import Program
-from hydro.solver.program.statement import Statement
+from hydro.solver.program.statement import Narrower, Statement
 
 NOT_YET_KNOWN = 1e15
 """Stands in for a bound of an output until its curve has narrowed it."""
@@ -175,14 +175,14 @@ def define_bands(
     may_trickle = nears_zero & np.asarray(idles)[..., None]
     trickle = np.where(may_trickle, stopped_below, -1.0)
 
-    def keep_clear_of_a_stop(step: Program, point: Floats) -> None:
+    def keep_clear_of_a_stop(point: Floats) -> Iterator[Narrower]:
         """So that the verifier sees a stop just where we do, a flow is 0 or well above it."""
         now = flow.at(point)
         # A rating that stands for "no limit" is not the scale of the verifier's tolerance.
         scale = np.clip(rating, 1, max(1e4, 100 * now.max()))[:, None, None]
         least = np.minimum(CLEARANCE * TOLERANCE * scale, high) * share.at(point)
-        step.restrict(flow[may_seem_stopped], low=least[may_seem_stopped])
-        step.restrict(flow[(now > 0) & (now <= trickle)], high=0.0)
+        yield Narrower(flow[may_seem_stopped], low=least[may_seem_stopped])
+        yield Narrower(flow[(now > 0) & (now <= trickle)], high=0.0)
 
     if may_seem_stopped.any() or may_trickle.any():
         program.step_guards.append(keep_clear_of_a_stop)

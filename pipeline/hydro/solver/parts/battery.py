@@ -80,6 +80,7 @@ class _Batteries:
         high = most.outer + system.leeway * least_scale
         size = self.initial[:, None] + system.scales.power * horizon.hours * horizon.periods
         self.energy = program.variables("battery_stored", self.axes, low, high, size=size)
+        program.stores.append(self.energy)
         for limit in (least, most):
             system.limits.bounded(limit, self.energy, lambda _: least_scale)
 

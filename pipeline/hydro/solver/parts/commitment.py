@@ -24,10 +24,13 @@ class Timing(NamedTuple):
     start_cost: Floats
 
     @property
+    def has_minimum(self) -> Flags:
+        return (self.min_up > 1) | (self.min_down > 1) | (self.up_left + self.down_left > 0)
+
+    @property
     def matters(self) -> Flags:
         """Whether a start or a stop has any consequence."""
-        has_minimum = (self.min_up > 1) | (self.min_down > 1)
-        return (self.start_cost > 0) | has_minimum | (self.up_left + self.down_left > 0)
+        return (self.start_cost > 0) | self.has_minimum
 
 
 class Commitment(NamedTuple):
@@ -96,6 +99,8 @@ def define_commitment(
     start = program.maximum("start", axes, rise[..., None], integer=True)
     commitment = Commitment(start, stop=start - rise)
     system.accounts.charge(start * timing.start_cost[member, None])
+    # Without a minimum time the rows only cap the starts, which their cost does anyway.
+    counted = ((how_many(timing.has_minimum) > 0) | always)[:, None]
     if not counted.any():
         return commitment
 

@@ -63,15 +63,6 @@ class Plants:
         )
         system.outputs.report_total(hydro_mw=self.power)
 
-    @property
-    def largest_river(self) -> int:
-        """How many plants it has."""
-        below = self.reservoirs.downstream
-        mouth = np.where(below < 0, np.arange(len(below)), below)
-        while (mouth != mouth[mouth]).any():
-            mouth = mouth[mouth]
-        return int(np.bincount(mouth).max())
-
     def take_output_from(self, turbines: Linear) -> None:
         """In a candidate, the output of a plant with turbines is just what they give."""
         own = self.bands.is_open & self.has_turbines[:, None, None]

@@ -99,6 +99,7 @@ class Reservoirs:
             self.volume_max.outer + leeway,
             size=system.scales.volume,
         )
+        system.program.stores.append(self.volume)
         system.limits.bounded(volume_min, self.volume, self.scale_at)
         system.limits.bounded(self.volume_max, self.volume, self.scale_at)
         system.limits.mention("plants", "volume_min", self._is_empty)

@@ -8,6 +8,7 @@ A curve has four models of itself, from the safest to the most local:
     linearise         with the genes fixed, the tangent; for the steps of refinement
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from enum import Enum, auto
 from typing import Any, Self
@@ -33,6 +34,18 @@ class Elementwise:
             return value[key] if is_array else value
 
         return replace(self, **{f.name: part(getattr(self, f.name)) for f in fields(self)})
+
+    def substituted(self, substitute: Callable[[Linear], Linear]) -> Self:
+        """With each of its expressions put through this function."""
+
+        def changed(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(changed, value))
+            if isinstance(value, Elementwise):
+                return value.substituted(substitute)
+            return substitute(value) if isinstance(value, Linear) else value
+
+        return replace(self, **{f.name: changed(getattr(self, f.name)) for f in fields(self)})
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from hydro.solver.arrays import Flags, Floats, Ints
 
@@ -111,6 +112,17 @@ class Block:
         own[self.present] = values[self.numbers]
         return own
 
+    def series(self) -> Ints:
+        """For each entry that is present: a number that it shares with itself in other periods."""
+        entries = np.nonzero(self.present)
+        labelled = len(self.axes.shape)
+        timeless = [one for one in self.axes.coordinates if not one.is_period]
+        places = [*(one.places[entries[:labelled]] for one in timeless), *entries[labelled:]]
+        key = np.zeros(len(entries[0]), np.int64)
+        for place in places:
+            key = key * (place.max() + 1) + place
+        return np.unique(key, return_inverse=True)[1]
+
     def labels(self) -> Iterator[list[str]]:
         """Those of each entry that is present, in the program's order."""
         labelled = len(self.axes.shape)
@@ -123,3 +135,13 @@ class Block:
             labels += [one.labels[one.places[place]] for one in self.axes.coordinates]
             labels += [str(entry[axis] + 1) for axis in numbered]
             yield [label for label in labels if label is not None]
+
+
+def last_period(matrix: sparse.csr_array, period: Ints) -> Ints:
+    """By row: the latest period of its variables."""
+    last = np.full(matrix.shape[0], NO_PERIOD)
+    row = np.repeat(np.arange(len(last)), np.diff(matrix.indptr))
+    np.maximum.at(last, row, period[matrix.indices])
+    return last
+
+

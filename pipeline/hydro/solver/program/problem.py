@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
 from hydro.solver.program.derived import Maximum
+from hydro.solver.program.names import last_period
 from hydro.solver.program.narrowing import propagate, tighten_coefficients
 from hydro.solver.program.products import Products
 from hydro.solver.program.program import Program, RowKind
@@ -64,6 +65,16 @@ class Problem:
         return all(curve.is_cost for curve in self.curves)
 
     @cached_property
+    def is_stated_in_rows(self) -> bool:
+        """Whether it is linear, or as good as that while power is worth having."""
+        return all(curve.is_cost or curve.is_stated_in_rows for curve in self.curves)
+
+    @property
+    def is_piecewise(self) -> bool:
+        """Whether it has curves other than costs, and its rows describe all of those."""
+        return self.is_stated_in_rows and not self.is_linear
+
+    @cached_property
     def has_nonconvex_cost(self) -> bool:
         return any(curve.is_nonconvex_cost for curve in self.curves)
 
@@ -75,7 +86,7 @@ class Problem:
 
     @property
     def has_many_curves(self) -> bool:
-        return self.curve_elements > MANY_CURVES and not self.is_linear
+        return self.curve_elements > MANY_CURVES and not self.is_stated_in_rows
 
     @property
     def has_huge_ranges(self) -> bool:
@@ -128,7 +139,7 @@ class Problem:
     @cached_property
     def ranges(self) -> Floats:
         """By variable: how far it can move. Never 0, so that it can be divided by."""
-        return np.clip(self._padded.high - self._padded.low, 1e-9, self.statement.size)
+        return np.clip(self.padded.high - self.padded.low, 1e-9, self.statement.size)
 
     def with_auxiliaries(self, moving: Flags) -> Flags:
         """These variables, and the auxiliary ones that change with them."""
@@ -137,6 +148,14 @@ class Problem:
         for _ in range(NESTING):
             moving = moving | self.auxiliary & (rows.T @ (rows @ moving) > 0)
         return moving
+
+    def rows_with(self, variables: Flags) -> Flags:
+        """By row: whether it has one of these."""
+        return np.asarray(self._stated_rows @ variables > 0)
+
+    @cached_property
+    def last_period_of_rows(self) -> Ints:
+        return last_period(self.statement.constraints().matrix, self.period)
 
     def tied_to(self, variables: Flags) -> Flags:
         """The variables that share a row with one of these."""
@@ -172,10 +191,11 @@ class Problem:
 
     def with_choices_of(self, point: Floats, *, with_objective: bool = True) -> Program:
         """The rows as they were stated, without the curves, and with the integers fixed."""
-        program = self._padded.copy(with_objective=with_objective)
+        program = self.padded.copy(with_objective=with_objective)
         program.low[program.integer] = program.high[program.integer] = point[program.integer]
         for guard in self.statement.step_guards:
-            guard(program, point)
+            for narrower in guard(point):
+                program.restrict(*narrower)
         return self._within_radius(program)
 
     def _narrow(self) -> bool:
@@ -204,7 +224,7 @@ class Problem:
         return True
 
     @cached_property
-    def _padded(self) -> Program:
+    def padded(self) -> Program:
         """The stated rows, in a box that is wider than the narrowed one by about a tenth.
 
         So no narrowed bound can bind, which would take a share of some price.
@@ -226,6 +246,10 @@ class Problem:
     @cached_property
     def _all_rows(self) -> sparse.csr_array:
         return abs(self.narrowed.constraints().matrix)
+
+    @cached_property
+    def _stated_rows(self) -> sparse.csr_array:
+        return abs(self.statement.constraints().matrix)
 
     @cached_property
     def _defining_rows(self) -> sparse.csr_array:

@@ -221,6 +221,13 @@ class Program:
             self.height += count
         return block
 
+    def replace_cones_by_tangents(self) -> None:
+        """Which makes it linear, and only widens it."""
+        for cones in self.cones:
+            tangents, axes = cones.tangents()
+            self.require(f"{cones.name}.tangent", axes, tangents, low=0)
+        self.cones = []
+
     def minimise(self, value: Linear) -> None:
         """Add the sum of these expressions to the objective."""
         self._new_costs.append(value)

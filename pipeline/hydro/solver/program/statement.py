@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,14 @@ class Choice:
     most: Floats
     owner: Ints
     """By thing. Things that work closely together, such as a plant's turbines, have one owner."""
+
+
+class Narrower(NamedTuple):
+    """Narrower bounds for some plain variables."""
+
+    variables: Linear
+    low: ArrayLike = -np.inf
+    high: ArrayLike = np.inf
 
 
 class Statement(Program):
@@ -48,8 +57,10 @@ class Statement(Program):
         """Each adds rows that follow from the others, and that help to narrow the bounds."""
         self.valid_inequalities: list[Callable[[Products], object]] = []
         """Each adds rows over products that follow from the others, and that tighten the bound."""
-        self.step_guards: list[Callable[[Program, Floats], None]] = []
+        self.step_guards: list[Callable[[Floats], Iterable[Narrower]]] = []
         """Each keeps a step from a point clear of an edge that the relaxation may touch."""
+        self.stores: list[Linear] = []
+        """Variables that hold what is stored, and so tie each period to all that follow."""
         self.shared = dict(shared or {})
         self._first_stated: dict[str, tuple[Axes, Linear]] = {}
         self._owners: dict[str, int] = {}
@@ -58,6 +69,18 @@ class Statement(Program):
     def never_shared(self) -> list[str]:
         """The names in `shared` that no part has stated."""
         return sorted(self.shared.keys() - self._first_stated.keys())
+
+    @property
+    def owner_count(self) -> int:
+        return len(self._owners)
+
+    @property
+    def is_stored(self) -> Flags:
+        """By variable."""
+        is_stored = np.zeros(self.width, np.bool_)
+        for variables in self.stores:
+            is_stored[variables.column] = True
+        return is_stored
 
     def owners(self, names: Iterable[str]) -> Ints:
         """A number for each owner of genes. A name has the same one in every scenario."""

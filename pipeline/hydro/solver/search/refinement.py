@@ -66,18 +66,20 @@ LEAST_COST = Goal()
 ANY_FEASIBLE = Goal(with_objective=False)
 
 
-def develop(start: Candidate, budget: Budget, cutoff: float = np.inf) -> Candidate | None:
+def develop(start: Candidate, budget: Budget, cutoff: float = np.inf, *, is_close: bool = False) -> Candidate | None:
     """Refine a candidate that may be far from its optimum. None if it cannot undercut `cutoff`.
 
     The first step is on the convexified curves, on which outputs may fall short. With concave
-    curves and power worth having they do not, and that step is the answer.
+    curves and power worth having they do not, and that step is the answer. A candidate that
+    `is_close` comes from such a step already, and needs only the tangents.
     """
-    if start.problem.is_linear:
+    problem = start.problem
+    if problem.is_linear or (is_close and not problem.is_stated_in_rows):
         return refine(start, budget, cutoff)
     sketch = convex_step(start, budget)
     if sketch is None or sketch.objective >= cutoff:
         return None
-    if sketch.violation <= CONVERGED and not start.problem.has_nonconvex_cost:
+    if sketch.violation <= CONVERGED and not problem.has_nonconvex_cost:
         return sketch
     refined = refine(sketch, budget)
     if refined and refined.feasible and not has_surplus(sketch):

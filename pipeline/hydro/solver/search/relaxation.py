@@ -71,10 +71,22 @@ def relax(problem: Problem, budget: Budget) -> Relaxation:
     return Relaxation(max(first.bound, second.bound), best.optimum, best.rounded, has_surplus=True)
 
 
-def tightened_bound(problem: Problem, budget: Budget) -> float:
-    """From the relaxation with its valid inequalities, which is several times as large."""
-    program = problem.relaxed(Detail(), tightened=True)
+def relaxed_bound(problem: Problem, budget: Budget, *, tightened: bool) -> float:
+    """The bound alone. A `tightened` relaxation is closer, and several times as large."""
+    program = problem.relaxed(Detail(), tightened=tightened)
     return lowered(solve_conic(program, budget, leeway=BOUND_LEEWAY, accuracy=BOUND_ACCURACY).bound)
+
+
+def bound_from_duals(program: Program, duals: Floats) -> float:
+    """Of a linear relaxation, by weak duality, for any y:  y·b + the least of (c − Aᵀy)·x"""
+    matrix, floor, ceiling, _ = program.constraints()
+    side = np.where(duals > 0, floor, ceiling)
+    duals = np.where(np.isfinite(side), duals, 0.0)
+    gradient, constant = program.objective()
+    reduced = gradient - matrix.T @ duals
+    cheapest = np.minimum(reduced * program.low, reduced * program.high)
+    terms = np.concatenate([[constant], duals * np.where(duals != 0, side, 0.0), cheapest])
+    return lowered(float(terms.sum() - BOUND_LEEWAY * np.abs(terms).sum()))
 
 
 def solve_convex(
@@ -108,7 +120,8 @@ def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
     program.integer = program.integer.copy()
     program.integer[: problem.width] &= ~problem.auxiliary
     # The simplex method leaves a basis to dive from, but is slow on envelopes.
-    simplex = not problem.curves and program.constraints().matrix.nnz < MANY_WEIGHTS
+    has_envelopes = not all(curve.is_stated_in_rows for curve in problem.curves)
+    simplex = not has_envelopes and program.constraints().matrix.nnz < MANY_WEIGHTS
     solution = (solve_linear if simplex else solve_conic)(program, budget, leeway=BOUND_LEEWAY)
     if solution.point is None and simplex and not budget.spent:
         solution = solve_conic(program, budget, leeway=BOUND_LEEWAY)
