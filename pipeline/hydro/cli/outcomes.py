@@ -35,8 +35,9 @@ def summarise(run: "Solved", batch: Batch) -> bool:
         figures.append(f"penalties {run.penalty_cost:,.2f}")
     if f"{run.objective:.2f}" != f"{run.cost:.2f}":
         figures.append(f"objective {run.objective:,.2f}")
-    if run.gap is not None:
-        figures.append(f"proven gap {run.gap:.4%}")
+    if run.gap is not None and run.objective is not None and run.lower_bound is not None:
+        # Once the power is sold the objective may be near 0, and a share of it says little.
+        figures.append(f"proven gap {run.objective - run.lower_bound:z,.2f} ({run.gap:.4%})")
     log.info("%s: %s, in %.2f s. %s", title, ", ".join(figures), run.seconds, run.message)
     return True
 

@@ -23,6 +23,10 @@ TimeLimit = Annotated[
 Gap = Annotated[
     float | None, Option(help="memetic: stop at this proven gap; 0.01 is 1%. Default: 0.00001.")
 ]
+AbsGap = Annotated[
+    float | None,
+    Option(metavar="MONEY", help="memetic: stop once no schedule can be better by more than this."),
+]
 Cold = Annotated[bool, Option("--cold", help="memetic: do not start from the relaxation.")]
 Penalty = Annotated[str | None, Option(help="static, dynamic: fixed (default) or adaptive.")]
 Crossover = Annotated[
@@ -50,6 +54,7 @@ def _options(
     generations: Generations = None,
     time_limit: TimeLimit = None,
     gap: Gap = None,
+    abs_gap: AbsGap = None,
     cold: Cold = False,
     penalty: Penalty = None,
     crossover: Crossover = None,
