@@ -43,7 +43,7 @@ def evening(tmp_path, out, run):
 def test_the_history_has_each_period_with_its_limits_and_its_cost(run, out):
     query = """
         SELECT power_mw, energy_mwh, power_max_mw, charge_max_mw, battery_mw, period_cost
-        FROM batteries JOIN system_schedule USING (run_id, period) ORDER BY period"""
+        FROM battery_schedule JOIN system_schedule USING (run_id, period) ORDER BY period"""
     assert history.query(out, query).rows == [
         (-10, 68, 10, 10, -10, -600),
         (0, 68, 0, 0, 0, 0),

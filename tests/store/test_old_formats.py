@@ -102,7 +102,7 @@ def test_the_migration_of_format_2_only_adds(tmp_path, caplog):
     before = {name: read(name) for (name,) in stored(out, "SHOW TABLES")}
     assert history.query(out, "SELECT battery_mwh FROM published_days").rows == [(0,)] * 3
     assert stored(out, "FROM bookkeeping.format") == [(3,)]
-    assert stored(out, "SELECT count(*) FROM batteries") == [(0,)]
+    assert stored(out, "SELECT count(*) FROM battery_schedule") == [(0,)]
     for name, (columns, rows) in before.items():
         new_columns, new_rows = read(name)
         assert new_columns[: len(columns)] == columns
