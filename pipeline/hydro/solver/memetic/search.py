@@ -25,12 +25,19 @@ from hydro.solver.search.relaxation import Relaxation
 
 
 def search(
-    model: Model, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
+    model: Model,
+    relaxation: Relaxation,
+    options: Options,
+    seed: int,
+    budget: Budget,
+    cores: int,
+    first: Candidate | None = None,
 ) -> Outcome:
+    """`first` is a schedule that the population begins with."""
     with ThreadPoolExecutor(min(cores, AT_ONCE)) as threads:
         jobs = Jobs(threads)
         try:
-            return Search(model, relaxation, options, seed, budget, jobs).run()
+            return Search(model, relaxation, options, seed, budget, jobs).run(first)
         finally:
             jobs.call_off()
 
@@ -68,8 +75,10 @@ class Search:
             self.incumbent, repertoire, prover, self.stopping, jobs, random, budget
         )
 
-    def run(self) -> Outcome:
+    def run(self, first: Candidate | None = None) -> Outcome:
         incumbent = self.incumbent
+        if first:
+            incumbent.admit(Child(first, first))
         self._find_a_first_schedule()
         while not (stopped := self.why_stop()):
             self._breed_a_generation()
