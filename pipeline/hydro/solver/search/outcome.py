@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from hydro.solver.arrays import Floats
 from hydro.solver.program.candidate import TOLERANCE, Candidate
 
@@ -20,6 +22,10 @@ class Outcome:
     """Why, worded to follow "The search"."""
     discarded_bounds: int = 0
     """How many a schedule has shown to be false. Each is a fault in an engine or an envelope."""
+
+
+NO_SCHEDULE = Outcome(None, np.inf, None, np.zeros((0, 3)), 0, "")
+"""Of a case whose relaxation has no point."""
 
 
 def gap_of(objective: float, bound: float) -> float:

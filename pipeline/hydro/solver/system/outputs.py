@@ -43,6 +43,13 @@ class Outputs:
 
             self.report(outputs.SYSTEM.name, (), **{name: total})
 
+    def expression(self, table: str, name: str) -> Linear:
+        """Of a column that one part reports, as a linear expression."""
+        [column] = self._columns[table, name]
+        if not isinstance(column, Linear):
+            raise TypeError(f"The column {name} of {table} is no linear expression")
+        return column
+
     def schedule(self, candidate: Candidate) -> Schedule:
         return Schedule(**{name: self._frame(table, candidate) for name, table in TABLES.items()})
 
