@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from hydro.case import COLUMNS, Case, Settings
+from hydro.case import COLUMNS, EARLIER_PLAN, Case, Settings
 from hydro_schemas.inputs import INPUTS
 
 ROOT = Path(__file__).parents[1]
@@ -33,7 +33,9 @@ def make_case(name="tiny", *, periods=None, **parts):
     """A case from settings and from tables given as lists of rows, without any validation.
 
     `load` may be a list of numbers, and `inflows` a list of numbers for each plant.
+    `earlier_plan` has, for each name, its columns from period 0 on.
     """
+    plan = _plan(parts.pop("earlier_plan", {}))
     tables = {table: parts.pop(table, []) for table in COLUMNS}
     if isinstance(tables["inflows"], dict):
         tables["inflows"] = [
@@ -49,7 +51,17 @@ def make_case(name="tiny", *, periods=None, **parts):
     if tables["plants"]:
         parts = {"volume_unit": "1e4m3", "flow_unit": "1e4m3/h", **parts}
     frames = {table: _frame(table, rows) for table, rows in tables.items()}
-    return Case(name, Settings(periods, **parts), frames)
+    return Case(name, Settings(periods, **parts), frames, earlier_plan=plan)
+
+
+def _plan(by_name):
+    rows = [
+        {"period": period, "name": name} | dict(zip(columns, values, strict=True))
+        for name, columns in by_name.items()
+        for period, values in enumerate(zip(*columns.values(), strict=True))
+    ]
+    data = {column: [row.get(column) for row in rows] for column in EARLIER_PLAN}
+    return pl.DataFrame(data, schema=EARLIER_PLAN, strict=False).sort("period", "name")
 
 
 def _frame(table, rows):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from hydro.prose import listing, named_periods, runs, time_span
 from hydro.tables import Tables, check_names
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
+from hydro_schemas.kinds import KINDS
 from hydro_schemas.settings import SETTINGS
 
 CASE_FORMAT = 3
@@ -33,6 +34,14 @@ del COLUMNS["load"]["bus"]
 COLUMNS["bus_loads"] = {"period": pl.Int64(), "bus": pl.String(), "load_mw": pl.Float64()}
 # At the end of the periods -1, -2, …, as far as `changes` looks back. Period 0 is volume_initial.
 COLUMNS["past_volumes"] = {"plant": pl.String(), "period": pl.Int64(), "volume": pl.Float64()}
+
+# A row per period and thing, blank where a column is not one of the thing's decisions.
+EARLIER_PLAN: dict[str, pl.DataType] = {
+    "period": pl.Int64(),
+    "name": pl.String(),
+    "on": pl.Boolean(),
+    **{decision.name: pl.Float64() for kind in KINDS for decision in kind.decisions},
+}
 
 # What came after format 1 is stored only where it is used, so that an old case keeps its hash.
 _ALWAYS_STORED = {name for name, table in inputs.INPUTS.items() if table.since == 1}
@@ -62,6 +71,7 @@ class Settings:
     reserve_short_cost: float | None = None
     market_bus: str | None = None
     reserve_within_ramps: bool = False
+    replan_cost: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +91,10 @@ class Case(Tables):
     tables: Mapping[str, pl.DataFrame]
     after_run_id: str | None = None
     """The run whose state it starts from. Like the name, it is no part of the hash."""
+    earlier_plan: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=EARLIER_PLAN))
+    """What that run decided, from period 0 for as far as it reaches. `on` is given for whatever
+    starts and stops. It is part of the hash only with a `replan_cost`, since without one it
+    changes no schedule's objective."""
 
     def with_tables(self, **tables: pl.DataFrame) -> "Case":
         """The same case with these tables in place of its own."""
@@ -96,6 +110,8 @@ class Case(Tables):
     def has_penalties(self) -> bool:
         """Whether any limit may give way at a price."""
         settings = self.settings
+        if settings.replan_cost and self.earlier_plan.height:
+            return True
         return (settings.unserved_cost, settings.reserve_short_cost) != (None, None) or any(
             prices.count()
             for prices in (
@@ -146,14 +162,15 @@ class Case(Tables):
         """The case as it is stored and as it travels to a worker."""
         header = {"format_version": CASE_FORMAT, "case_name": self.name, "case_hash": self.hash}
         origin = {"after_run_id": self.after_run_id} if self.after_run_id else {}
-        return _compact(header | origin | self._content)
+        return _compact(header | origin | self._content | self._earlier_plan)
 
     @classmethod
     def from_document(cls, document: dict[str, Any]) -> "Case":
         """The case whose `json`, once parsed, is this document."""
         tables = {name: _restored(name, document["tables"]) for name in COLUMNS}
         settings = Settings(**document["settings"])
-        return cls(document["case_name"], settings, tables, document.get("after_run_id"))
+        plan = pl.DataFrame(document.get("earlier_plan"), schema=EARLIER_PLAN)
+        return cls(document["case_name"], settings, tables, document.get("after_run_id"), plan)
 
     @cached_property
     def _content(self) -> dict[str, Any]:
@@ -167,7 +184,13 @@ class Case(Tables):
             for name in COLUMNS
             if self[name].height or name in _ALWAYS_STORED
         }
-        return {"settings": settings, "tables": tables}
+        priced = self._earlier_plan if self.settings.replan_cost else {}
+        return {"settings": settings, "tables": tables} | priced
+
+    @property
+    def _earlier_plan(self) -> dict[str, Any]:
+        plan = self.earlier_plan
+        return {"earlier_plan": plan.to_dict(as_series=False)} if plan.height else {}
 
 
 def _stored(name: str, frame: pl.DataFrame) -> dict[str, list[Any]]:

@@ -76,6 +76,15 @@ SETTINGS = Table(
                 default=False,
             ),
         ),
+        *since(
+            3,
+            amount(
+                "replan_cost",
+                "currency",
+                "Penalty for each start or stop that is added to the run of `--after`, or dropped.",
+                default=0,
+            ),
+        ),
     ),
 )
 

@@ -93,6 +93,9 @@ def after(tmp_path_factory):
     def unit(on):
         return {"on": on, "power_mw": 40.0 * on}
 
+    def machine(on):
+        return {"on": on, "discharge": 5.0 * on}
+
     schedule = Schedule(
         hydro=table(
             "plant",
@@ -103,8 +106,8 @@ def after(tmp_path_factory):
             },
         ),
         thermal=table("unit", lambda t: {"Gas": unit(t > 8), "Oil": unit(True)}),
-        turbines=table("turbine", lambda t: {"G1": {"on": False}, "G2": {"on": t > 10}}),
-        pumps=table("pump", lambda t: {"P1": {"on": t < 6}}),
+        turbines=table("turbine", lambda t: {"G1": machine(False), "G2": machine(t > 10)}),
+        pumps=table("pump", lambda t: {"P1": machine(t < 6)}),
         canals=table("canal", lambda t: {"Ladder": {"flow": 1 + t / 100}}),
     )
     case = read(daily(tmp_path_factory.mktemp("earlier")), day=DAY)

@@ -14,7 +14,7 @@ from hydro.solver.options import Options
 from hydro.solver.program.candidate import TOLERANCE
 from hydro.solver.program.narrowing import propagate
 from hydro.solver.program.program import Program
-from hydro.solver.search.outcome import Outcome, is_disproved
+from hydro.solver.search.outcome import NO_SCHEDULE, Outcome, is_disproved
 from hydro.solver.search.relaxation import relax
 
 LEEWAY = 0.8 * TOLERANCE
@@ -42,15 +42,32 @@ def solve_case(
 
 
 def solve_model(model: Model, options: Options, seed: int, budget: Budget, cores: int) -> Outcome:
-    relaxation = relax(model.problem, budget)
-    if relaxation.bound == np.inf:
-        return Outcome(None, np.inf, None, np.zeros((0, 3)), 0, "")
-    outcome: Outcome = _method(options).search(model, relaxation, options, seed, budget, cores)
+    outcome = _search(model, options, seed, budget, cores)
     if outcome.best is None:
         return outcome
     if is_disproved(outcome.bound, outcome.best):
         return replace(outcome, bound=-np.inf, discarded_bounds=outcome.discarded_bounds + 1)
     return replace(outcome, bound=min(outcome.bound, outcome.best.objective))
+
+
+def _search(model: Model, options: Options, seed: int, budget: Budget, cores: int) -> Outcome:
+    # The paper's methods are a baseline, which a start from a better schedule would hide.
+    if options.method == "memetic" and _has_an_earlier_plan(model):
+        from hydro.solver.replanning import replan
+
+        return replan(model, options, seed, budget, cores)
+    relaxation = relax(model.problem, budget)
+    if relaxation.bound == np.inf:
+        return NO_SCHEDULE
+    outcome: Outcome = _method(options).search(model, relaxation, options, seed, budget, cores)
+    return outcome
+
+
+def _has_an_earlier_plan(model: Model) -> bool:
+    """Of a model of one case, and not of one that a diagnosis has stated."""
+    if len(model.scenarios) > 1 or model.system.elastic:
+        return False
+    return bool(model.system.case.earlier_plan.height)
 
 
 def _method(options: Options) -> ModuleType:

@@ -15,6 +15,7 @@ from hydro.verifier.replay.river import River
 from hydro.verifier.replay.worth import worth_of_water
 from hydro.verifier.rules import grid, machines, power, water
 from hydro.verifier.rules.cost import cost
+from hydro.verifier.rules.replan import replan
 from hydro.verifier.tolerance import TOLERANCE
 
 __all__ = [
@@ -28,7 +29,7 @@ __all__ = [
     "worth_of_water",
 ]
 
-_OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES)
+_OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES, replan)
 RULES = (*_OF_THE_SCHEDULE, cost)
 
 

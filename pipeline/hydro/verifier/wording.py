@@ -64,7 +64,9 @@ def _line(misses: list[Miss], case: Case) -> str:
     periods = {miss.period for miss in misses if miss.period}
     when = case.when(periods)
     several = len(periods) > 1
-    if what := _SHORTFALLS.get(worst.rule):
+    if worst.rule == "replan":
+        amount = "starts or stops differ from the earlier plan's"
+    elif what := _SHORTFALLS.get(worst.rule):
         amount = f"{what}, {'up to ' * several}{worst.limit - worst.value:,.6g} MW"
     else:
         amount = f"{'at worst ' * several}{worst.value:,.7g}, where the limit is {worst.limit:,.7g}"

@@ -58,6 +58,7 @@ BATTERY = Kind(
     limits=_INPUT.select("power_max_mw", "charge_max_mw"),
     context=_INPUT.select("energy_min_mwh", "energy_max_mwh"),
     figures=_OUTPUT.select("power_mw", "energy_mwh"),
+    decisions=_OUTPUT.select("power_mw"),
     power=Power(
         "Batteries",
         Field("battery_mw", "number", "Discharge less charge of all batteries.", "MW", since=3),

@@ -36,5 +36,6 @@ CANAL = Kind(
     takes_wishes=True,
     context=_INPUT.select("plant"),
     figures=_OUTPUT.select("flow"),
+    decisions=_OUTPUT.select("flow"),
     releases={"discharge": "flow"},
 )

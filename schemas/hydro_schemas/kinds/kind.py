@@ -57,6 +57,8 @@ class Kind:
     """The fields of the input that the history repeats beside each row of the output."""
     figures: tuple[Field, ...] = ()
     """The columns of the output that say what a thing does, for an export and a difference."""
+    decisions: tuple[Field, ...] = ()
+    """The columns of the output that an operator sets, and that a re-plan starts from."""
     power: Power | None = None
     releases: Mapping[str, str] = field(default_factory=dict)
     """By column of `releases`, the column of the output that `--after` carries into it."""

@@ -119,6 +119,7 @@ PLANT = Kind(
     level_limits=_INPUT.select("level_min", "level_max"),
     takes_wishes=True,
     figures=_OUTPUT.select("power_mw", "discharge", "spill", "level", "volume"),
+    decisions=_OUTPUT.select("discharge", "spill"),
     power=Power("Hydro", number("hydro_mw", "MW", "Output of all plants.")),
     releases={"discharge": "discharge", "spill": "spill"},
 )

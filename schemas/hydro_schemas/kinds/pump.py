@@ -62,6 +62,7 @@ PUMP = Kind(
     limits=_INPUT.select("discharge_min", "discharge_max"),
     context=_INPUT.select("plant"),
     figures=_OUTPUT.select("power_mw", "discharge"),
+    decisions=_OUTPUT.select("discharge"),
     power=Power(
         "Pumping",
         Field("pump_mw", "number", "Power taken by all pumps.", "MW", since=2),

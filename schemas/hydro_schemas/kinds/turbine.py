@@ -61,4 +61,5 @@ TURBINE = Kind(
     limits=_INPUT.select("discharge_min", "discharge_max", "power_min_mw", "power_max_mw"),
     context=_INPUT.select("plant"),
     figures=_OUTPUT.select("power_mw", "discharge"),
+    decisions=_OUTPUT.select("discharge"),
 )

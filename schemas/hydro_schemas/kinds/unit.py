@@ -63,5 +63,6 @@ UNIT = Kind(
     limits=_INPUT.select("power_min_mw", "power_max_mw"),
     takes_wishes=True,
     figures=_OUTPUT.select("power_mw"),
+    decisions=_OUTPUT.select("power_mw"),
     power=Power("Thermal", number("thermal_mw", "MW", "Output of all units.")),
 )

@@ -7,7 +7,9 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
+from hydro.case import EARLIER_PLAN
 from hydro.errors import InputError
+from hydro.ingestion.building.earlier_plan import earlier_plan, is_on
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.machines import is_committed
 from hydro.ingestion.checks.measurements import States
@@ -15,7 +17,7 @@ from hydro.ingestion.checks.releases import depths, periods_compared
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.spans import GAP, Spans, averaged
-from hydro.prose import listing
+from hydro.prose import counted, listing
 from hydro.schedule import Run, Schedule
 from hydro_schemas.kinds import KINDS, MACHINES, MEASURED, RELEASING
 from hydro_schemas.kinds.kind import Kind
@@ -23,7 +25,6 @@ from hydro_schemas.kinds.plant import PLANT
 from hydro_schemas.kinds.unit import UNIT
 
 FLOWS = ("discharge", "spill")
-TOLERANCE = 1e-6
 
 
 @dataclass
@@ -33,6 +34,7 @@ class State:
     releases: dict[str, list[Row]] = field(default_factory=dict)
     past_volumes: list[Row] = field(default_factory=list)
     states: States = field(default_factory=dict)
+    earlier_plan: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=EARLIER_PLAN))
 
 
 def carried_state(run: Run, system: System, horizon: Horizon) -> State:
@@ -48,6 +50,7 @@ def carried_state(run: Run, system: System, horizon: Horizon) -> State:
     past.carry_water(state)
     past.carry_machines(state)
     past.carry_stored(state)
+    state.earlier_plan = earlier_plan(earlier.settings, run.schedule, done, system, horizon)
 
     carriers: set[str] = set()
     new: set[str] = set()
@@ -64,6 +67,8 @@ def carried_state(run: Run, system: System, horizon: Horizon) -> State:
     system.findings.note(
         f"{origin}: volumes, releases and states are those at the end of its period {done}"
     )
+    if reach := max(state.earlier_plan["period"], default=0):
+        system.findings.note(f"{origin}: its schedule covers {counted(reach, 'more period')}")
     return state
 
 
@@ -150,10 +155,7 @@ class _Past:
             for name, rows in self._rows(kind).items():
                 if kind is PLANT and not is_committed(ours[name]):
                     continue
-                if "on" in rows and not rows["on"].has_nulls():
-                    on = rows["on"]
-                else:
-                    on = rows["discharge"] > TOLERANCE * max(1, *rows["discharge"])
+                on = is_on(rows)
                 state.states[table, name] = {
                     "initial_hours": self._hours(on, hours_before[name]),
                     "initial_mw": max(0.0, rows["power_mw"][-1])

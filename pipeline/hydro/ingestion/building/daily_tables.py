@@ -100,7 +100,7 @@ class DailyTables:
             "start": horizon.local_start.isoformat() if horizon.local_start else None,
         }
         settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
-        return Case(given["name"], settings, frames)
+        return Case(given["name"], settings, frames, earlier_plan=self.carried.earlier_plan)
 
 
 def _normal(rows: Rows, columns: dict[str, pl.DataType]) -> pl.DataFrame:

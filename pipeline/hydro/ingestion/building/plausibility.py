@@ -175,6 +175,10 @@ def _of_battery(battery: Row, case: Case) -> Iterator[str]:
 def _of_system(case: Case) -> Iterator[str]:
     if case.settings.station_starts_max is not None and not case.thermal["station"].count():
         yield "station_starts_max has no effect, as no unit has a station"
+    if case.settings.replan_cost and not case.earlier_plan.height:
+        yield "replan_cost has no effect without --after and a run that reaches into the horizon"
+    elif case.settings.replan_cost and not case.earlier_plan["on"].count():
+        yield "replan_cost has no effect, as nothing in the earlier run starts and stops"
     if case.market.height and not (case.market["buy_max_mw"] + case.market["sell_max_mw"]).sum():
         yield "the market has no effect, as buy_max_mw and sell_max_mw are 0 throughout"
     capacity = sum(_most(plant, "power_max_mw", case) for plant in case.plants.to_dicts())

@@ -72,6 +72,8 @@ def summary(cases: Sequence[Case]) -> str:
     rules += [rule for rule, key in SETTING_RULES.items() if getattr(settings, key) is not None]
     if settings.reserve_within_ramps:
         rules.append("reserve within ramps")
+    if settings.replan_cost and first.earlier_plan["on"].count():
+        rules.append("a price on changed starts and stops")
     things = [
         counted(count, kind.noun)
         for kind in KINDS

@@ -58,7 +58,8 @@ def _misses(view: View, misses: Sequence[Miss]) -> list[Notice]:
         slots = {miss.period - 1 for miss in group if miss.period}
         when = view.clock.when(slots) if slots and worst.rule != "volume_final" else "at the end"
         what, size = view.told(worst)
-        size = f"at worst {size}" if len(group) > 1 else size
+        if len(group) > 1:
+            size = f"{len(group)} times" if worst.rule == "replan" else f"at worst {size}"
         penalty = sum(miss.cost for miss in group)
         found.append(Notice(what, name or "System", when, size, penalty))
     return sorted(found, key=lambda notice: -(notice.penalty or 0))

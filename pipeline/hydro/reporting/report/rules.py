@@ -61,6 +61,7 @@ RULES = {
     "market_limit": Rule("system", "Trade beyond its limit", "MW"),
     "line_limit": Rule("row", "Flow above its limit", "MW"),
     "line_flow": Rule("row", "Flow does not follow from the reactances", "MW"),
+    "replan": Rule("row", "Departs from the earlier plan"),
     "cost": Rule("row", "A stated figure is not the recomputed one"),
 }
 CHANGES = {
@@ -70,6 +71,8 @@ CHANGES = {
 }
 SHORTFALLS = {"power_balance": "Load not served", "reserve": "Reserve not held"}
 """Misses that are told by what is lacking."""
+EVENTS = {1: "a start", 0: "no switch", -1: "a stop"}
+"""What the value and the limit of a miss of `replan` stand for."""
 
 
 def rule_of(name: str) -> Rule:

@@ -11,7 +11,15 @@ from hydro.reporting.charts import Mark
 from hydro.reporting.numbers import number
 from hydro.reporting.report.assets import Asset, assets_of, by_name
 from hydro.reporting.report.clock import Clock
-from hydro.reporting.report.rules import CHANGES, SHORTFALLS, Place, Rule, figures_of, rule_of
+from hydro.reporting.report.rules import (
+    CHANGES,
+    EVENTS,
+    SHORTFALLS,
+    Place,
+    Rule,
+    figures_of,
+    rule_of,
+)
 from hydro.schedule import Miss, Schedule, Violation
 from hydro_schemas.kinds import BY_NOUN
 from hydro_schemas.outputs import SYSTEM
@@ -72,6 +80,11 @@ class View:
         if isinstance(finding, Miss) and finding.rule in SHORTFALLS:
             short = number(finding.limit - finding.value)
             return SHORTFALLS[finding.rule], f"{short} of {number(finding.limit)} MW"
+        if finding.rule == "replan":
+            return (
+                what,
+                f"{EVENTS[round(finding.value)]} in place of {EVENTS[round(finding.limit)]}",
+            )
         if isinstance(finding, Miss):  # The standing limit has held.
             what = what.replace(" its ", " its wished ")
         if finding.rule.startswith("volume") and plant and len(plant.levels) > 1:

@@ -5,6 +5,7 @@ A block of rows has the name that the manual gives its rule, with a suffix where
 
 from dataclasses import dataclass
 
+from hydro.solver.parts.bands import Bands
 from hydro.solver.parts.battery import define_batteries, most_charging
 from hydro.solver.parts.canal import define_canals
 from hydro.solver.parts.change import define_changes
@@ -28,6 +29,8 @@ class Parts:
 
     system: System
     plants: Plants | None
+    turbines: Turbines | None
+    pumps: Bands | None
     units: Units | None
 
 
@@ -35,7 +38,7 @@ def state_parts(system: System) -> Parts:
     """The parts that feed the grid may come in any order, since none looks at another."""
     case = system.case
     most_taken = most_pumping(system) + most_charging(system) + most_sales(system)
-    plants = _state_rivers(system) if case.plants.height else None
+    plants, turbines, pumps = _state_rivers(system) if case.plants.height else (None, None, None)
     units = Units(system, most_taken) if case.thermal.height else None
     define_sources(system)
     define_batteries(system)
@@ -44,18 +47,17 @@ def state_parts(system: System) -> Parts:
     # These two add up what the others have offered, so they come last.
     define_reserve(system)
     define_grid(system, most_taken)
-    return Parts(system, plants, units)
+    return Parts(system, plants, turbines, pumps, units)
 
 
-def _state_rivers(system: System) -> Plants:
+def _state_rivers(system: System) -> tuple[Plants, Turbines | None, Bands | None]:
     reservoirs = Reservoirs(system)
     plants = Plants(system, reservoirs)
-    if system.case.turbines.height:
-        Turbines(system, plants)
+    turbines = Turbines(system, plants) if system.case.turbines.height else None
     waterways = Waterways(system, plants)
     define_canals(system, waterways)
-    define_pumps(system, plants, waterways)
+    pumps = define_pumps(system, plants, waterways)
     define_changes(system, plants)
     growth = waterways.close_balance()
     define_water_values(system, reservoirs, growth)
-    return plants
+    return plants, turbines, pumps

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from hydro.solver.arrays import Flags, Floats, Ints, column
+from hydro.solver.parts.replan import charge_changes, planned
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import Axes
 from hydro.solver.system import System
@@ -22,12 +23,17 @@ class Timing(NamedTuple):
     down_left: Ints
     """What is left of a minimum time that began before the horizon."""
     start_cost: Floats
+    planned_on: Floats
+    """By period too, from the one before the horizon: 1 or 0 in the earlier plan, or else NaN."""
+    is_priced: Flags
+    """Whether it has a price to depart from that plan."""
 
     @property
     def matters(self) -> Flags:
         """Whether a start or a stop has any consequence."""
         has_minimum = (self.min_up > 1) | (self.min_down > 1)
-        return (self.start_cost > 0) | has_minimum | (self.up_left + self.down_left > 0)
+        has_price = (self.start_cost > 0) | self.is_priced
+        return has_price | has_minimum | (self.up_left + self.down_left > 0)
 
 
 class Commitment(NamedTuple):
@@ -42,6 +48,7 @@ def timing_of(system: System, machines: pl.DataFrame) -> Timing:
     initial = column(machines, "initial_hours", np.inf)
     up = column(machines, "min_up_h", 0.0)
     down = column(machines, "min_down_h", 0.0)
+    planned_on = planned(system, machines[:, 0].to_list(), "on")
     return Timing(
         hours_before=initial,
         on_before=initial >= 0,
@@ -50,6 +57,8 @@ def timing_of(system: System, machines: pl.DataFrame) -> Timing:
         up_left=in_periods(up - initial) * (initial >= 0),
         down_left=in_periods(down + initial) * (initial < 0),
         start_cost=column(machines, "start_cost", 0.0),
+        planned_on=planned_on,
+        is_priced=~np.isnan(planned_on[:, 0]) & (system.case.settings.replan_cost > 0),
     )
 
 
@@ -96,6 +105,7 @@ def define_commitment(
     start = program.maximum("start", axes, rise[..., None], integer=True)
     commitment = Commitment(start, stop=start - rise)
     system.accounts.charge(start * timing.start_cost[member, None])
+    charge_changes(system, axes, on, timing.planned_on[member], outage, timing.min_down[member])
     if not counted.any():
         return commitment
 

@@ -20,14 +20,14 @@ def most_pumping(system: System) -> Floats:
     return np.asarray(np.where(np.isnan(per_flow), np.inf, per_flow * most).sum(axis=0))
 
 
-def define_pumps(system: System, plants: Plants, waterways: Waterways) -> None:
+def define_pumps(system: System, plants: Plants, waterways: Waterways) -> Bands | None:
     """pump_discharge:  on × discharge_min ≤ q ≤ on × discharge_max
 
     pump_power:  P = mw_per_flow × q, or follows from the lift
     """
     pumps, reservoirs = system.case.pumps, plants.reservoirs
     if not pumps.height:
-        return
+        return None
     names = pumps["pump"].to_list()
     axes = system.horizon.axes(names)
     plant = reservoirs.places(pumps["plant"])
@@ -64,6 +64,7 @@ def define_pumps(system: System, plants: Plants, waterways: Waterways) -> None:
     cost = start * timing.start_cost[:, None]
     system.outputs.report("pumps", names, on=on, discharge=flow, power_mw=power, cost=cost)
     system.outputs.report_total(pump_mw=power)
+    return bands
 
 
 def _power_by_lift(

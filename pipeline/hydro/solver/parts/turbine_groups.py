@@ -14,6 +14,7 @@ from hydro.solver.curves.charts import Charts
 from hydro.solver.curves.drop import NO_LEVEL, Drop
 from hydro.solver.curves.table import Table
 from hydro.solver.parts.commitment import Timing
+from hydro.solver.parts.replan import planned
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import Axes
 from hydro.solver.system import System
@@ -77,6 +78,11 @@ class TurbineGroups:
             ]
             traits = (row, has_output_chart[turbine], *(array.tobytes() for array in arrays))
             of_turbine[turbine] = numbers.setdefault(traits, len(numbers))
+        # The groups keep the order of their first turbines.
+        own = np.where(_stands_alone(system, names, of_turbine), np.arange(len(names)), -1)
+        numbers = {}
+        keys = zip(of_turbine.tolist(), own.tolist(), strict=True)
+        of_turbine = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
         _, first, count = np.unique(of_turbine, return_index=True, return_counts=True)
         return cls(
             of_turbine=of_turbine,
@@ -110,8 +116,9 @@ class Penstocks:
     @classmethod
     def of(cls, groups: TurbineGroups, flow: Linear) -> "Penstocks":
         given = groups.table.select("plant", "penstock").rows()
-        named = list(dict.fromkeys(pair for pair in given if pair[1] is not None))
-        number = np.array([named.index(pair) if pair in named else -1 for pair in given])
+        named = dict.fromkeys(pair for pair in given if pair[1] is not None)
+        place = {pair: index for index, pair in enumerate(named)}
+        number = np.array([place.get(pair, -1) for pair in given])
         turbines_on_it = np.bincount(number + 1, groups.count)[number + 1]
         is_shared = (number >= 0) & (turbines_on_it > 1)
         number = np.where(is_shared, number, -1)
@@ -136,22 +143,65 @@ class Penstocks:
         )
 
 
+def _stands_alone(system: System, names: list[str], kind: Ints) -> Flags:
+    """The turbines that a count of their `kind` could not stand for, given the earlier plan.
+
+    A price on changes needs to know who switches. And a count that stays the same cannot say that
+    one turbine takes over from another.
+    """
+    planned_on = planned(system, names, "on")
+    if system.case.settings.replan_cost:
+        return ~np.isnan(planned_on[:, 0])
+    rise = np.diff(planned_on, axis=1)
+    starts, stops = np.zeros((2, *rise.shape), np.bool_)
+    np.logical_or.at(starts, kind, rise > 0)
+    np.logical_or.at(stops, kind, rise < 0)
+    return np.asarray((starts & stops).any(axis=1)[kind])
+
+
 def roster(counts: Floats, group: Ints, timing: Timing) -> Ints:
     """From counts by group, period and band to each machine's band; -1 where it is stopped.
 
-    Whichever has waited longest is switched, which keeps every minimum time that the counts keep.
+    Of those whose minimum time is over, the one is switched that the earlier plan switches
+    soonest, and else the one that has waited longest. Any of them keeps every minimum time that
+    the counts keep.
     """
     band = np.full((len(group), counts.shape[1]), -1)
+    free_from = timing.up_left + timing.down_left
+
+    def switch(machines: list[int], period: int, *, to: bool) -> int:
+        def turn(machine: int) -> tuple[bool, float, float]:
+            is_locked = period < free_from[machine]
+            return is_locked, *_next_spell(timing.planned_on[machine, period:], to)
+
+        machine = min(machines, key=turn)
+        machines.remove(machine)
+        free_from[machine] = period + (timing.min_up if to else timing.min_down)[machine]
+        return machine
+
     for number, by_period in enumerate(counts.round().astype(np.int64)):
         members = sorted(
-            np.flatnonzero(group == number), key=lambda m: -abs(timing.hours_before[m])
+            np.flatnonzero(group == number).tolist(), key=lambda m: -abs(timing.hours_before[m])
         )
         running = [machine for machine in members if timing.on_before[machine]]
         resting = [machine for machine in members if not timing.on_before[machine]]
         for period, by_band in enumerate(by_period):
             while len(running) > by_band.sum():
-                resting.append(running.pop(0))
+                resting.append(switch(running, period, to=False))
             while len(running) < by_band.sum():
-                running.append(resting.pop(0))
+                running.append(switch(resting, period, to=True))
             band[running, period] = np.repeat(np.arange(len(by_band)), by_band)
     return band
+
+
+def _next_spell(planned_on: Floats, on: bool) -> tuple[float, float]:
+    """How soon the plan has a machine in this state, and less how long it then stays so.
+
+    `planned_on` begins with the period before. A switch in this very period is the soonest.
+    """
+    agrees = planned_on == on
+    if not agrees[1:].any():
+        return np.inf, 0.0
+    wait = int(agrees[1:].argmax())
+    length = int(np.append(agrees[1 + wait :], False).argmin())
+    return -1.0 if wait == 0 and not agrees[0] else wait, -length

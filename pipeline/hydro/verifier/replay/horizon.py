@@ -45,6 +45,8 @@ class Horizon:
     zones: list[Row]
     changes: list[Row]
     wishes: dict[tuple[Place, str], list[Row]]
+    planned_on: dict[Place, bool]
+    """Whether each machine runs in the earlier plan, from period 0."""
     cost: float
     water_worth: float
     stated: Record | None
@@ -96,6 +98,7 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
         zones=rows(case.zones),
         changes=rows(case.changes),
         wishes=_wishes(case),
+        planned_on={(r.name, r.period): r.on for r in rows(case.earlier_plan.drop_nulls("on"))},
         cost=sum(period.cost for period in periods),
         water_worth=worth_of_water(case, start, grown),
         stated=stated,

@@ -1,0 +1,72 @@
+"""What an earlier run decided for the time that it shares with a new horizon."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from hydro.case import EARLIER_PLAN, Settings
+from hydro.ingestion.checks.system import System
+from hydro.ingestion.timing.horizon import Horizon
+from hydro.ingestion.timing.spans import GAP, Integers, Spans
+from hydro.schedule import Schedule
+from hydro_schemas.kinds import KINDS
+from hydro_schemas.kinds.kind import Kind
+from hydro_schemas.kinds.plant import PLANT
+
+TOLERANCE = 1e-6
+"""A machine runs when its flow is above this share of its largest."""
+
+
+def earlier_plan(
+    earlier: Settings, schedule: Schedule, done: int, system: System, horizon: Horizon
+) -> pl.DataFrame:
+    """The table `Case.earlier_plan`, from a schedule of which `done` periods have passed.
+
+    Over a longer period a decision is its mean, and a machine is on if it runs for half or more.
+    """
+    picks = _picks(earlier.periods, earlier.step_minutes, done, horizon)
+    frames = [
+        frame
+        for kind in KINDS
+        if kind.decisions and len(picks)
+        for frame in _of_kind(kind, schedule[kind.output.name], done, picks, system)
+    ]
+    plan = pl.concat([pl.DataFrame(schema=EARLIER_PLAN), *frames], how="diagonal_relaxed")
+    return plan.sort("period", "name")
+
+
+def _picks(periods: int, own_step: int, done: int, horizon: Horizon) -> Integers:
+    """For each period that the run covers in full: its own periods, from 0, in equal parts."""
+    own = np.arange(periods)
+    starts = (own - done) * own_step
+    picks = Spans(own, starts, starts + own_step).picks(0, horizon.step, horizon.periods)
+    return np.asarray(picks[(picks != GAP).all(axis=1)])
+
+
+def _of_kind(
+    kind: Kind, rows: pl.DataFrame, done: int, picks: Integers, system: System
+) -> Iterator[pl.DataFrame]:
+    ours = system[kind.table.name].named()
+    with_turbines = {turbine["plant"] for turbine in system["turbines"]}
+    for (name,), own in rows.partition_by(kind.noun, as_dict=True).items():
+        if name not in ours:
+            continue
+        columns = {}
+        for field in kind.decisions:
+            values = own[field.name].to_numpy()
+            columns[field.name] = np.append(values[done - 1], values[picks].mean(axis=1))
+        # A plant without a minimum has no start: its flow just leaves 0.
+        switches = kind is not PLANT or (ours[name]["discharge_min"] and name not in with_turbines)
+        if kind.is_machine and switches:
+            on = is_on(own).to_numpy()
+            columns["on"] = np.append(on[done - 1], on[picks].mean(axis=1) >= 0.5)
+        frame = pl.DataFrame({"period": np.arange(len(picks) + 1), **columns})
+        yield frame.with_columns(name=pl.lit(name))
+
+
+def is_on(rows: pl.DataFrame) -> pl.Series:
+    """Of one machine's rows of a schedule."""
+    if "on" in rows and not rows["on"].has_nulls():
+        return rows["on"]
+    return rows["discharge"] > TOLERANCE * max(1, *rows["discharge"])
