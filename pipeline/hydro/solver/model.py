@@ -81,7 +81,9 @@ class Model:
     @property
     def largest_river(self) -> int:
         """How many plants it has."""
-        mouth = np.where(self.downstream == NO_OWNER, np.arange(len(self.downstream)), self.downstream)
+        mouth = np.where(
+            self.downstream == NO_OWNER, np.arange(len(self.downstream)), self.downstream
+        )
         while (mouth != mouth[mouth]).any():
             mouth = mouth[mouth]
         return int(np.bincount(mouth).max(initial=0))

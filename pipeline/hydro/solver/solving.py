@@ -1,4 +1,17 @@
-"""From a case to the outcome of one method's search: state it, relax it, and search."""
+"""From a case to the outcome of one method's search: state it, relax it, and search.
+
+The lower bound comes about in these steps:
+
+    parts/                 state the rules, as rows and curves
+    program/problem.py     narrows each variable to what the rows leave it
+    curves/                draw a convex envelope around each curve within those ranges;
+                           `surface_envelope.py` has the formula for turbines and pumps
+    search/relaxation.py   solves that, with fractions for the choices
+    engines/               work the bound out by weak duality, which holds at any accuracy
+    memetic/proving.py     tries for a higher one; those of its trees rest on HiGHS's tolerances
+
+`memetic/stopping.py` says when the search ends.
+"""
 
 from dataclasses import replace
 from importlib import import_module
@@ -9,16 +22,19 @@ import numpy as np
 from hydro.case import Case
 from hydro.solver.budget import Budget
 from hydro.solver.curves.charts import Charts
+from hydro.solver.memetic.beginning import begin
+from hydro.solver.memetic.search import search
 from hydro.solver.model import Model, model_of
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import TOLERANCE
 from hydro.solver.program.narrowing import propagate
 from hydro.solver.program.program import Program
-from hydro.solver.search.outcome import Outcome, is_disproved
+from hydro.solver.replanning import replan
+from hydro.solver.search.outcome import NO_SCHEDULE, Outcome, is_disproved
 from hydro.solver.search.relaxation import relax
 
 LEEWAY = 0.8 * TOLERANCE
-"""Of the verifier's tolerance, all but what a candidate's own violation may take."""
+"""Of the verifier's tolerance, all but a tenth for a candidate's own errors, and one to spare."""
 
 
 def compile_kernels(case: Case, options: Options) -> None:
@@ -42,15 +58,33 @@ def solve_case(
 
 
 def solve_model(model: Model, options: Options, seed: int, budget: Budget, cores: int) -> Outcome:
-    relaxation = relax(model.problem, budget)
-    if relaxation.bound == np.inf:
-        return Outcome(None, np.inf, None, np.zeros((0, 3)), 0, "")
-    outcome: Outcome = _method(options).search(model, relaxation, options, seed, budget, cores)
+    outcome = _search(model, options, seed, budget, cores)
     if outcome.best is None:
         return outcome
+    # A bound a hair above the schedule is rounding, and is lowered to it. More, and it is false.
     if is_disproved(outcome.bound, outcome.best):
         return replace(outcome, bound=-np.inf, discarded_bounds=outcome.discarded_bounds + 1)
     return replace(outcome, bound=min(outcome.bound, outcome.best.objective))
+
+
+def _search(model: Model, options: Options, seed: int, budget: Budget, cores: int) -> Outcome:
+    if options.method != "memetic":
+        # The paper's methods are a baseline, which a start from a better schedule would hide.
+        relaxation = relax(model.problem, budget)
+        if relaxation.bound == np.inf:
+            return NO_SCHEDULE
+        outcome: Outcome = _method(options).search(model, relaxation, options, seed, budget, cores)
+        return outcome
+    if _has_an_earlier_plan(model):
+        return replan(model, options, seed, budget, cores)
+    return search(model, begin(model, options, seed, budget), options, seed, budget, cores)
+
+
+def _has_an_earlier_plan(model: Model) -> bool:
+    """Of a model of one case, and not of one that a diagnosis has stated."""
+    if len(model.scenarios) > 1 or model.system.elastic:
+        return False
+    return bool(model.system.case.earlier_plan.height)
 
 
 def _method(options: Options) -> ModuleType:

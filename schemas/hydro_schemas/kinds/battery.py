@@ -53,11 +53,12 @@ BATTERY = Kind(
     noun="battery",
     table=_INPUT,
     output=_OUTPUT,
-    history="batteries",
+    history="battery_schedule",
     most=2_000,
     limits=_INPUT.select("power_max_mw", "charge_max_mw"),
     context=_INPUT.select("energy_min_mwh", "energy_max_mwh"),
     figures=_OUTPUT.select("power_mw", "energy_mwh"),
+    decisions=_OUTPUT.select("power_mw"),
     power=Power(
         "Batteries",
         Field("battery_mw", "number", "Discharge less charge of all batteries.", "MW", since=3),

@@ -12,6 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from hydro.solver.memetic.child import MOST_SEGMENTS, Child, Task
+from hydro.solver.options import Options
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.problem import Problem
 from hydro.solver.search.branching import Branching, prove
@@ -70,12 +71,18 @@ class Try(NamedTuple):
 
 class Prover:
     def __init__(
-        self, problem: Problem, relaxation: Relaxation, gap: float, child_work: float, *, is_long: bool
+        self,
+        problem: Problem,
+        relaxation: Relaxation,
+        options: Options,
+        child_work: float,
+        *,
+        is_long: bool,
     ) -> None:
         """The horizon `is_long` if the search has begun without the relaxation of the whole."""
         self.problem = problem
         self.relaxation = relaxation
-        self.gap = gap
+        self.options = options
         self.nodes = FIRST_NODES
         self.pieces = 1
         self.tree_work = FIRST_TREE_WORK * child_work
@@ -141,7 +148,7 @@ class Prover:
         both_sides = self.relaxation.has_surplus or not guide.feasible
         detail = Detail(guide.operating_point, pieces, both_sides, linear=True)
         # Half the gap that is asked for, which leaves the other half to the envelopes.
-        branching = Branching(nodes, gap=abs(guide.objective) * self.gap / 2)
+        branching = Branching(nodes, gap=abs(guide.objective) * self.options.gap / 2)
         if not guide.feasible:
             branching = Branching(nodes * NODES_WITHOUT_SCHEDULE, gap=math.inf)
         found = prove(guide, detail, branching, task.budget)

@@ -19,7 +19,7 @@ from hydro.solver.model import Model
 from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.excerpt import Excerpt
 from hydro.solver.program.outlook import Outlook
-from hydro.solver.search.refinement import repriced
+from hydro.solver.search.refinement import develop, repriced
 from hydro.solver.search.relaxation import Relaxation, bound_from_duals, relax
 
 STAGE_VARIABLES = 9000
@@ -41,15 +41,18 @@ GOLDEN = (5**0.5 - 1) / 2
 """Multiples of this, modulo 1, spread the windows evenly and keep those in a row far apart."""
 
 
-class Beginning(NamedTuple):
-    relaxation: Relaxation
-    """It has only a bound, which rests on the stages' prices."""
+class Staged(NamedTuple):
     schedule: Candidate
+    bound: float
+    """It rests on the stages' prices, and is weak where curves have envelopes."""
 
 
 def stage_length(model: Model) -> int | None:
     """In periods; None unless the horizon is long."""
     problem = model.problem
+    # A diagnosis reads the relaxation of the whole, and its changes hold for all periods at once.
+    if any(parts.system.elastic for parts in model.scenarios):
+        return None
     share = STAGE_VARIABLES / problem.width
     if not problem.is_stated_in_rows:
         share = min(share, STAGE_ELEMENTS / problem.curve_elements)
@@ -58,9 +61,11 @@ def stage_length(model: Model) -> int | None:
     return length if is_long and problem.possible and problem.genes.any() else None
 
 
-def stage_by_stage(model: Model, length: int, seed: int, budget: Budget) -> Beginning | None:
+def stage_by_stage(
+    model: Model, length: int, seed: int, budget: Budget, choices: Floats | None
+) -> Staged | None:
     """None if some stage finds nothing. That proves nothing, since its past may be to blame."""
-    stages = _Stages(model, np.random.default_rng(seed), budget)
+    stages = _Stages(model, np.random.default_rng(seed), budget, choices)
     for first in range(0, model.periods, length):
         budget.show(f"first schedule, period {first + 1} of {model.periods}", first / model.periods)
         end = min(first + length, model.periods)
@@ -73,12 +78,16 @@ def stage_by_stage(model: Model, length: int, seed: int, budget: Budget) -> Begi
             return None
     schedule = Candidate.at(model.problem, stages.point, stages.duals)
     bound = bound_from_duals(stages.outlook.program, stages.relaxed_duals)
-    return Beginning(Relaxation(bound), schedule) if schedule.feasible else None
+    return Staged(schedule, bound) if schedule.feasible else None
 
 
 class _Stages:
-    def __init__(self, model: Model, random: np.random.Generator, budget: Budget) -> None:
+    def __init__(
+        self, model: Model, random: np.random.Generator, budget: Budget, choices: Floats | None
+    ) -> None:
         self.model = model
+        self.choices = choices
+        """By variable: a choice to keep if it can be kept, or NaN."""
         self.random = random
         self.budget = budget
         self.outlook = Outlook(model.problem, model.periods)
@@ -97,7 +106,7 @@ class _Stages:
         if relaxation.rounded is None:
             return False
         repertoire = Repertoire(self.model.excerpt(excerpt), relaxation, relaxation.rounded)
-        found = self._first_schedule(repertoire)
+        found = self._with_given_choices(excerpt, repertoire) or self._first_schedule(repertoire)
         if found is None:
             return False
         own = np.s_[: len(excerpt.rows)]
@@ -106,11 +115,22 @@ class _Stages:
         self.relaxed_duals[excerpt.rows] = relaxation.rounded.duals[own]
         return True
 
+    def _with_given_choices(self, excerpt: Excerpt, repertoire: Repertoire) -> Candidate | None:
+        if self.choices is None or np.isnan(given := self.choices[excerpt.columns]).all():
+            return None
+        point = repertoire.genome.rounded(repertoire.constructor.optimum.point, None)
+        known = np.flatnonzero(~np.isnan(given))
+        point[1 + known] = given[known]
+        found = develop(Candidate.at(excerpt.problem, point, repertoire.start.duals), self.budget)
+        return found if found and found.feasible else None
+
     def _first_schedule(self, repertoire: Repertoire) -> Candidate | None:
         nearest = repertoire.start
         moves = [*repertoire.opening([]), *[repertoire.repair] * REPAIRS]
         for number, move in enumerate(moves):
-            task = Task(nearest, nearest, self.random, move.size, number, np.inf, frozenset(), self.budget)
+            task = Task(
+                nearest, nearest, self.random, move.size, number, np.inf, frozenset(), self.budget
+            )
             if (found := move.make(task).refined) is None:
                 continue
             if found.feasible:
@@ -131,7 +151,9 @@ class RollingRepertoire(Repertoire):
         return proofs
 
     def moves(self) -> list[Move]:
-        return [Move(self.improve_a_window, work=WINDOW_WORK * self.child_work, needs_the_best=True)]
+        return [
+            Move(self.improve_a_window, work=WINDOW_WORK * self.child_work, needs_the_best=True)
+        ]
 
     def caught_up(self, child: Child, mother: Candidate, best: Candidate) -> Child:
         """Windows that are far apart change different variables, so their changes add up."""
@@ -155,7 +177,9 @@ class RollingRepertoire(Repertoire):
             return Child()
         # The water's prices stay those of the first schedule, which had the future in view.
         duals: Floats = task.mother.duals.copy()
-        duals[excerpt.rows[model.balance_rows]] = repriced(best, task.budget).duals[model.balance_rows]
+        duals[excerpt.rows[model.balance_rows]] = repriced(best, task.budget).duals[
+            model.balance_rows
+        ]
         child = Candidate.at(self.model.problem, excerpt.lifted(best.point), duals)
         return Child(child, child)
 
@@ -175,7 +199,14 @@ def _improved(repertoire: Repertoire, best: Candidate, task: Task) -> Candidate:
     while effort and budget.work < enough and not budget.spent:
         move = effort.next()
         before = budget.work
-        own = replace(task, mother=best, father=best, size=move.size, cutoff=best.objective, known=frozenset([best.genes]))
+        own = replace(
+            task,
+            mother=best,
+            father=best,
+            size=move.size,
+            cutoff=best.objective,
+            known=frozenset([best.genes]),
+        )
         found = move.make(own).refined
         gain = best.objective - found.objective if found and found.feasible else 0.0
         budget.work += repertoire.child_work / 10

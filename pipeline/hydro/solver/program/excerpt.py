@@ -103,7 +103,12 @@ class Excerpt:
         whole, own, columns = self.whole.statement, self._statement, self.columns
         box = self.whole.padded
         variables = own.variables(
-            "kept", UNLABELLED, box.low[columns], box.high[columns], size=whole.size[columns], always=True
+            "kept",
+            UNLABELLED,
+            box.low[columns],
+            box.high[columns],
+            size=whole.size[columns],
+            always=True,
         )
         self._place[columns] = variables.column
         is_inside = _within(self.whole, self.periods)[columns]

@@ -143,5 +143,3 @@ def last_period(matrix: sparse.csr_array, period: Ints) -> Ints:
     row = np.repeat(np.arange(len(last)), np.diff(matrix.indptr))
     np.maximum.at(last, row, period[matrix.indices])
     return last
-
-

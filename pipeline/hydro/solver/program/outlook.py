@@ -77,7 +77,9 @@ class Outlook:
         means = sparse.csr_array(entries, shape=(len(shares), program.height))
         gradient, _ = program.objective()
         size = extreme(np.maximum, program.size)
-        return Future(group, low, np.maximum(low, high), size, mean(gradient) * count, means, is_soft)
+        return Future(
+            group, low, np.maximum(low, high), size, mean(gradient) * count, means, is_soft
+        )
 
 
 def _steps(first: int, periods: int) -> Ints:

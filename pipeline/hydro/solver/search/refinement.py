@@ -66,7 +66,9 @@ LEAST_COST = Goal()
 ANY_FEASIBLE = Goal(with_objective=False)
 
 
-def develop(start: Candidate, budget: Budget, cutoff: float = np.inf, *, is_close: bool = False) -> Candidate | None:
+def develop(
+    start: Candidate, budget: Budget, cutoff: float = np.inf, *, is_close: bool = False
+) -> Candidate | None:
     """Refine a candidate that may be far from its optimum. None if it cannot undercut `cutoff`.
 
     The first step is on the convexified curves, on which outputs may fall short. With concave
