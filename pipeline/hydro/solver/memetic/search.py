@@ -7,6 +7,7 @@ import numpy as np
 
 from hydro.case import Case
 from hydro.solver.budget import Budget
+from hydro.solver.memetic.beginning import Beginning
 from hydro.solver.memetic.child import Child
 from hydro.solver.memetic.dispatcher import Dispatcher
 from hydro.solver.memetic.incumbent import Incumbent
@@ -14,23 +15,26 @@ from hydro.solver.memetic.jobs import AT_ONCE, Jobs
 from hydro.solver.memetic.population import Population
 from hydro.solver.memetic.proving import Prover
 from hydro.solver.memetic.repertoire import Repertoire
+from hydro.solver.memetic.rolling import RollingRepertoire
 from hydro.solver.memetic.stopping import StoppingRule
 from hydro.solver.memetic.valves import compile_valves
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import CONVERGED, Candidate
-from hydro.solver.search.outcome import Outcome
+from hydro.solver.search.outcome import NO_SCHEDULE, Outcome
 from hydro.solver.search.refinement import repriced
 from hydro.solver.search.relaxation import Relaxation
 
 
 def search(
-    model: Model, relaxation: Relaxation, options: Options, seed: int, budget: Budget, cores: int
+    model: Model, beginning: Beginning, options: Options, seed: int, budget: Budget, cores: int
 ) -> Outcome:
+    if beginning.relaxation.bound == np.inf:
+        return NO_SCHEDULE
     with ThreadPoolExecutor(min(cores, AT_ONCE)) as threads:
         jobs = Jobs(threads)
         try:
-            return Search(model, relaxation, options, seed, budget, jobs).run()
+            return Search(model, beginning, options, seed, budget, jobs).run()
         finally:
             jobs.call_off()
 
@@ -44,7 +48,7 @@ class Search:
     def __init__(
         self,
         model: Model,
-        relaxation: Relaxation,
+        beginning: Beginning,
         options: Options,
         seed: int,
         budget: Budget,
@@ -52,14 +56,21 @@ class Search:
     ) -> None:
         self.budget = budget
         self.jobs = jobs
+        relaxation, self.first, self.window = beginning
         random = np.random.default_rng(seed)
         # A cold search keeps the relaxation's bound, and is told nothing of its optimum.
         blind = Relaxation(relaxation.bound, has_surplus=relaxation.has_surplus)
         self.relaxation = blind if options.cold else relaxation
-        self.start = self.relaxation.rounded or _at_random(model, random)
+        if self.window and self.first:
+            self.start = self.first
+            repertoire: Repertoire = RollingRepertoire(model, relaxation, self.first, self.window)
+        else:
+            self.start = self.relaxation.rounded or _at_random(model, random)
+            repertoire = Repertoire(model, self.relaxation, self.start)
 
-        repertoire = Repertoire(model, self.relaxation, self.start)
-        prover = Prover(model.problem, relaxation, options.gap, repertoire.child_work)
+        prover = Prover(
+            model.problem, relaxation, options, repertoire.child_work, is_long=bool(self.window)
+        )
         self.incumbent = Incumbent(Population(options.population), relaxation.bound)
         self.stopping = StoppingRule(
             self.incumbent, repertoire.genome, self.relaxation, options, budget
@@ -70,6 +81,8 @@ class Search:
 
     def run(self) -> Outcome:
         incumbent = self.incumbent
+        if self.first:
+            incumbent.admit(Child(self.first, self.first))
         self._find_a_first_schedule()
         while not (stopped := self.why_stop()):
             self._breed_a_generation()
@@ -78,8 +91,12 @@ class Search:
         while self.budget.spent and self.jobs.running:
             self.dispatcher.collect_one()
         self.jobs.call_off()
+        best = incumbent.best
+        # A long horizon keeps the prices of its stages, since one solve of it all takes minutes.
+        if best and not self.window:
+            best = repriced(best, self.budget.extended())
         return Outcome(
-            best=incumbent.best and repriced(incumbent.best, self.budget.extended()),
+            best=best,
             bound=incumbent.bound,
             search_cost=incumbent.search_cost,
             history=np.array(incumbent.population.history),
