@@ -50,6 +50,14 @@ class RunningMaximum:
         _, highest = program.range(self.values)
         program.restrict(self.output, high=np.maximum.accumulate(highest, axis=1)[self.free])
 
+    def part(self, chosen: Flags, substitute: Callable[[Linear], Linear]) -> "RunningMaximum":
+        """These entries of `output`, with each expression put through a function."""
+        free = self.free.copy()
+        free[self.free] = chosen
+        blocks = free.any(axis=1)
+        output, values = substitute(self.output[chosen]), substitute(self.values[blocks])
+        return RunningMaximum(output, values, free[blocks])
+
     def changing_with(self, moving: Flags) -> Ints:
         """Its variables in each block in which one is `moving`: each rests on the one before."""
         block, _ = np.nonzero(self.free)

@@ -13,7 +13,7 @@ from scipy import sparse
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Curve
-from hydro.solver.program.derived import Dependent, Maximum
+from hydro.solver.program.derived import Dependent, Maximum, RunningMaximum
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import NO_PERIOD, UNLABELLED, Block
 from hydro.solver.program.outlook import NOT_AHEAD, Future, Outlook
@@ -200,10 +200,12 @@ class Excerpt:
                 self._statement.derived.append(self._part_of(derived, chosen))
 
     def _part_of(
-        self, derived: Curve | Maximum | Dependent, chosen: Flags
-    ) -> Curve | Maximum | Dependent:
+        self, derived: Curve | Maximum | RunningMaximum | Dependent, chosen: Flags
+    ) -> Curve | Maximum | RunningMaximum | Dependent:
         if isinstance(derived, Curve):
             return derived[chosen].substituted(self._on_own)
+        if isinstance(derived, RunningMaximum):
+            return derived.part(chosen, self._on_own)
         output = self._on_own(derived.output[chosen])
         if isinstance(derived, Dependent):
             return Dependent(output, lambda point: derived.value(self.lifted(point))[chosen])

@@ -56,7 +56,10 @@ def _highest_so_far(
     # No window starts in the last block, which is the only one that may be short.
     is_needed = slots < (periods if way > 0 else (blocks - 1) * window)
     period = np.minimum(slots, periods - 1)
-    values, labels = series[period], axes[0 * period, period]
+    values = series[period]
+    # A variable belongs to the last period that it depends on, so that the past never changes.
+    known_in = period if way > 0 else period[:, 0]
+    labels = axes[0 * known_in, known_in]
 
     low, high = (np.maximum.accumulate(end, axis=1) * is_needed for end in program.range(values))
     sizes = np.minimum(program.size, program.high - program.low)[series.columns]
