@@ -42,6 +42,10 @@ class Drop(Elementwise):
     def at(self, point: Floats) -> Floats:
         return self.factor * self._at_flows(point, self.flow.at(point)[:, None])[:, 0]
 
+    def with_more_flow(self, point: Floats, more: Floats) -> Floats:
+        """For several amounts of further flow for each element."""
+        return self.factor[:, None] * self._at_flows(point, self.flow.at(point)[:, None] + more)
+
     def tangent(self, near: OperatingPoint, flow: Linear | None = None) -> Linear:
         point = near.point
         flow = self.flow if flow is None else flow

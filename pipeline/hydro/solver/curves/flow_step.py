@@ -29,7 +29,7 @@ class FlowStep:
         self.share = curve.share.at(near.point)
         self.flow = curve.flow_of_one(near.point)
         self.head = curve.gross_head(near.point)
-        self.law = curve.law if near.is_settling else curve.law.outline
+        self.law = curve.law.outline
         self.dq = DIFFERENCE * (1e-3 + self.flow)
         self.rise = curve.flow - self.share * self.flow
 
@@ -69,7 +69,8 @@ class FlowStep:
         at_lowest = flow < curve.low + dq
         at_highest = flow > curve.high - dq
         bends_away = (slope_down - slope_up) * curve.gainful_side > 0
-        both_ways = on_knot & ~at_lowest & ~at_highest & bends_away
+        # Going both ways at once throws output away, which a settling step would like best.
+        both_ways = on_knot & ~at_lowest & ~at_highest & bends_away & (not self.near.is_settling)
         upwards = at_lowest | (~at_highest & (step is Step.UP))
         only_up = on_knot & ~both_ways & upwards
         only_down = on_knot & ~both_ways & ~upwards

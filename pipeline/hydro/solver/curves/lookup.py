@@ -23,6 +23,10 @@ class Lookup(Curve):
     def inputs(self) -> list[Linear]:
         return [self.argument]
 
+    @property
+    def is_rough(self) -> bool:
+        return self.table.is_fine
+
     def value(self, point: Floats) -> Floats:
         return self.table.at(self.argument.at(point))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydro.solver.arrays import Floats
+from hydro.solver.curves.crossing import nearest_crossing
 from hydro.solver.curves.drop import Drop
 from hydro.solver.curves.flow_step import DIFFERENCE, FlowStep
 from hydro.solver.curves.laws import BELOW, Law, NetHead, Sampling
@@ -36,6 +37,10 @@ class Surface(Machines):
     def inputs(self) -> list[Linear]:
         return [self.flow, self.head, *(drop.spill for drop in self.drops)]
 
+    @property
+    def is_rough(self) -> bool:
+        return bool(self.law.is_fine.any()) or any(drop.table.is_fine for drop in self.drops)
+
     def gross_head(self, point: Floats) -> Floats:
         return self.head.at(point) - sum(drop.at(point) for drop in self.drops)
 
@@ -43,6 +48,22 @@ class Surface(Machines):
         of_one = self.law.at(self.flow_of_one(point), self.gross_head(point))
         # Adding 0 turns a -0.0 into a plain 0.
         return of_one * self.running(point) + 0.0
+
+    def move_to_give(self, point: Floats, output: Floats) -> None:
+        """Only a curve that gives the output itself moves the flow, and not one beside it."""
+        moves = self.law.is_fine & (self.running(point) > 0) & (self.flow.column > 0)
+        if not (self.gainful_side and moves.any()):
+            return
+        own = self[moves]
+        share, now = own.share.at(point), own.flow_of_one(point)
+        level, wanted = own.head.at(point), output[moves] / share
+
+        def excess(flows: Floats) -> Floats:
+            more = share[:, None] * (flows - now[:, None])
+            head = level[:, None] - sum(drop.with_more_flow(point, more) for drop in own.drops)
+            return own.law.at(flows, head) - wanted[:, None]
+
+        point[own.flow.column] = share * nearest_crossing(excess, now, own.low, own.high)
 
     def drop_range(self, program: Program) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self.low)))
@@ -101,9 +122,10 @@ class Surface(Machines):
     def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
         """output = share × (f + f_G × the change of G) + f_q × the change of flow"""
         moving = FlowStep(self, program, near)
-        share, flow, head, law = moving.share, moving.flow, moving.head, moving.law
+        share, flow, head = moving.share, moving.flow, moving.head
         by_flow = moving.change(step)
 
+        law = self.law if near.is_settling else self.law.outline
         dh = DIFFERENCE * (1 + np.abs(head))
         head_slope = (law.at(flow, head + dh) - law.at(flow, head - dh)) / (2 * dh)
         gross_head = self.head

@@ -73,6 +73,11 @@ class Table(Elementwise):
         """From rows of x and y. No rows stand for a constant 0."""
         return cls(_RowsWithTrend.of(tables), np.arange(len(tables)))
 
+    @property
+    def is_fine(self) -> bool:
+        """Whether any table has too many rows to be its own outline."""
+        return bool((self.rows.last - self.rows.first >= OUTLINE_ROWS).any())
+
     def at(self, x: Floats) -> Floats:
         return self.rows.at(self._number_for(x), x)
 
@@ -111,8 +116,7 @@ class Table(Elementwise):
 
     def outline(self, low: Floats, high: Floats, thin: Thinning = few_rows) -> "Outline":
         """For the range of each element. A table of few rows is its own outline."""
-        rows = self.rows
-        if (rows.last - rows.first < OUTLINE_ROWS).all():
+        if not self.is_fine:
             return Outline(self, *np.zeros((2, len(self.number))))
         used, table = np.unique(self.number, return_inverse=True)
         parts = [

@@ -111,6 +111,11 @@ class Curve(Elementwise):
         return False
 
     @property
+    def is_rough(self) -> bool:
+        """Whether its tangents follow a trend, which its table's many rows lie a little off."""
+        return False
+
+    @property
     def gainful_side(self) -> int:
         """1 if more output pays as a rule, -1 if less does, and 0 if it may be either."""
         return 0
@@ -135,6 +140,9 @@ class Curve(Elementwise):
     def basins(self, point: Floats) -> Floats:
         """Of a nonconvex cost: integers that are the same for points that refine alike."""
         raise NotImplementedError
+
+    def move_to_give(self, point: Floats, output: Floats) -> None:
+        """Of a rough curve: move its input at this point a little, so that it gives this output."""
 
     def narrow(self, program: Program) -> None:
         """Narrow the bounds of its variables, and lose no point of the curve."""
