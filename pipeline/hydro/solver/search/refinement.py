@@ -22,6 +22,7 @@ from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import UNLABELLED
 from hydro.solver.program.program import Program
 from hydro.solver.search.relaxation import has_surplus, solve_convex
+from hydro.solver.search.settling import settle
 
 MOST_STEPS = 30
 """Refinement takes two to five as a rule. One that needs more than this is not converging."""
@@ -160,6 +161,8 @@ class _Refinement:
             if self._has_converged(new, number):
                 break
             if self._was_slow(new, number):
+                if settled := self._settled(new):
+                    return min(best, settled, key=_converged_then_cheapest)
                 self._damp_more(new)
                 if self.slow_steps > MOST_SLOW_STEPS:
                     break
@@ -167,6 +170,14 @@ class _Refinement:
             self.elastic &= new.violation > self.current.violation / 2
             self.current = new
         return best
+
+    def _settled(self, new: Candidate) -> Candidate | None:
+        """On rough curves, the violation stops falling at the rounding of their tables."""
+        if self.elastic or not any(curve.is_rough for curve in self.problem.curves):
+            return None
+        goal = self.goal
+        settled = settle(new, self.budget, with_objective=goal.with_objective, aim=goal.aim)
+        return settled if settled.feasible else None
 
     def _solve_step(self, number: int) -> Solution:
         # On a kink, the steps try the two ways in turn.
