@@ -18,7 +18,7 @@ class Beginning(NamedTuple):
     first: Candidate | None = None
     """A schedule that the population begins with."""
     window: int | None = None
-    """If given, the search takes so many periods at a time. The relaxation is then only a bound."""
+    """If given, the search takes so many periods at a time. The relaxation is then left for later."""
 
 
 def begin(
@@ -31,9 +31,7 @@ def begin(
 ) -> Beginning:
     """`first` is a schedule in hand. `choices` are those that the stages should try first."""
     length = None if options.cold else stage_length(model)
-    if length and first:
+    if length and (first := first or stage_by_stage(model, length, seed, budget, choices)):
         return Beginning(Relaxation(-np.inf), first, length)
-    if length and (staged := stage_by_stage(model, length, seed, budget, choices)):
-        return Beginning(Relaxation(staged.bound), staged.schedule, length)
     budget.show("solving the relaxation", 0.0)
     return Beginning(relax(model.problem, budget), first)

@@ -52,7 +52,7 @@ LARGE_CHILD = 0.1
 WAIT_WITHOUT_SCHEDULE = 3
 WAIT = 12
 LONG_WAIT = 150
-"""Among valve points or along a river's reaches, most children are quick and in vain, and a late one may still gain."""
+"""Among valve points or along reaches, most are quick and in vain, and a late one may gain."""
 
 # The most segments of curves in a tree, in multiples of what a move can choose among.
 SEGMENTS_WITHOUT_SCHEDULE = 8.0

@@ -1,12 +1,11 @@
 """A long horizon, searched a few periods at a time, so that the work grows with its length.
 
-The first schedule is made stage by stage. Each stage has the past as it was decided, its own periods
-in full, and the future in outline. After that, each move takes a window of the best schedule. Both
-are small problems, on which the ordinary moves are tried.
+The first schedule is made stage by stage. Each stage has the past as it was decided, its own
+periods in full, and the future in outline. After that, each move takes a window of the best
+schedule. Both are small problems, on which the ordinary moves are tried.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.excerpt import Excerpt
 from hydro.solver.program.outlook import Outlook
 from hydro.solver.search.refinement import develop, repriced
-from hydro.solver.search.relaxation import Relaxation, bound_from_duals, relax
+from hydro.solver.search.relaxation import Relaxation, relax
 
 STAGE_VARIABLES = 9000
 STAGE_ELEMENTS = 450
@@ -35,16 +34,12 @@ MOST_UNDONE = 3
 """A stage that finds nothing is merged with the one before, and so on for up to so many."""
 REPAIRS = 4
 """So many tries follow the opening moves, before a stage has found nothing."""
-WINDOW_WORK = 12
+WINDOW_LENGTH = (1.0, 2.0)
+"""In stages. A window has no future to outline, and a longer one can move water further."""
+WINDOW_WORK = 24
 """The work that a window gets, in its own quick children. Setting it up takes about two."""
 GOLDEN = (5**0.5 - 1) / 2
 """Multiples of this, modulo 1, spread the windows evenly and keep those in a row far apart."""
-
-
-class Staged(NamedTuple):
-    schedule: Candidate
-    bound: float
-    """It rests on the stages' prices, and is weak where curves have envelopes."""
 
 
 def stage_length(model: Model) -> int | None:
@@ -63,7 +58,7 @@ def stage_length(model: Model) -> int | None:
 
 def stage_by_stage(
     model: Model, length: int, seed: int, budget: Budget, choices: Floats | None
-) -> Staged | None:
+) -> Candidate | None:
     """None if some stage finds nothing. That proves nothing, since its past may be to blame."""
     stages = _Stages(model, np.random.default_rng(seed), budget, choices)
     for first in range(0, model.periods, length):
@@ -77,8 +72,7 @@ def stage_by_stage(
         else:
             return None
     schedule = Candidate.at(model.problem, stages.point, stages.duals)
-    bound = bound_from_duals(stages.outlook.program, stages.relaxed_duals)
-    return Staged(schedule, bound) if schedule.feasible else None
+    return schedule if schedule.feasible else None
 
 
 class _Stages:
@@ -93,7 +87,6 @@ class _Stages:
         self.outlook = Outlook(model.problem, model.periods)
         self.point = np.zeros(model.problem.width)
         self.duals = np.zeros(model.problem.statement.height)
-        self.relaxed_duals = np.zeros(self.outlook.program.height)
 
     def decide(self, periods: range, *, is_soft: bool) -> bool:
         """Whether a schedule was found for these periods. If so, it is now the past."""
@@ -109,10 +102,8 @@ class _Stages:
         found = self._with_given_choices(excerpt, repertoire) or self._first_schedule(repertoire)
         if found is None:
             return False
-        own = np.s_[: len(excerpt.rows)]
         self.point = excerpt.lifted(found.point)
-        self.duals[excerpt.rows] = repriced(found, self.budget).duals[own]
-        self.relaxed_duals[excerpt.rows] = relaxation.rounded.duals[own]
+        self.duals[excerpt.rows] = repriced(found, self.budget).duals[: len(excerpt.rows)]
         return True
 
     def _with_given_choices(self, excerpt: Excerpt, repertoire: Repertoire) -> Candidate | None:
@@ -186,8 +177,9 @@ class RollingRepertoire(Repertoire):
     def _window(self, task: Task) -> range:
         periods = self.model.periods
         middle = int(task.number * GOLDEN % 1 * periods)
-        first = int(np.clip(middle - self.length // 2, 0, periods - self.length))
-        return range(first, first + self.length)
+        length = int(self.length * task.random.uniform(*WINDOW_LENGTH))
+        first = int(np.clip(middle - length // 2, 0, periods - length))
+        return range(first, first + length)
 
 
 def _improved(repertoire: Repertoire, best: Candidate, task: Task) -> Candidate:

@@ -21,6 +21,8 @@ from hydro.solver.program.problem import Problem
 from hydro.solver.program.program import Constraints, RowKind
 from hydro.solver.program.statement import Choice, Narrower, Statement
 
+ROOM = 1e-5
+"""Fixed surroundings pin many variables. In a sliver of a box, an error looks like a fault."""
 SOFT_PRICE = 100.0
 """To miss a soft row of the future by its largest term costs as much as so many periods."""
 
@@ -34,25 +36,32 @@ class Excerpt:
         base: Floats,
         periods: range,
         kept: Flags,
+        *,
         ahead: tuple[Outlook, Future] | None = None,
+        leader: Ints | None = None,
     ) -> None:
-        """`base` has the values of what is fixed. With `ahead`, the future is free in outline."""
+        """`base` has the values of what is fixed. With `ahead`, the future is free in outline.
+
+        By variable, `leader` is a kept one that it rises and falls with, or 0.
+        """
         self.whole = whole
-        self.base = base
+        leader = np.zeros(whole.width, np.int64) if leader is None else leader
+        self._offset = np.where(kept, 0.0, base - base[leader])
+        """x of the whole = its offset + the variable at its place here"""
         self.periods = periods
         self.columns = np.flatnonzero(kept)
         self._is_kept = kept
         self._place = np.zeros(whole.width, np.int64)
         """By variable of the whole: its column here, or 0 if it is fixed."""
         self._statement = Statement(whole.statement.usual_cost)
-        self._add_variables()
-        self.rows = self._add_rows(with_later=ahead is None)
+        self._add_variables(leader)
+        self.rows = self._add_rows(base, with_later=ahead is None)
         """Of the whole, for each of the first rows here."""
         if ahead:
             self._add_future(*ahead)
         self._add_choices()
         self._add_derived()
-        self.problem = Problem(self._statement)
+        self.problem = Problem(self._statement, ROOM)
         # The fixed values keep the rows only to an engine's tolerance, which narrowing may take
         # for a conflict. So that is left to the engine.
         self.problem.possible = True
@@ -67,7 +76,7 @@ class Excerpt:
         if periods.stop == outlook.periods:
             return cls(whole, past, periods, kept)
         future = outlook.ahead_of(periods.stop, is_soft=is_soft)
-        return cls(whole, past, periods, kept, (outlook, future))
+        return cls(whole, past, periods, kept, ahead=(outlook, future))
 
     @classmethod
     def within(cls, schedule: Candidate, periods: range) -> "Excerpt":
@@ -76,16 +85,25 @@ class Excerpt:
         So water that a reservoir can spare, or has room for, may be used or saved for good.
         """
         whole = schedule.problem
-        is_free_store = whole.statement.is_stored & ~whole.curve_inputs
-        kept = _within(whole, periods) | (whole.period == NO_PERIOD)
-        kept |= is_free_store & (whole.period >= periods.stop)
+        is_inside = _within(whole, periods)
+        kept = is_inside | (whole.period == NO_PERIOD)
+        is_reached = whole.tied_to(is_inside) & (whole.period >= periods.stop)
+        leader = np.zeros(whole.width, np.int64)
+        for store in whole.statement.stores:
+            columns = store.column[:, periods.stop - 1 :]
+            is_free = ~whole.curve_inputs[columns].any(axis=1, keepdims=True) & (columns > 0)
+            kept[columns[is_free & is_reached[columns]]] = True
+            # Once the last of the water has arrived, a store only carries the difference on.
+            latest = np.maximum.accumulate(columns * kept[columns], axis=1)
+            leader[columns] = latest * (is_free & ~kept[columns])
         kept |= whole.with_auxiliaries(kept & ~whole.auxiliary)
         kept[0] = False
-        return cls(whole, schedule.point, periods, kept)
+        leader[0] = 0
+        return cls(whole, schedule.point, periods, kept, leader=leader)
 
     def lifted(self, point: Floats) -> Floats:
         """A point of the excerpt, as one of the whole."""
-        return np.where(self._place > 0, point[self._place], self.base)
+        return self._offset + point[self._place]
 
     def lowered(self, candidate: Candidate) -> Candidate:
         """A candidate of the whole, in an excerpt without a future."""
@@ -99,7 +117,7 @@ class Excerpt:
     def own_columns(self, columns: Ints) -> Ints:
         return self._place[columns[self._is_kept[columns]]]
 
-    def _add_variables(self) -> None:
+    def _add_variables(self, leader: Ints) -> None:
         whole, own, columns = self.whole.statement, self._statement, self.columns
         box = self.whole.padded
         variables = own.variables(
@@ -115,27 +133,36 @@ class Excerpt:
         own.period[1:] = np.where(is_inside, whole.period[columns] - self.periods.start, NO_PERIOD)
         own.integer[1:] = whole.integer[columns]
         own.least_scale[1:] = whole.least_scale[columns]
-        own.minimise(variables * whole.objective()[0][columns])
 
-    def _add_rows(self, *, with_later: bool) -> Ints:
-        """Those that have a kept variable; unless `with_later`, none that reaches past the end."""
+        led = np.flatnonzero(leader)
+        self._place[led] = self._place[leader[led]]
+        np.maximum.at(own.low, self._place[led], box.low[led] - self._offset[led])
+        np.minimum.at(own.high, self._place[led], box.high[led] - self._offset[led])
+        gradient, _ = whole.objective()
+        own.minimise(variables * np.bincount(self._place, gradient)[1:])
+
+    def _add_rows(self, base: Floats, *, with_later: bool) -> Ints:
+        """Those that have a variable here; unless `with_later`, none that reaches past the end."""
         whole = self.whole
         matrix, floor, ceiling, kind = whole.statement.constraints()
-        is_own = whole.rows_with(self._is_kept)
+        is_own = whole.rows_with(self._place > 0)
         if not with_later:
             is_own &= whole.last_period_of_rows < self.periods.stop
         rows = np.flatnonzero(is_own)
-        own = matrix[rows]
-        floor, ceiling = floor[rows], ceiling[rows]
-        fixed = own @ (self.base * ~self._is_kept)
+        on_own = _regrouped(matrix[rows], self._place, self._statement.width)
+        has_terms = np.flatnonzero(np.diff(on_own.indptr))
+        rows = rows[has_terms]
+        stated, floor, ceiling, kind = matrix[rows], floor[rows], ceiling[rows], kind[rows]
+
+        fixed = stated @ self._offset
         if with_later and self.periods.stop <= whole.period.max():
-            # The schedule keeps its rows only nearly. Hemmed in by both ends, it could not mend that.
-            value = own @ self.base
-            is_rule = kind[rows] != RowKind.DEFINING
-            has_fixed = abs(own) @ ~self._is_kept > 0
-            fixed -= (value - np.clip(value, floor, ceiling)) * (is_rule & has_fixed)
-        on_own = _regrouped(own, self._place, self._statement.width)
-        self._statement.rewrite(Constraints(on_own, floor - fixed, ceiling - fixed, kind[rows]))
+            # The schedule keeps its rows only nearly. Between fixed ends it could not mend that.
+            value = stated @ base
+            is_hemmed = (kind != RowKind.DEFINING) & (abs(stated) @ ~self._is_kept > 0)
+            fixed -= (value - np.clip(value, floor, ceiling)) * is_hemmed
+        self._statement.rewrite(
+            Constraints(on_own[has_terms], floor - fixed, ceiling - fixed, kind)
+        )
 
         for block, scale_at in whole.statement.row_scales:
             first, end = np.searchsorted(rows, [block.first, block.first + len(block.numbers)])
@@ -152,10 +179,11 @@ class Excerpt:
         place = np.where(future.group == NOT_AHEAD, 0, groups.column[future.group])
         place[self.columns] = self._place[self.columns]
         self._place = place[: self.whole.width]
+        self._offset[self._place > 0] = 0.0
 
         matrix, floor, ceiling, _ = outlook.program.constraints()
         summed = future.means @ matrix
-        fixed = summed[:, : self.whole.width] @ (self.base * (self._place == 0))
+        fixed = summed[:, : self.whole.width] @ self._offset
         on_own = _regrouped(summed, place, own.width)
         floor = future.means @ floor - fixed
         ceiling = future.means @ ceiling - fixed
@@ -223,7 +251,7 @@ class Excerpt:
     def _on_own(self, value: Linear) -> Linear:
         """The same expressions in the excerpt's variables."""
         columns = self._place[value.columns]
-        of_fixed = (value.weights * self.base[value.columns] * (columns == 0)).sum(axis=-1)
+        of_fixed = (value.weights * self._offset[value.columns]).sum(axis=-1)
         return Linear(columns, value.weights * (columns > 0), value.constant + of_fixed)
 
 

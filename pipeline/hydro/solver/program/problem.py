@@ -33,7 +33,8 @@ HUGE_RANGE = 100.0
 
 
 class Problem:
-    def __init__(self, statement: Statement) -> None:
+    def __init__(self, statement: Statement, room: float = 0.0) -> None:
+        """`room` is the share of its range that a variable keeps beyond its narrowed bounds."""
         if statement.never_shared:
             raise ValueError(f"No part has variables named {', '.join(statement.never_shared)}")
         self.statement = statement
@@ -47,7 +48,7 @@ class Problem:
 
         self.narrowed = statement.copy()
         """Holds every point that keeps the rules, in as small a box as is easily found."""
-        self.possible = self._narrow()
+        self.possible = self._narrow(room)
         """False if narrowing has proved that there is no such point."""
         self.genes: Flags = (self.owner != NO_OWNER) & (self.narrowed.low < self.narrowed.high)
         """The choices that are open."""
@@ -198,7 +199,7 @@ class Problem:
                 program.restrict(*narrower)
         return self._within_radius(program)
 
-    def _narrow(self) -> bool:
+    def _narrow(self, room: float) -> bool:
         statement = self.statement
         program = statement.copy()
         for add in statement.implied_rows:
@@ -217,7 +218,9 @@ class Problem:
 
         low = program.low[: self.width]
         high = program.high[: self.width]
-        pad = SLIVER * np.maximum(np.abs(low), np.abs(high)) * ~statement.integer
+        pad = SLIVER * np.maximum(np.abs(low), np.abs(high))
+        pad += room * np.minimum(statement.high - statement.low, statement.size)
+        pad *= ~statement.integer
         self.narrowed.low = np.maximum(statement.low, low - pad)
         self.narrowed.high = np.minimum(statement.high, high + pad)
         tighten_coefficients(self.narrowed)

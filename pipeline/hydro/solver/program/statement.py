@@ -74,14 +74,6 @@ class Statement(Program):
     def owner_count(self) -> int:
         return len(self._owners)
 
-    @property
-    def is_stored(self) -> Flags:
-        """By variable."""
-        is_stored = np.zeros(self.width, np.bool_)
-        for variables in self.stores:
-            is_stored[variables.column] = True
-        return is_stored
-
     def owners(self, names: Iterable[str]) -> Ints:
         """A number for each owner of genes. A name has the same one in every scenario."""
         numbers = [self._owners.setdefault(name, len(self._owners)) for name in names]

@@ -64,6 +64,7 @@ def relax(problem: Problem, budget: Budget) -> Relaxation:
         return Relaxation(np.inf)
     counted = budget.fork()
     first = _relax(problem, counted, Detail())
+    budget.work += counted.work
     if not first.has_surplus or counted.work > QUICK:
         return first
     second = _relax(problem, budget, Detail(both_sides=True))
@@ -75,18 +76,6 @@ def relaxed_bound(problem: Problem, budget: Budget, *, tightened: bool) -> float
     """The bound alone. A `tightened` relaxation is closer, and several times as large."""
     program = problem.relaxed(Detail(), tightened=tightened)
     return lowered(solve_conic(program, budget, leeway=BOUND_LEEWAY, accuracy=BOUND_ACCURACY).bound)
-
-
-def bound_from_duals(program: Program, duals: Floats) -> float:
-    """Of a linear relaxation, by weak duality, for any y:  y·b + the least of (c − Aᵀy)·x"""
-    matrix, floor, ceiling, _ = program.constraints()
-    side = np.where(duals > 0, floor, ceiling)
-    duals = np.where(np.isfinite(side), duals, 0.0)
-    gradient, constant = program.objective()
-    reduced = gradient - matrix.T @ duals
-    cheapest = np.minimum(reduced * program.low, reduced * program.high)
-    terms = np.concatenate([[constant], duals * np.where(duals != 0, side, 0.0), cheapest])
-    return lowered(float(terms.sum() - BOUND_LEEWAY * np.abs(terms).sum()))
 
 
 def solve_convex(
