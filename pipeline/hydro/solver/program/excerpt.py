@@ -13,7 +13,7 @@ from scipy import sparse
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Curve
-from hydro.solver.program.derived import Dependent, Maximum
+from hydro.solver.program.derived import Dependent, Maximum, RunningMaximum
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import NO_PERIOD, UNLABELLED, Block
 from hydro.solver.program.outlook import NOT_AHEAD, Future, Outlook
@@ -72,6 +72,8 @@ class Excerpt:
     ) -> "Excerpt":
         """The earlier periods are as in `past`, and the later ones are free in outline."""
         kept = _within(whole, periods) | (whole.period == NO_PERIOD)
+        # The highest value of a block of periods is not settled until the block has passed.
+        kept |= whole.with_auxiliaries(_within(whole, periods)) & (whole.period < periods.start)
         kept[0] = False
         if periods.stop == outlook.periods:
             return cls(whole, past, periods, kept)
@@ -219,21 +221,21 @@ class Excerpt:
                 yield Narrower(self._on_own(variables[is_own]), *bounds)
 
     def _add_derived(self) -> None:
-        """Those of its own periods. With the rest fixed, also the others that it keeps."""
+        """Those that it keeps. What has no period may rest on the future, so rows hold it."""
         is_exact = self._is_kept
         if self._statement.width > 1 + len(self.columns):
-            is_exact = _within(self.whole, self.periods)
+            is_exact = self._is_kept & (self.whole.period != NO_PERIOD)
         for derived in self.whole.statement.derived:
             if (chosen := is_exact[derived.output.column]).any():
                 self._statement.derived.append(self._part_of(derived, chosen))
 
     def _part_of(
-        self, derived: Curve | Maximum | Dependent, chosen: Flags
+        self, derived: Curve | Maximum | RunningMaximum | Dependent, chosen: Flags
     ) -> Curve | Maximum | Dependent:
         if isinstance(derived, Curve):
             return derived[chosen].substituted(self._on_own)
         output = self._on_own(derived.output[chosen])
-        if isinstance(derived, Dependent):
+        if not isinstance(derived, Maximum):
             return Dependent(output, lambda point: derived.value(self.lifted(point))[chosen])
         tolerance = derived.tolerance
         return replace(
