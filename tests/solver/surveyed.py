@@ -106,7 +106,8 @@ def surveyed(rows, *, periods=6, smooth=False, rounded=False, fine=None, market=
             for x, y in table("curves", output, 10, 50)
         ],
         "cost_curves": [
-            {"unit": "Gas", "power_mw": x, "cost": y} for x, y in table("cost_curves", cost, 10, 110)
+            {"unit": "Gas", "power_mw": x, "cost": y}
+            for x, y in table("cost_curves", cost, 10, 110)
         ],
     }
     if market:
