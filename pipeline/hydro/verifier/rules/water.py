@@ -1,7 +1,7 @@
 """The rules of the river."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 
 from hydro.limits import along
 from hydro.verifier.replay.horizon import Horizon
@@ -158,17 +158,34 @@ def change(horizon: Horizon) -> Breaches:
     """Each period's largest excess over the periods within reach. A fall counts as negative."""
     for row in horizon.changes:
         values, within = _changing(horizon, horizon.river.reservoirs[row.plant], row.field)
-        reach, first = int((row.hours + HOURS_SLACK) / horizon.step_h), min(values)
+        reach = int((row.hours + HOURS_SLACK) / horizon.step_h)
         fall = None if row.fall_max is None else 0.0 - row.fall_max
+        lowest, highest = (_extremes_before(values, reach, sign) for sign in (-1, 1))
         for t in range(1, horizon.settings.periods + 1):
-            if earlier := [values[i] for i in range(max(first, t - reach), t) if i in values]:
+            if t in lowest:
                 place = row.plant, t
                 breaches = [
-                    *at_most(place, values[t] - min(earlier), row.rise_max, within),
-                    *at_least(place, values[t] - max(earlier), fall, within),
+                    *at_most(place, values[t] - lowest[t], row.rise_max, within),
+                    *at_least(place, values[t] - highest[t], fall, within),
                 ]
                 breaches.sort(key=lambda breach: abs(breach.value - breach.limit))
                 yield from priced(iter(breaches[-1:]), row.penalty, horizon.step_h)
+
+
+def _extremes_before(values: Series, reach: int, sign: int) -> Series:
+    """For each period with others within reach before it: their highest value, or their lowest."""
+    extremes: Series = {}
+    # The periods that no later one has outdone. So the oldest of them holds the extreme.
+    unbeaten: deque[int] = deque()
+    for t in sorted(values):
+        while unbeaten and unbeaten[0] < t - reach:
+            unbeaten.popleft()
+        if unbeaten:
+            extremes[t] = values[unbeaten[0]]
+        while unbeaten and sign * values[unbeaten[-1]] <= sign * values[t]:
+            unbeaten.pop()
+        unbeaten.append(t)
+    return extremes
 
 
 def _changing(horizon: Horizon, r: Reservoir, field: str) -> tuple[Series, float]:
