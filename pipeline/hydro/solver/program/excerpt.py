@@ -24,7 +24,7 @@ from hydro.solver.program.statement import Choice, Narrower, Statement
 ROOM = 1e-5
 """Fixed surroundings pin many variables. In a sliver of a box, an error looks like a fault."""
 SOFT_PRICE = 100.0
-"""To miss a soft row of the future by its largest term costs as much as so many periods."""
+"""To miss a soft row of the future by all that it can be costs as much as so many horizons."""
 
 
 class Excerpt:
@@ -190,19 +190,21 @@ class Excerpt:
         floor = future.means @ floor - fixed
         ceiling = future.means @ ceiling - fixed
         old = own.constraints()
+        # An engine keeps these rows. A candidate is not judged by them, since they only guide.
         own.rewrite(
             Constraints(
                 sparse.vstack([old.matrix, on_own], format="csr"),
                 np.append(old.floor, floor),
                 np.append(old.ceiling, ceiling),
-                np.append(old.kind, np.full(len(floor), RowKind.PLAIN)),
+                np.append(old.kind, np.full(len(floor), RowKind.DEFINING)),
             )
         )
         if future.is_soft:
             reach = abs(on_own) @ np.minimum(own.high - own.low, own.size)
             over = own.variables("future_over", UNLABELLED, 0, reach * np.isfinite(ceiling))
             under = own.variables("future_under", UNLABELLED, 0, reach * np.isfinite(floor))
-            own.minimise((over + under) * (SOFT_PRICE * own.usual_cost / np.maximum(reach, 1e-9)))
+            price = SOFT_PRICE * own.usual_cost * outlook.periods
+            own.minimise((over + under) * (price / np.maximum(reach, 1e-9)))
             own.amend(len(old.floor) + np.arange(len(floor)), under - over)
 
     def _add_choices(self) -> None:

@@ -18,6 +18,10 @@ from hydro.solver.program.problem import Problem
 
 GROWTH = 1.35
 """Each step is so many times as long as the last, so that twenty reach a thousand periods."""
+VARIABLES = 2000
+"""But steps grow no longer than it takes to have about so many variables. A small system can afford
+steps that tell day from night, and its pumps and batteries need them."""
+FEWEST_STEPS = 8
 NOT_AHEAD = -1
 
 
@@ -43,13 +47,15 @@ class Outlook:
         self.program = program = problem.relaxed(Detail(linear=True))
         program.replace_cones_by_tangents()
         self._stated = problem.statement
+        self._affordable_steps = max(FEWEST_STEPS, VARIABLES * periods / problem.width)
         self._series, self._period = _series_of(program.variable_blocks, program.width)
         self._row_series, _ = _series_of(program.row_blocks, program.height)
         self._row_period = last_period(program.constraints().matrix, self._period)
 
     def ahead_of(self, first: int, *, is_soft: bool = False) -> Future:
         program = self.program
-        step = _steps(first, self.periods)
+        longest = int(np.ceil((self.periods - first) / self._affordable_steps))
+        step = _steps(first, self.periods, longest)
         group = _groups(self._series, step[self._period])
         ahead = np.flatnonzero(group != NOT_AHEAD)
         count = np.bincount(group[ahead])
@@ -82,12 +88,14 @@ class Outlook:
         )
 
 
-def _steps(first: int, periods: int) -> Ints:
+def _steps(first: int, periods: int, longest: int) -> Ints:
     """By period: its step, from `first` on. One more entry stands for `NO_PERIOD`."""
     step = np.full(periods + 1, NOT_AHEAD)
     number = 0
+    length = 1.0
     while first < periods:
-        end = min(periods, first + int(GROWTH**number))
+        end = min(periods, first + int(length))
+        length = min(GROWTH * length, longest)
         step[first:end] = number
         first = end
         number += 1
