@@ -72,8 +72,6 @@ class Excerpt:
     ) -> "Excerpt":
         """The earlier periods are as in `past`, and the later ones are free in outline."""
         kept = _within(whole, periods) | (whole.period == NO_PERIOD)
-        # The highest value of a block of periods is not settled until the block has passed.
-        kept |= whole.with_auxiliaries(_within(whole, periods)) & (whole.period < periods.start)
         kept[0] = False
         if periods.stop == outlook.periods:
             return cls(whole, past, periods, kept)
@@ -233,11 +231,13 @@ class Excerpt:
 
     def _part_of(
         self, derived: Curve | Maximum | RunningMaximum | Dependent, chosen: Flags
-    ) -> Curve | Maximum | Dependent:
+    ) -> Curve | Maximum | RunningMaximum | Dependent:
         if isinstance(derived, Curve):
             return derived[chosen].substituted(self._on_own)
+        if isinstance(derived, RunningMaximum):
+            return derived.part(chosen, self._on_own)
         output = self._on_own(derived.output[chosen])
-        if not isinstance(derived, Maximum):
+        if isinstance(derived, Dependent):
             return Dependent(output, lambda point: derived.value(self.lifted(point))[chosen])
         tolerance = derived.tolerance
         return replace(
