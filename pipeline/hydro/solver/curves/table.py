@@ -98,8 +98,13 @@ class Table(Elementwise):
     def tangent(self, x: Linear, near: OperatingPoint) -> Linear:
         """Through the true value. Only a short step is better off with the slope of one row."""
         at = x.at(near.point)
-        rows = self.rows if near.is_settling else self.rows.trend
-        return (x - at) * rows.slope_at(self._number_for(at), at) + self.at(at)
+        rows, number = self.rows, self._number_for(at)
+        slope = self.slope_at(at)
+        if self.is_fine and not near.is_settling:
+            # Beyond the ends, the table goes on along its last two rows, whatever its trend.
+            is_inside = (rows.x[rows.first[number]] <= at) & (at <= rows.x[rows.last[number]])
+            slope = np.where(is_inside, rows.trend.slope_at(number, at), slope)
+        return (x - at) * slope + self.at(at)
 
     def range(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         least, most = self.rows.extremes_between(self._number_for(low), low, high)

@@ -175,6 +175,9 @@ class _Refinement:
         """On rough curves, the violation stops falling at the rounding of their tables."""
         if self.elastic or not any(curve.is_rough for curve in self.problem.curves):
             return None
+        # Further off, it is a bend that makes the steps swing, and damping ends nearer the optimum.
+        if new.violation > NEARLY_FEASIBLE and self.slow_steps < MOST_SLOW_STEPS / 2:
+            return None
         goal = self.goal
         settled = settle(new, self.budget, with_objective=goal.with_objective, aim=goal.aim)
         return settled if settled.feasible else None
