@@ -14,10 +14,12 @@ from hydro.solver.program.program import Program
 
 @dataclass(frozen=True, eq=False)
 class Lookup(Curve):
-    """output = table(argument)"""
+    """output = table(argument) − datum"""
 
     argument: Linear
     table: Table
+    datum: Floats
+    """Near the table's values, so that a row's error is not measured against an altitude."""
 
     @property
     def inputs(self) -> list[Linear]:
@@ -28,21 +30,21 @@ class Lookup(Curve):
         return self.table.is_fine
 
     def value(self, point: Floats) -> Floats:
-        return self.table.at(self.argument.at(point))
+        return self.table.at(self.argument.at(point)) - self.datum
 
     def narrow(self, program: Program) -> None:
         low, high = self.table.range(*program.range(self.argument))
-        program.restrict(self.output, low - 1e-8, high + 1e-8)
+        program.restrict(self.output, low - self.datum - 1e-8, high - self.datum + 1e-8)
 
     def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
-        return self.table.tangent(self.argument, near)
+        return self.table.tangent(self.argument, near) - self.datum
 
     def add_local_model(self, program: Program, detail: Detail) -> None:
         if detail.near is None or detail.pieces > 1:
             self.add_envelope(program, detail)
             return
         # The tangent may pass the table's own range, which its argument's bounds keep anyway.
-        tangent = self.table.tangent(self.argument, detail.near)
+        tangent = self.table.tangent(self.argument, detail.near) - self.datum
         columns = self.output.column
         program.low[columns], program.high[columns] = program.range(tangent)
         program.require(self.name, self.axes, self.output - tangent, 0, 0)
@@ -78,7 +80,7 @@ class Lookup(Curve):
         counts = is_open & has_kink[:, None]
         least[:, 1:][~(counts & (least[:, 1:] > intercept - tolerance))] = -np.inf
         most[:, 1:][~(counts & (most[:, 1:] < intercept + tolerance))] = np.inf
-        offset = self.output[..., None] - self.argument[..., None] * slopes
+        offset = (self.output + self.datum)[..., None] - self.argument[..., None] * slopes
         least -= outline.below[:, None]
         most += outline.above[:, None]
         program.require(self.name, self.axes, offset, least, most)
@@ -91,4 +93,5 @@ class Lookup(Curve):
         one = Linear.of(np.ones(len(first)))
         shares, parts = choose_segment(program, name, axes, one, self.argument, first, last)
         exact = (shares * segments.intercept + parts * segments.slope).sum(1)
-        program.require(f"{name}.exact", axes, self.output - exact, -outline.below, outline.above)
+        off_it = self.output + self.datum - exact
+        program.require(f"{name}.exact", axes, off_it, -outline.below, outline.above)

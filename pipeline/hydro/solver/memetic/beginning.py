@@ -18,7 +18,7 @@ class Beginning(NamedTuple):
     first: Candidate | None = None
     """A schedule that the population begins with."""
     window: int | None = None
-    """If given, the search takes so many periods at a time. The relaxation is then left for later."""
+    """If given, the search takes so many periods at a time, and leaves the relaxation for later."""
 
 
 def begin(

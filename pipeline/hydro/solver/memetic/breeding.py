@@ -21,6 +21,7 @@ from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Detail
 from hydro.solver.search.branching import Branching, Subproblem, rechoose
 from hydro.solver.search.neighbourhood import Neighbourhood
+from hydro.solver.search.polishing import polished
 from hydro.solver.search.relaxation import Relaxation, has_surplus
 
 NODES = 120
@@ -71,7 +72,9 @@ class Breeder:
 
     def polish(self, task: Task) -> Child:
         """The same choices, from the heads and prices that they have led to."""
-        return child_of(task.mother, task, even_if_known=True)
+        child = child_of(task.mother, task, even_if_known=True)
+        better = min(task.mother, child.refined or task.mother, key=lambda one: one.rank)
+        return Child(polished(better, task.budget), task.mother) if better.feasible else child
 
     def crossover(self, task: Task) -> Child:
         """The best of the choices on which the parents differ."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from hydro.solver.budget import Budget
 from hydro.solver.program.candidate import Candidate
+from hydro.solver.search.polishing import polished
 from hydro.solver.search.refinement import develop
 
 MOVE_GAP = 3e-6
@@ -53,4 +54,12 @@ def child_of(
     """Refine a proposal; see `develop`."""
     if proposed.genes in task.known and not even_if_known:
         return Child()
-    return Child(develop(proposed, task.budget, task.cutoff, is_close=is_close), proposed)
+    return Child(refined(proposed, task, is_close=is_close), proposed)
+
+
+def refined(proposed: Candidate, task: Task, *, is_close: bool = False) -> Candidate | None:
+    """In a small problem it is polished too, lest good choices be judged by poor flows."""
+    if not proposed.problem.is_small:
+        return develop(proposed, task.budget, task.cutoff, is_close=is_close)
+    found = develop(proposed, task.budget, is_close=is_close)
+    return polished(found, task.budget) if found and found.feasible else found

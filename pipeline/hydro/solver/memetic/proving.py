@@ -11,13 +11,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from hydro.solver.memetic.child import MOST_SEGMENTS, Child, Task
+from hydro.solver.memetic.child import MOST_SEGMENTS, Child, Task, refined
 from hydro.solver.options import Options
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.problem import Problem
 from hydro.solver.search.branching import Branching, prove
 from hydro.solver.search.lagrangian import lagrangian_bound
-from hydro.solver.search.refinement import develop
 from hydro.solver.search.relaxation import Relaxation, relaxed_bound
 
 FIRST_NODES = 50
@@ -99,7 +98,7 @@ class Prover:
             weights = problem.statement.constraints().matrix.nnz
             self.single_tries.append(Try(self._relax, RELAXATION_WORK * weights))
             self.exhausted = True
-        elif can_tighten:
+        if can_tighten:
             waited_for = work / HEAD_START if problem.has_many_curves else work
             self.single_tries.append(Try(self._tighten, waited_for))
         has_choices = problem.has_nonconvex_cost or problem.genes.any()
@@ -154,11 +153,16 @@ class Prover:
         found = prove(guide, detail, branching, task.budget)
 
         child = Child(proposed=found.candidate, finished=found.finished, bound=found.bound)
-        if found.candidate is None or (found.candidate.genes in task.known and not both_sides):
+        if found.candidate is None:
             return child
-        budget = task.budget.extended(LAST_REFINEMENT) if task.budget.spent else task.budget
-        refined = develop(found.candidate, budget, task.cutoff, is_close=not guide.feasible)
-        return replace(child, refined=refined)
+        # Known genes are refined again: the tree may have found another basin of their curves.
+        if task.budget.spent:
+            task = replace(task, budget=task.budget.extended(LAST_REFINEMENT))
+        if found.candidate.genes in task.known and self.problem.is_linear and not both_sides:
+            return child
+        return replace(
+            child, refined=refined(found.candidate, task, is_close=pieces > 1 or not guide.feasible)
+        )
 
     def _relax(self, task: Task) -> Child:
         return Child(bound=relaxed_bound(self.problem, task.budget, tightened=False))

@@ -16,12 +16,13 @@ from hydro.solver.memetic.population import Population
 from hydro.solver.memetic.proving import Prover
 from hydro.solver.memetic.repertoire import Repertoire
 from hydro.solver.memetic.rolling import RollingRepertoire
-from hydro.solver.memetic.stopping import StoppingRule
+from hydro.solver.memetic.stopping import REACHED_THE_GAP, StoppingRule
 from hydro.solver.memetic.valves import compile_valves
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import CONVERGED, Candidate
 from hydro.solver.search.outcome import NO_SCHEDULE, Outcome
+from hydro.solver.search.polishing import polished
 from hydro.solver.search.refinement import repriced
 from hydro.solver.search.relaxation import Relaxation
 
@@ -92,6 +93,8 @@ class Search:
             self.dispatcher.collect_one()
         self.jobs.call_off()
         best = incumbent.best
+        if best and not self.window and stopped != REACHED_THE_GAP:
+            best = polished(best, self.budget)
         # A long horizon keeps the prices of its stages, since one solve of it all takes minutes.
         if best and not self.window:
             best = repriced(best, self.budget.extended())

@@ -8,6 +8,7 @@ from hydro.solver.memetic.incumbent import Incumbent
 from hydro.solver.options import Options
 from hydro.solver.search.relaxation import Relaxation
 
+REACHED_THE_GAP = "reached the gap"
 PATIENCE = 300
 """Children in a row without progress, after which a search with many genes has stalled."""
 LEAST_PATIENCE = 12
@@ -53,9 +54,9 @@ class StoppingRule:
         if incumbent.bound == np.inf:
             return "proved that there is no schedule"
         if incumbent.gap <= self.options.gap:
-            return "reached the gap"
+            return REACHED_THE_GAP
         if self.options.abs_gap is not None and incumbent.gap_in_money <= self.options.abs_gap:
-            return "reached the gap"
+            return REACHED_THE_GAP
         if self.budget.spent:
             return self.budget.reason
         if len(incumbent.population.history) > self.options.generations:

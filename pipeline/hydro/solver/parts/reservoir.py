@@ -38,11 +38,6 @@ class Reservoirs:
         self.levels = Table.of(tables)
         self.has_levels = np.array([len(rows) > 0 for rows in tables])
         self.initial = column(case.reservoirs, "volume_initial")
-        # From a datum near the water, so that a row's error is not measured against the altitude.
-        self._datum = self.levels.at(self.initial)
-        self._above_datum = Table.of(
-            [rows - [0, datum] for rows, datum in zip(tables, self._datum, strict=True)]
-        )
         self.capacity = np.maximum(1, column(case.plants, "volume_max"))[:, None]
         self.least_scale = np.clip(10 * self.initial[:, None], 1, self.capacity)
         """The least that `scale_at` can give."""
@@ -76,17 +71,17 @@ class Reservoirs:
         if not wanted.any():
             return Linear.of(np.zeros(volume.shape))
         program = self.system.program
-        datum, table = self._datum[:, None], self._above_datum
+        datum = self.levels.at(self.initial)[:, None]
         where = np.broadcast_to(wanted[:, None], volume.shape)
-        low, high = table.range(*program.range(volume))
+        low, high = (end - datum for end in self.levels.range(*program.range(volume)))
         level = program.variables(
             name, self.axes, (low - LEVEL_ROOM) * where, (high + LEVEL_ROOM) * where
         )
         plant, _ = np.nonzero(where)
-        lookup = Lookup(
-            f"{name}_table", self.axes[where], level[where], volume[where], table[plant]
+        tables, axes = self.levels[plant], self.axes[where]
+        program.derived.append(
+            Lookup(f"{name}_table", axes, level[where], volume[where], tables, datum[plant, 0])
         )
-        program.derived.append(lookup)
         return level + datum * where
 
     def _define_volume(self) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from hydro.solver.arrays import Flags, Floats, Ints, column, earlier
 from hydro.solver.curves.drop import Drop
+from hydro.solver.curves.drop_variable import as_variable
 from hydro.solver.curves.laws import EfficiencyChart, FullGate, Law, NetHead, OutputChart
 from hydro.solver.curves.piecewise import state_output_charts
 from hydro.solver.curves.surface import Surface
@@ -140,8 +141,9 @@ class Turbines:
         level = self.plants.heads.level[self.plant]
         group, period, fields = self.bands.elements("net_head", head, level, limited)
         law = NetHead(self.penstocks.own_friction[group])
-        drops = self._drops(group, period, limited)
-        self.system.program.derived.append(Surface(**fields, law=law, drops=drops))
+        for drop in self._drops(group, period, limited):
+            fields["head"] -= as_variable(self.system.program, drop)
+        self.system.program.derived.append(Surface(**fields, law=law, drops=()))
 
     def _offer_reserve(self) -> None:
         """P + R ≤ on × power_max_mw,  P + R ≤ the output at full gate,  the plant's R ≤ Σ R"""

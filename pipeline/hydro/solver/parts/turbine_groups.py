@@ -30,6 +30,8 @@ ALIKE = (
     "min_down_h",
 )
 """Turbines are alike if they agree in these, and in their limits, zones and charts."""
+FEW_TURBINE_PERIODS = 24
+"""With no more, branch and bound does not suffer from schedules that differ only in who runs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,11 +146,13 @@ class Penstocks:
 
 
 def _stands_alone(system: System, names: list[str], kind: Ints) -> Flags:
-    """The turbines that a count of their `kind` could not stand for, given the earlier plan.
+    """The turbines that a count of their `kind` could not stand for.
 
     A price on changes needs to know who switches. And a count that stays the same cannot say that
-    one turbine takes over from another.
+    one turbine takes over from another. In a small case all do, to be free to share unequally.
     """
+    if len(names) * system.horizon.periods <= FEW_TURBINE_PERIODS:
+        return np.ones(len(names), np.bool_)
     planned_on = planned(system, names, "on")
     if system.case.settings.replan_cost:
         return ~np.isnan(planned_on[:, 0])

@@ -24,6 +24,8 @@ SLIVER = 1e-7
 """Narrowed bounds are widened by this share, since rows are hard to meet in a sliver of a box."""
 NESTING = 3
 """How deep definitions go: a cold start follows from a rest, and that from a start."""
+FEW_CURVES = 50
+"""Elements: those of a few machines in a few periods, with their levels and their zones."""
 MANY_CURVES = 2500
 """Elements of curves. With more, the simplex method is too slow to take them all at once."""
 SEARCH_RADIUS = 100.0
@@ -84,6 +86,11 @@ class Problem:
         """Of the curves that more pieces would describe better."""
         nonconvex = (c for c in self.curves if c.is_nonconvex_cost or not c.is_cost)
         return sum(len(curve.output.constant) for curve in nonconvex)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it has curves to search, and so few that every nook of them can be."""
+        return not self.is_linear and self.curve_elements <= FEW_CURVES
 
     @property
     def has_many_curves(self) -> bool:

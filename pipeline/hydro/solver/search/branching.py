@@ -20,7 +20,7 @@ TREE_MARGIN = 2e-6
 """HiGHS gives no proof of its bound, which is good only to its tolerances. So it is lowered."""
 CENTRE_LEEWAY = 1e-8
 """The centre of a neighbourhood comes from an engine, and keeps the rows only so well."""
-FEW_CURVES = 400
+TIGHTENED_UP_TO = 400
 """Elements of curves. With more, the tightened relaxation is too large to branch on."""
 LARGE_PROGRAM = 30_000
 """Variables. With more, HiGHS's thorough steps take long, and do not look at the clock."""
@@ -97,7 +97,7 @@ def rechoose(subproblem: Subproblem, branching: Branching, budget: Budget) -> Br
 def prove(guide: Candidate, detail: Detail, branching: Branching, budget: Budget) -> Branched:
     """The relaxation with integer choices: its best candidate, and a bound on every schedule."""
     problem = guide.problem
-    tightened = detail.pieces == 1 and problem.curve_elements < FEW_CURVES
+    tightened = detail.pieces == 1 and problem.curve_elements < TIGHTENED_UP_TO
     program = problem.relaxed(detail, tightened=tightened)
 
     def solve(options: Options, start: Floats | None) -> Solution:

@@ -124,7 +124,7 @@ def refine(
 def repriced(candidate: Candidate, budget: Budget) -> Candidate:
     """With the prices to report: no narrowed bound, trust region or ripple has a share in them."""
     problem = candidate.problem
-    program = _linearised(candidate, Step.PRICING, with_objective=True, elastic=False)
+    program = linearised(candidate, Step.PRICING)
     solution = solve_convex(program, budget, large=problem.has_many_curves)
     if solution.point is None:
         return candidate
@@ -182,7 +182,7 @@ class _Refinement:
     def _solve_step(self, number: int) -> Solution:
         # On a kink, the steps try the two ways in turn.
         step = (Step.UP, Step.DOWN)[number % 2] if self.goal.with_ripple else Step.PRICING
-        program = _linearised(
+        program = linearised(
             self.current, step, with_objective=self.goal.with_objective, elastic=self.elastic
         )
         if self.goal.aim:
@@ -244,7 +244,9 @@ def _converged_then_cheapest(candidate: Candidate) -> tuple[float, float]:
     return max(candidate.violation, CONVERGED), candidate.objective
 
 
-def _linearised(around: Candidate, step: Step, *, with_objective: bool, elastic: bool) -> Program:
+def linearised(
+    around: Candidate, step: Step, *, with_objective: bool = True, elastic: bool = False
+) -> Program:
     """output = its tangent, for every curve; in elastic mode, give or take a priced miss."""
     problem, point = around.problem, around.point
     program = problem.with_choices_of(point, with_objective=with_objective)
