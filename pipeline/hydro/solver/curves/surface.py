@@ -34,6 +34,10 @@ class Surface(Machines):
         return self.law.gainful_side
 
     @property
+    def has_bare_tangents(self) -> bool:
+        return bool(self.drops) or bool(self.head.weights.any())
+
+    @property
     def inputs(self) -> list[Linear]:
         return [self.flow, self.head, *(drop.spill for drop in self.drops)]
 

@@ -33,6 +33,8 @@ DEVEX = 1
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 MOST_NODES = 2**31 - 1
 """HiGHS counts them in 32 bits."""
+SUB_TREE_WORK = 2e-4
+"""Per simplex step of a thorough solve, whose heuristics search trees that it does not count."""
 ONE_BUS_FROM = 500
 """Flows. A smaller grid is solved so quickly that a second solve is not worth trying."""
 LARGEST_COST = 1e5
@@ -240,6 +242,8 @@ def _branch(
         highs.engine.cbMipInterrupt.subscribe(partial(_interrupt, budget))
     status = highs.run()
     budget.work += _root_work(highs.matrix.nnz)
+    if options.get("mip_heuristic_run_rins", True):
+        budget.work += SUB_TREE_WORK * max(0, highs.engine.getInfo().simplex_iteration_count)
     if status == Status.kInfeasible:
         return scaled.no_point(np.inf)
     if status != Status.kOptimal and status not in STOPPED:

@@ -81,9 +81,9 @@ class Dispatcher:
         best_before, gap_before = incumbent.best, incumbent.gap
         if best_before:
             child = self.repertoire.caught_up(child, job.task.mother, best_before)
-        incumbent.admit(child)
-
         work = job.task.budget.work + OVERHEAD * self.repertoire.child_work
+        incumbent.admit(child, work)
+
         if job.move is self.proof:
             self.proof.spent += work
             closed = 1 - incumbent.gap / max(gap_before, 1e-12) if best_before else None

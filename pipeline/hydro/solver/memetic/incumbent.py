@@ -23,6 +23,10 @@ class Incumbent:
         """Every job counts as one, a try at the bound too."""
         self.children_in_vain = 0
         """Since the last that made progress."""
+        self.work = 0.0
+        """Counted, of all jobs together."""
+        self._gains: list[tuple[float, float]] = []
+        """The work and the objective at each new best."""
         self.record = np.inf
         """The objective of that one."""
         self.search_cost: float | None = None
@@ -44,7 +48,12 @@ class Incumbent:
     def gap_in_money(self) -> float:
         return self.best.objective - self.bound if self.best else np.inf
 
-    def admit(self, child: Child) -> None:
+    def work_since(self, objective: float) -> float:
+        """Since it first had a schedule as good as this."""
+        return self.work - next(work for work, best in self._gains if best <= objective)
+
+    def admit(self, child: Child, work: float = 0.0) -> None:
+        self.work += work
         self.children += 1
         self.children_in_vain += 1
         if child.bound > -np.inf:
@@ -61,6 +70,7 @@ class Incumbent:
     def _admit_schedule(self, refined: Candidate, proposed: Candidate) -> None:
         self.population.admit(refined)
         if self.best is refined:
+            self._gains.append((self.work, refined.objective))
             self.search_cost = proposed.objective
             if refined.objective < self.record - PROGRESS * abs(refined.objective):
                 self.record = refined.objective

@@ -12,7 +12,6 @@ from functools import partial
 from typing import NamedTuple
 
 from hydro.solver.memetic.child import MOST_SEGMENTS, Child, Task, refined
-from hydro.solver.options import Options
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.problem import Problem
 from hydro.solver.search.branching import Branching, prove
@@ -27,7 +26,7 @@ NODES_WITHOUT_SCHEDULE = 10
 """So many times as many: the tree ends at its first candidate, or shows that there is none."""
 MOST_TREES = 12
 MOST_WORK = 100.0
-"""No try is begun that is expected to take more."""
+"""No try is begun that is expected to take more, not counting `SLOW_TREE`."""
 WORTHWHILE = 0.03
 """The share of the gap that a tree has to close for a larger one to follow."""
 
@@ -73,15 +72,17 @@ class Prover:
         self,
         problem: Problem,
         relaxation: Relaxation,
-        options: Options,
+        gap: float,
         child_work: float,
+        most_work: float,
         *,
         is_long: bool,
     ) -> None:
         """The horizon `is_long` if the search has begun without the relaxation of the whole."""
         self.problem = problem
         self.relaxation = relaxation
-        self.options = options
+        self.gap = gap
+        self.most_work = most_work
         self.nodes = FIRST_NODES
         self.pieces = 1
         self.tree_work = FIRST_TREE_WORK * child_work
@@ -104,11 +105,18 @@ class Prover:
         has_choices = problem.has_nonconvex_cost or problem.genes.any()
         if relaxation.rounded and has_choices and child_work < LARGE_CHILD:
             self.single_tries.append(Try(self._by_periods, LAGRANGIAN_WORK * child_work))
+        self._singles_owed = len(self.single_tries)
 
     def has_next(self, has_schedule: bool) -> bool:
         if has_schedule and self.single_tries:
             return True
-        return not self.exhausted and self.trees < MOST_TREES and self.tree_work < MOST_WORK
+        most_work = self.most_work if has_schedule else MOST_WORK
+        return not self.exhausted and self.trees < MOST_TREES and self.tree_work < most_work
+
+    @property
+    def owes_a_bound(self) -> bool:
+        """Whether one of the tries that are made once has yet to come back."""
+        return self._singles_owed > 0
 
     def wait(self, has_schedule: bool) -> int:
         """How many children in a row have to bring nothing before the next try."""
@@ -129,6 +137,7 @@ class Prover:
     def note(self, child: Child, work: float, closed: float | None) -> None:
         """`closed` is the share of the gap that the try closed; None if there is no schedule."""
         if child.finished is None:
+            self._singles_owed -= 1
             return
         self.tree_work = max(self.tree_work, WORK_GROWTH * work)
         if not child.finished:
@@ -147,7 +156,7 @@ class Prover:
         both_sides = self.relaxation.has_surplus or not guide.feasible
         detail = Detail(guide.operating_point, pieces, both_sides, linear=True)
         # Half the gap that is asked for, which leaves the other half to the envelopes.
-        branching = Branching(nodes, gap=abs(guide.objective) * self.options.gap / 2)
+        branching = Branching(nodes, gap=abs(guide.objective) * self.gap / 2)
         if not guide.feasible:
             branching = Branching(nodes * NODES_WITHOUT_SCHEDULE, gap=math.inf)
         found = prove(guide, detail, branching, task.budget)

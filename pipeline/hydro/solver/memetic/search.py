@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from hydro.case import Case
+from hydro.prose import counted
 from hydro.solver.budget import Budget
 from hydro.solver.memetic.beginning import Beginning
 from hydro.solver.memetic.child import Child
@@ -13,10 +14,10 @@ from hydro.solver.memetic.dispatcher import Dispatcher
 from hydro.solver.memetic.incumbent import Incumbent
 from hydro.solver.memetic.jobs import AT_ONCE, Jobs
 from hydro.solver.memetic.population import Population
-from hydro.solver.memetic.proving import Prover
+from hydro.solver.memetic.proving import MOST_WORK, Prover
 from hydro.solver.memetic.repertoire import Repertoire
 from hydro.solver.memetic.rolling import RollingRepertoire
-from hydro.solver.memetic.stopping import REACHED_THE_GAP, StoppingRule
+from hydro.solver.memetic.stopping import REACHED_THE_GAP, StoppingRule, stretch_of
 from hydro.solver.memetic.valves import compile_valves
 from hydro.solver.model import Model
 from hydro.solver.options import Options
@@ -69,13 +70,18 @@ class Search:
             self.start = self.relaxation.rounded or _at_random(model, random)
             repertoire = Repertoire(model, self.relaxation, self.start)
 
+        # A search that stops by itself does not wait long for a proof either.
+        most_work = stretch_of(repertoire) / 2 if options.stops_by_itself else MOST_WORK
         prover = Prover(
-            model.problem, relaxation, options, repertoire.child_work, is_long=bool(self.window)
+            model.problem,
+            relaxation,
+            options.gap,
+            repertoire.child_work,
+            most_work,
+            is_long=bool(self.window),
         )
         self.incumbent = Incumbent(Population(options.population), relaxation.bound)
-        self.stopping = StoppingRule(
-            self.incumbent, repertoire.genome, self.relaxation, options, budget
-        )
+        self.stopping = StoppingRule(self.incumbent, repertoire, prover, options, budget)
         self.dispatcher = Dispatcher(
             self.incumbent, repertoire, prover, self.stopping, jobs, random, budget
         )
@@ -125,14 +131,22 @@ class Search:
         enough = incumbent.children + incumbent.population.size
         self._breed(until=lambda: incumbent.children >= enough)
         incumbent.population.close_generation()
-        if incumbent.best:
-            done = max(self.stopping.patience_used, self.budget.elapsed / self.budget.seconds)
-            self.budget.show(f"best {incumbent.best.objective:,.2f}, gap {incumbent.gap:.3%}", done)
 
     def _breed(self, until: Callable[[], bool]) -> None:
         while not until() and not self.why_stop():
             self.dispatcher.launch_jobs()
             self.dispatcher.collect_one()
+            self.budget.show(self._standing, self.stopping.share_done)
+
+    @property
+    def _standing(self) -> str:
+        incumbent = self.incumbent
+        if incumbent.best is None:
+            return f"no schedule yet, after {counted(incumbent.children, 'attempt')}"
+        best = f"best {incumbent.best.objective:,.2f}"
+        if incumbent.bound == -np.inf:
+            return f"{best}, no bound yet"
+        return f"{best}, gap {incumbent.gap_in_money:,.2f} ({incumbent.gap:.3%})"
 
 
 def _at_random(model: Model, random: np.random.Generator) -> Candidate:

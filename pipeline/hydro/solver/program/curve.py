@@ -116,6 +116,11 @@ class Curve(Elementwise):
         return False
 
     @property
+    def has_bare_tangents(self) -> bool:
+        """Whether `linearise` tells nothing of how it bends, so that a free step overshoots."""
+        return False
+
+    @property
     def gainful_side(self) -> int:
         """1 if more output pays as a rule, -1 if less does, and 0 if it may be either."""
         return 0

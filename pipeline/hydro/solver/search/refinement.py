@@ -40,6 +40,8 @@ FUTILE_STEP = 4
 LEAST_DAMPING = 1e-4
 DAMPING_GROWTH = 30
 """At a damping of 1, the most, a move across a whole range costs as much as a period."""
+CLOSE_DAMPING = 0.1
+"""From near the optimum, bare tangents take three steps with this damping, and eight without."""
 TIE_BREAK = 1e-7
 """Even undamped, an interior-point method should take the shortest of equally good steps."""
 NEARLY_FEASIBLE = 1e3
@@ -77,14 +79,15 @@ def develop(
     `is_close` comes from such a step already, and needs only the tangents.
     """
     problem = start.problem
+    damping = CLOSE_DAMPING * any(curve.has_bare_tangents for curve in problem.curves)
     if problem.is_linear or (is_close and not problem.is_stated_in_rows):
-        return refine(start, budget, cutoff)
+        return refine(start, budget, cutoff, damping=damping)
     sketch = convex_step(start, budget)
     if sketch is None or sketch.objective >= cutoff:
         return None
     if sketch.violation <= CONVERGED and not problem.has_nonconvex_cost:
         return sketch
-    refined = refine(sketch, budget)
+    refined = refine(sketch, budget, damping=damping)
     if refined and refined.feasible and not has_surplus(sketch):
         return refined
     # With power to spare, the sketch may have wandered to the wrong side of a curve's peak.
