@@ -93,7 +93,9 @@ class Prover:
 
         self.single_tries: list[Try] = []
         work = TIGHTENED_WORK * problem.curve_elements**TIGHTENED_GROWTH
-        can_tighten = bool(problem.statement.valid_inequalities) and work < MOST_WORK
+        can_tighten = bool(problem.statement.valid_inequalities) and work < min(
+            2 * most_work, MOST_WORK
+        )
         self.begins_early = can_tighten or is_long
         if is_long:
             weights = problem.statement.constraints().matrix.nnz

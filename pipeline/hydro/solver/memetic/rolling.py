@@ -18,7 +18,7 @@ from hydro.solver.model import Model
 from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.excerpt import Excerpt
 from hydro.solver.program.outlook import Outlook
-from hydro.solver.search.refinement import develop, repriced
+from hydro.solver.search.refinement import develop, refine, repriced
 from hydro.solver.search.relaxation import Relaxation, relax
 
 STAGE_VARIABLES = 9000
@@ -38,6 +38,10 @@ WINDOW_LENGTH = (1.0, 2.0)
 """In stages. A window has no future to outline, and a longer one can move water further."""
 WINDOW_WORK = 24
 """The work that a window gets, in its own quick children. Setting it up takes about two."""
+SPAN_VARIABLES = 25_000
+SPAN_DAMPING = 0.03
+"""A span is as long as a step of refinement can take in about a second. Its steps are damped less
+than those of a child, since they are there to travel."""
 GOLDEN = (5**0.5 - 1) / 2
 """Multiples of this, modulo 1, spread the windows evenly and keep those in a row far apart."""
 
@@ -118,6 +122,9 @@ class _Stages:
     def _first_schedule(self, repertoire: Repertoire) -> Candidate | None:
         nearest = repertoire.start
         moves = [*repertoire.opening([]), *[repertoire.repair] * REPAIRS]
+        # Only one schedule is made, so a dive goes before the rounding, which is quicker and worse.
+        if not nearest.problem.is_piecewise:
+            moves.sort(key=lambda move: move.make != repertoire.constructor.complete)
         for number, move in enumerate(moves):
             task = Task(
                 nearest, nearest, self.random, move.size, number, np.inf, frozenset(), self.budget
@@ -142,9 +149,11 @@ class RollingRepertoire(Repertoire):
         return proofs
 
     def moves(self) -> list[Move]:
-        return [
-            Move(self.improve_a_window, work=WINDOW_WORK * self.child_work, needs_the_best=True)
-        ]
+        work = WINDOW_WORK * self.child_work
+        moves = [Move(self.improve_a_window, work, needs_the_best=True)]
+        if not self.model.problem.is_stated_in_rows:
+            moves.append(Move(self.refine_a_span, work, weight=0.3, needs_the_best=True))
+        return moves
 
     def caught_up(self, child: Child, mother: Candidate, best: Candidate) -> Child:
         """Windows that are far apart change different variables, so their changes add up."""
@@ -156,30 +165,37 @@ class RollingRepertoire(Repertoire):
         return Child(both, both) if both.rank < found.rank else child
 
     def improve_a_window(self, task: Task) -> Child:
-        periods = self._window(task)
-        excerpt = Excerpt.within(task.mother, periods)
-        model = self.model.excerpt(excerpt)
+        length = int(self.length * task.random.uniform(*WINDOW_LENGTH))
+        excerpt = Excerpt.within(task.mother, self._periods(task, length))
         relaxation = relax(excerpt.problem, task.budget)
         if relaxation.rounded is None:
             return Child()
         start = repriced(excerpt.lowered(task.mother), task.budget)
-        best = _improved(Repertoire(model, relaxation, relaxation.rounded), start, task)
-        if best is start:
-            return Child()
-        # The water's prices stay those of the first schedule, which had the future in view.
-        duals: Floats = task.mother.duals.copy()
-        duals[excerpt.rows[model.balance_rows]] = repriced(best, task.budget).duals[
-            model.balance_rows
-        ]
-        child = Candidate.at(self.model.problem, excerpt.lifted(best.point), duals)
-        return Child(child, child)
+        repertoire = Repertoire(self.model.excerpt(excerpt), relaxation, relaxation.rounded)
+        best = _improved(repertoire, start, task)
+        return Child() if best is start else self._lifted(task, excerpt, best)
 
-    def _window(self, task: Task) -> range:
+    def refine_a_span(self, task: Task) -> Child:
+        """The same choices over many windows, between which this alone moves water and heads."""
+        length = SPAN_VARIABLES * self.model.periods // self.model.problem.width
+        excerpt = Excerpt.within(task.mother, self._periods(task, min(length, self.model.periods)))
+        start = excerpt.lowered(task.mother)
+        found = refine(start, task.budget, damping=SPAN_DAMPING)
+        return self._lifted(task, excerpt, found) if found and found.rank < start.rank else Child()
+
+    def _periods(self, task: Task, length: int) -> range:
         periods = self.model.periods
         middle = int(task.number * GOLDEN % 1 * periods)
-        length = int(self.length * task.random.uniform(*WINDOW_LENGTH))
         first = int(np.clip(middle - length // 2, 0, periods - length))
         return range(first, first + length)
+
+    def _lifted(self, task: Task, excerpt: Excerpt, found: Candidate) -> Child:
+        # The water's prices stay those of the first schedule, which had the future in view.
+        rows = excerpt.own_rows(self.model.balance_rows)
+        duals = task.mother.duals.copy()
+        duals[excerpt.rows[rows]] = repriced(found, task.budget).duals[rows]
+        child = Candidate.at(self.model.problem, excerpt.lifted(found.point), duals)
+        return Child(child, child)
 
 
 def _improved(repertoire: Repertoire, best: Candidate, task: Task) -> Candidate:
