@@ -25,7 +25,7 @@ def replan(model: Model, options: Options, seed: int, budget: Budget, cores: int
     if first and not stage_length(model):
         first = improved(first, budget)
     searching = replace(budget, seconds=SEARCH_SHARE * budget.seconds)
-    beginning = begin(model, options, seed, searching, first, plan.open_choices)
+    beginning = begin(model, options, seed, searching, cores, first, plan.open_choices)
     first = beginning.first or nearest(plan, beginning.relaxation, searching.fork())
     outcome = search(model, beginning._replace(first=first), options, seed, searching, cores)
     if outcome.best is None:

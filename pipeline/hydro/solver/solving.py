@@ -77,7 +77,8 @@ def _search(model: Model, options: Options, seed: int, budget: Budget, cores: in
         return outcome
     if _has_an_earlier_plan(model):
         return replan(model, options, seed, budget, cores)
-    return search(model, begin(model, options, seed, budget), options, seed, budget, cores)
+    beginning = begin(model, options, seed, budget, cores)
+    return search(model, beginning, options, seed, budget, cores)
 
 
 def _has_an_earlier_plan(model: Model) -> bool:

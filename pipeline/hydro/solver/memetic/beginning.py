@@ -26,12 +26,13 @@ def begin(
     options: Options,
     seed: int,
     budget: Budget,
+    cores: int,
     first: Candidate | None = None,
     choices: Floats | None = None,
 ) -> Beginning:
     """`first` is a schedule in hand. `choices` are those that the stages should try first."""
     length = None if options.cold else stage_length(model)
-    if length and (first := first or stage_by_stage(model, length, seed, budget, choices)):
+    if length and (first := first or stage_by_stage(model, length, seed, budget, cores, choices)):
         return Beginning(Relaxation(-np.inf), first, length)
     budget.show("solving the relaxation", 0.0)
     return Beginning(relax(model.problem, budget), first)

@@ -5,11 +5,12 @@ periods in full, and the future in outline. After that, each move takes a window
 schedule. Both are small problems, on which the ordinary moves are tried.
 """
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
-from hydro.solver.arrays import Floats
+from hydro.solver.arrays import Floats, Ints
 from hydro.solver.budget import Budget
 from hydro.solver.memetic.child import Child, Task
 from hydro.solver.memetic.effort import Effort, Move
@@ -61,27 +62,50 @@ def stage_length(model: Model) -> int | None:
 
 
 def stage_by_stage(
-    model: Model, length: int, seed: int, budget: Budget, choices: Floats | None
+    model: Model, length: int, seed: int, budget: Budget, cores: int, choices: Floats | None
 ) -> Candidate | None:
     """None if some stage finds nothing. That proves nothing, since its past may be to blame."""
-    stages = _Stages(model, np.random.default_rng(seed), budget, choices)
-    for first in range(0, model.periods, length):
-        budget.show(f"first schedule, period {first + 1} of {model.periods}", first / model.periods)
-        end = min(first + length, model.periods)
-        # Where even a stage's outline has no point, the outline may be too coarse.
-        tries = [(0, False), *((undone, True) for undone in range(MOST_UNDONE + 1))]
-        for undone, is_soft in tries:
-            if stages.decide(range(max(0, first - undone * length), end), is_soft=is_soft):
-                break
-        else:
+    with ThreadPoolExecutor(1) as thread:
+        pricing = _Pricing(thread, budget, has_a_core=cores > 1)
+        stages = _Stages(model, np.random.default_rng(seed), budget, choices, pricing)
+        if not stages.decide_all(length):
             return None
-    schedule = Candidate.at(model.problem, stages.point, stages.duals)
+        duals = pricing.duals(model.problem.statement.height)
+    schedule = Candidate.at(model.problem, stages.point, duals)
     return schedule if schedule.feasible else None
+
+
+class _Pricing:
+    """No later stage needs a stage's prices, so a spare core finds them while the next is made."""
+
+    def __init__(self, thread: ThreadPoolExecutor, budget: Budget, *, has_a_core: bool) -> None:
+        self.thread = thread
+        self.budget = budget
+        self.has_a_core = has_a_core
+        self.stages: list[tuple[Ints, Future[Floats]]] = []
+
+    def add(self, rows: Ints, stage: Candidate) -> None:
+        duals = self.thread.submit(lambda: repriced(stage, self.budget.extended()).duals)
+        self.stages.append((rows, duals))
+        if not self.has_a_core:
+            duals.result()
+
+    def duals(self, height: int) -> Floats:
+        """A stage that was decided again has its later prices."""
+        duals = np.zeros(height)
+        for rows, of_stage in self.stages:
+            duals[rows] = of_stage.result()[: len(rows)]
+        return duals
 
 
 class _Stages:
     def __init__(
-        self, model: Model, random: np.random.Generator, budget: Budget, choices: Floats | None
+        self,
+        model: Model,
+        random: np.random.Generator,
+        budget: Budget,
+        choices: Floats | None,
+        pricing: _Pricing,
     ) -> None:
         self.model = model
         self.choices = choices
@@ -90,7 +114,21 @@ class _Stages:
         self.budget = budget
         self.outlook = Outlook(model.problem, model.periods)
         self.point = np.zeros(model.problem.width)
-        self.duals = np.zeros(model.problem.statement.height)
+        self.pricing = pricing
+
+    def decide_all(self, length: int) -> bool:
+        periods = self.model.periods
+        # Where even a stage's outline has no point, the outline may be too coarse.
+        tries = [(0, False), *((undone, True) for undone in range(MOST_UNDONE + 1))]
+        for first in range(0, periods, length):
+            self.budget.show(f"first schedule, period {first + 1} of {periods}", first / periods)
+            end = min(first + length, periods)
+            for undone, is_soft in tries:
+                if self.decide(range(max(0, first - undone * length), end), is_soft=is_soft):
+                    break
+            else:
+                return False
+        return True
 
     def decide(self, periods: range, *, is_soft: bool) -> bool:
         """Whether a schedule was found for these periods. If so, it is now the past."""
@@ -107,7 +145,7 @@ class _Stages:
         if found is None:
             return False
         self.point = excerpt.lifted(found.point)
-        self.duals[excerpt.rows] = repriced(found, self.budget).duals[: len(excerpt.rows)]
+        self.pricing.add(excerpt.rows, found)
         return True
 
     def _with_given_choices(self, excerpt: Excerpt, repertoire: Repertoire) -> Candidate | None:

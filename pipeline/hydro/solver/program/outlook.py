@@ -18,9 +18,9 @@ from hydro.solver.program.problem import Problem
 
 GROWTH = 1.35
 """Each step is so many times as long as the last, so that twenty reach a thousand periods."""
-VARIABLES = 2000
-"""But steps grow no longer than it takes to have about so many variables. A small system can afford
-steps that tell day from night, and its pumps and batteries need them."""
+WEIGHTS = 8000
+"""But steps grow no longer than it takes to have about so many weights in the matrix. A small
+system can afford steps that tell day from night, and its stores of energy need them."""
 FEWEST_STEPS = 8
 NOT_AHEAD = -1
 
@@ -47,10 +47,11 @@ class Outlook:
         self.program = program = problem.relaxed(Detail(linear=True))
         program.replace_cones_by_tangents()
         self._stated = problem.statement
-        self._affordable_steps = max(FEWEST_STEPS, VARIABLES * periods / problem.width)
+        matrix = program.constraints().matrix
+        self._affordable_steps = max(FEWEST_STEPS, WEIGHTS * periods / matrix.nnz)
         self._series, self._period = _series_of(program.variable_blocks, program.width)
         self._row_series, _ = _series_of(program.row_blocks, program.height)
-        self._row_period = last_period(program.constraints().matrix, self._period)
+        self._row_period = last_period(matrix, self._period)
 
     def ahead_of(self, first: int, *, is_soft: bool = False) -> Future:
         program = self.program
