@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from hydro.solver.memetic import enumerating
 from hydro.solver.memetic.child import MOST_SEGMENTS, Child, Task, refined
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.problem import Problem
@@ -27,6 +28,8 @@ NODES_WITHOUT_SCHEDULE = 10
 MOST_TREES = 12
 MOST_WORK = 100.0
 """No try is begun that is expected to take more, not counting `SLOW_TREE`."""
+ENUMERATE_BEFORE = 8
+"""Pieces. A small problem whose gap is still open by then has its choices enumerated."""
 WORTHWHILE = 0.03
 """The share of the gap that a tree has to close for a larger one to follow."""
 
@@ -148,6 +151,9 @@ class Prover:
             return
         # A tree that was searched to its end leaves only the envelopes to blame.
         self.pieces *= 2
+        if self.problem.is_small and self.pieces == ENUMERATE_BEFORE and closed is not None:
+            self.single_tries.append(Try(enumerating.enumerate_choices, enumerating.MOST_WORK / 2))
+            self._singles_owed += 1
         most = SEGMENTS_AMONG_VALVE_POINTS if self.problem.has_nonconvex_cost else SEGMENTS
         if closed is None:
             most = SEGMENTS_WITHOUT_SCHEDULE
@@ -155,7 +161,10 @@ class Prover:
 
     def _branch(self, task: Task, nodes: int, pieces: int) -> Child:
         guide = task.mother
-        both_sides = self.relaxation.has_surplus or not guide.feasible
+        # Pieces close in on a curve only from the sides that are bounded. At a limit on its output,
+        # a machine may gain from passing more water for less than its curve.
+        is_exhaustive = self.problem.is_small and pieces > 1
+        both_sides = self.relaxation.has_surplus or not guide.feasible or is_exhaustive
         detail = Detail(guide.operating_point, pieces, both_sides, linear=True)
         # Half the gap that is asked for, which leaves the other half to the envelopes.
         branching = Branching(nodes, gap=abs(guide.objective) * self.gap / 2)

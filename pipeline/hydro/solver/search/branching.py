@@ -13,6 +13,7 @@ from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.narrowing import propagate
 from hydro.solver.search.neighbourhood import Neighbourhood
+from hydro.solver.search.outcome import is_disproved
 from hydro.solver.search.refinement import Aim
 from hydro.solver.search.relaxation import BOUND_LEEWAY, lowered
 
@@ -112,10 +113,16 @@ def prove(guide: Candidate, detail: Detail, branching: Branching, budget: Budget
         )
 
     options = THOROUGH if program.width < LARGE_PROGRAM else LEAN
-    solution = solve(options, guide.point if guide.feasible else None)
-    if solution.bound == np.inf:
-        # So strong a claim is not left to the reductions of a presolve.
-        solution = solve({**options, "presolve": "off"}, None)
+    # HiGHS's presolve can cut off the optimum where a variable is all but fixed. A small problem
+    # does without it. Nor is it trusted to say that there is no schedule, or none like the guide.
+    without_presolve = {**options, "presolve": "off"}
+    start = guide.point if guide.feasible else None
+    solution = solve(without_presolve if problem.is_small else options, start)
+    is_doubtful = solution.bound == np.inf or (
+        guide.feasible and is_disproved(solution.bound, guide)
+    )
+    if is_doubtful and not problem.is_small:
+        solution = solve(without_presolve, None)
     bound = -np.inf if problem.has_huge_ranges else lowered(solution.bound, TREE_MARGIN)
     return Branched(_candidate(solution, guide), bound, solution.finished)
 
