@@ -275,12 +275,17 @@ class Program:
             self._new_costs = []
 
     def amend(self, rows: Ints, terms: Linear) -> None:
-        """Add these terms to rows that are there already."""
+        """Add each of these terms to a row that is there already. A row may get any number.
+
+        Unlike `Linear.sum_by`, this does not pad every row to the length of the longest.
+        """
         old = self.constraints()
-        amended = np.zeros(self.height, np.bool_)
-        amended[rows] = True
-        added, _ = self.matrix([terms.scatter(amended)])
-        self.rewrite(old._replace(matrix=old.matrix + added))
+        added, constant = self.matrix([terms])
+        entries = np.ones(rows.size), (rows.ravel(), np.arange(rows.size))
+        into_rows = sparse.csr_array(entries, shape=(self.height, rows.size))
+        matrix = old.matrix + (into_rows @ added).sorted_indices()
+        shift = into_rows @ constant
+        self.rewrite(Constraints(matrix, old.floor - shift, old.ceiling - shift, old.kind))
 
     def matrix(self, values: Sequence[Linear]) -> tuple[sparse.csr_array, Floats]:
         """The expressions, one below the other, as a matrix and a vector of constants."""
