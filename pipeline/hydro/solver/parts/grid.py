@@ -10,6 +10,7 @@ from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import RowKind
 from hydro.solver.system import System
+from hydro.solver.system.balance import Injection
 from hydro.solver.system.limit import Side
 
 
@@ -33,10 +34,11 @@ def define_grid(system: System, most_taken: Floats) -> None:
     loss = _loss(system)
     leeway = system.leeway * system.scales.peak_load / buses
     supply = unserved + program.variables("power_leeway", load.axes, -leeway, leeway)
-    supply += define_lines(system) if case.buses else -loss[None]
-    for power, bus in balance.injections:
-        supply += power.sum_by(bus, buses)
+    flows = define_lines(system) if case.buses else [Injection(-loss[None], np.zeros(1, np.int64))]
     balance.rows = system.limits.require(load, supply - load.value, kind=RowKind.PRICED)
+    rows = balance.rows.numbers.reshape(load.axes.shape)
+    for power, bus in (*flows, *balance.injections):
+        program.amend(rows[bus], power)
     program.row_scales.append((balance.rows, balance.scale_at))
 
     def per_mwh(duals: Floats) -> Floats:

@@ -1,17 +1,17 @@
 """Lines and links of a DC network."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
 
-from hydro.solver.arrays import Flags, Floats, Ints, column, places
+from hydro.solver.arrays import Flags, Ints, column, places
+from hydro.solver.parts.line_loops import loops_by_layout
 from hydro.solver.program.linear import Linear
 from hydro.solver.system import System
+from hydro.solver.system.balance import Injection
 from hydro.solver.system.limit import InForce, Side
 
 
-def define_lines(system: System) -> Linear:
-    """line_limit:  −reverse_limit_mw ≤ flow ≤ limit_mw. Returns what flows into each bus."""
+def define_lines(system: System) -> list[Injection]:
+    """line_limit:  −reverse_limit_mw ≤ flow ≤ limit_mw. Returns the flows at both ends."""
     lines, buses, limits = system.case.lines, system.case.buses, system.limits
     forward = limits.read("lines", "limit_mw", Side.MAX, rule="line_limit")
     given, cell = limits.in_force("lines", "reverse_limit_mw", np.inf)
@@ -33,7 +33,7 @@ def define_lines(system: System) -> Linear:
     end = places(lines["to_bus"], buses)
     _voltage_law(system, flow, start, end, in_service=(forward.outer > 0) | (most_back > 0))
     system.outputs.report("lines", lines["line"].to_list(), flow_mw=flow)
-    return flow.sum_by(end, len(buses)) - flow.sum_by(start, len(buses))
+    return [Injection(flow, end), Injection(-flow, start)]
 
 
 def _voltage_law(system: System, flow: Linear, start: Ints, end: Ints, in_service: Flags) -> None:
@@ -44,39 +44,16 @@ def _voltage_law(system: System, flow: Linear, start: Ints, end: Ints, in_servic
     lines = system.case.lines
     reactance = column(lines, "reactance")
     follows_angles = in_service & ~np.isnan(reactance)[:, None]
-    layouts, layout_of_period = np.unique(follows_angles, axis=1, return_inverse=True)
-    for number, layout in enumerate(layouts.T):
-        loop, line, direction = _loops(start, end, layout, len(system.case.buses))
-        if not len(loop):
-            continue
-        weight = direction * reactance[line]
-        largest = np.zeros(loop.max() + 1)
-        np.maximum.at(largest, loop, np.abs(weight))
-        around = (flow[line] * (weight / largest[loop])[:, None]).sum_by(loop, len(largest))
-        closing = line[np.unique(loop, return_index=True)[1]]
-        axes = system.horizon.axes(lines["line"].gather(closing).to_list())
-        holds = layout_of_period.ravel() == number
-        system.program.require("line_flow", axes, around, 0, 0, where=holds)
-
-
-def _loops(start: Ints, end: Ints, layout: Flags, buses: int) -> tuple[Ints, Ints, Floats]:
-    """Loop, line and direction. Each line that closes a loop does so by the shortest way back."""
-    entries: list[tuple[int, int, int]] = []
-    joining: dict[tuple[int, int], tuple[int, int]] = {}
-    graph = sparse.lil_array((buses, buses))
-    loops = 0
-    for line in np.flatnonzero(layout).tolist():
-        first, second = int(start[line]), int(end[line])
-        _, towards_first = breadth_first_order(graph.tocsr(), first, directed=False)
-        if towards_first[second] >= 0:
-            entries.append((loops, line, 1))
-            bus = second
-            while bus != first:
-                entries.append((loops, *joining[bus, int(towards_first[bus])]))
-                bus = int(towards_first[bus])
-            loops += 1
-        graph[first, second] = 1
-        joining[first, second] = (line, 1)
-        joining[second, first] = (line, -1)
-    loop, lines, direction = np.array(entries, np.int64).reshape(-1, 3).T
-    return loop, lines, direction.astype(np.float64)
+    axes = system.horizon.axes(lines["line"].to_list())
+    rows, terms = [], []
+    for loops, periods in loops_by_layout(start, end, follows_angles, len(system.case.buses)):
+        weight = loops.direction * reactance[loops.line]
+        largest = np.zeros(len(loops.closing))
+        np.maximum.at(largest, loops.number, np.abs(weight))
+        own = axes[np.ix_(loops.closing, periods)]
+        block = system.program.require("line_flow", own, Linear.of(np.zeros(own.shape)), 0, 0)
+        around = flow[np.ix_(loops.line, periods)] * (weight / largest[loops.number])[:, None]
+        rows.append(block.numbers.reshape(own.shape)[loops.number].ravel())
+        terms.append(around[np.ones(around.shape, np.bool_)])
+    if rows:
+        system.program.amend(np.concatenate(rows), Linear.stack(terms))

@@ -128,8 +128,8 @@ class Limits:
 
     def wished(self, field: str, names: Sequence[str | None]) -> Ints:
         """For each wish on this field of one of these things: which thing."""
-        rows = self._wishes_of(field, names)
-        return np.array([names.index(row["name"]) for row in rows], np.int64)
+        place = {name: index for index, name in enumerate(names)}
+        return np.array([place[row["name"]] for row in self._wishes_of(field, names)], np.int64)
 
     def charge_wishes(
         self, field: str, names: Sequence[str | None], side: Side, value: Linear, scale: Scale
@@ -138,18 +138,20 @@ class Limits:
         if not (rows := self._wishes_of(field, names)):
             return
         thing = self.wished(field, names)
-        first, last, wish, penalty = (
-            np.array([[row[key]] for row in rows]) for key in ("first", "last", "value", "penalty")
+        first, last, wished, penalty = (
+            np.array([row[key] for row in rows]) for key in ("first", "last", "value", "penalty")
         )
-        period = np.arange(1, self.horizon.periods + 1)
-        covers = (first <= period) & (period <= last)
-        excess = (value[thing] - wish) * (side * covers)
+        # An entry for each period of each wish: many short wishes must not cost a horizon each.
+        lengths = last - first + 1
+        wish = np.repeat(np.arange(len(rows)), lengths)
+        period = first[wish] - 1 + np.arange(len(wish)) - (np.cumsum(lengths) - lengths)[wish]
+        excess = (value[thing[wish], period] - wished[wish]) * side
         self.accounts.penalise(
             field,
-            self.horizon.axes([row["name"] for row in rows]),
+            self.horizon.axes([row["name"] for row in rows])[wish, period],
             excess[..., None],
-            self.horizon.hours * penalty,
-            lambda point: np.broadcast_to(scale(point), value.shape)[thing],
+            self.horizon.hours * penalty[wish],
+            lambda point: np.broadcast_to(scale(point), value.shape)[thing[wish], period],
         )
 
     def mention(
@@ -205,7 +207,8 @@ class Limits:
         return InForce(values, cells)
 
     def _wishes_of(self, field: str, names: Sequence[str | None]) -> list[dict[str, Any]]:
-        return [row for row in self._wishes[_changeable(field)] if row["name"] in names]
+        wanted = set(names)
+        return [row for row in self._wishes[_changeable(field)] if row["name"] in wanted]
 
 
 def _changeable(field: str) -> str:
