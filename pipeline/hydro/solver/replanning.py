@@ -2,17 +2,16 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from hydro.solver.budget import Budget
+from hydro.solver.memetic.beginning import begin
+from hydro.solver.memetic.rolling import stage_length
 from hydro.solver.memetic.search import search
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.search.earlier_plan import EarlierPlan
 from hydro.solver.search.following import improved, kept, nearest
-from hydro.solver.search.outcome import NO_SCHEDULE, Outcome
+from hydro.solver.search.outcome import Outcome
 from hydro.solver.search.refinement import repriced
-from hydro.solver.search.relaxation import relax
 from hydro.solver.search.taking_back import taken_back
 
 SEARCH_SHARE = 0.9
@@ -23,18 +22,15 @@ def replan(model: Model, options: Options, seed: int, budget: Budget, cores: int
     plan = EarlierPlan(model)
     # Before the relaxation, so that however little time there is, the plan in force is not lost.
     first = kept(plan, budget.extended())
-    first = first and improved(first, budget)
+    if first and not stage_length(model):
+        first = improved(first, budget)
     searching = replace(budget, seconds=SEARCH_SHARE * budget.seconds)
-    relaxation = relax(model.problem, searching)
-    if relaxation.bound == np.inf:
-        return NO_SCHEDULE
-    first = first or nearest(plan, relaxation, searching.fork())
-    outcome = search(model, relaxation, options, seed, searching, cores, first=first)
+    beginning = begin(model, options, seed, searching, first, plan.open_choices)
+    first = beginning.first or nearest(plan, beginning.relaxation, searching.fork())
+    outcome = search(model, beginning._replace(first=first), options, seed, searching, cores)
     if outcome.best is None:
         return outcome
     best = taken_back(plan, outcome.best, first, budget)
-    return (
-        outcome
-        if best is outcome.best
-        else replace(outcome, best=repriced(best, budget.extended()))
-    )
+    if best is not outcome.best and not beginning.window:
+        best = repriced(best, budget.extended())
+    return replace(outcome, best=best)

@@ -9,6 +9,7 @@ from hydro.case import Case
 from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
 from hydro.solver.memetic import search as memetic
+from hydro.solver.memetic.beginning import Beginning
 from hydro.solver.model import Model
 from hydro.solver.options import ANY_SCHEDULE, Options
 from hydro.solver.paper.evolution import Genetics, Population, evolve
@@ -47,7 +48,7 @@ def search(
     bound = relaxation.bound
     if best is None and not budget.spent:
         # No choices near the individual's will do: take any that do, or a proof that none can.
-        found = memetic.search(model, relaxation, ANY_SCHEDULE, seed, budget, cores)
+        found = memetic.search(model, Beginning(relaxation), ANY_SCHEDULE, seed, budget, cores)
         bound = found.bound
         best = found.best and repair(model, individual, start, budget.extended(), found.best)
     if best and relaxation.rounded:

@@ -29,11 +29,13 @@ class Timing(NamedTuple):
     """Whether it has a price to depart from that plan."""
 
     @property
+    def has_minimum(self) -> Flags:
+        return (self.min_up > 1) | (self.min_down > 1) | (self.up_left + self.down_left > 0)
+
+    @property
     def matters(self) -> Flags:
         """Whether a start or a stop has any consequence."""
-        has_minimum = (self.min_up > 1) | (self.min_down > 1)
-        has_price = (self.start_cost > 0) | self.is_priced
-        return has_price | has_minimum | (self.up_left + self.down_left > 0)
+        return (self.start_cost > 0) | self.is_priced | self.has_minimum
 
 
 class Commitment(NamedTuple):
@@ -106,6 +108,8 @@ def define_commitment(
     commitment = Commitment(start, stop=start - rise)
     system.accounts.charge(start * timing.start_cost[member, None])
     charge_changes(system, axes, on, timing.planned_on[member], outage, timing.min_down[member])
+    # Without a minimum time the rows only cap the starts, which their cost does anyway.
+    counted = ((how_many(timing.has_minimum) > 0) | always)[:, None]
     if not counted.any():
         return commitment
 

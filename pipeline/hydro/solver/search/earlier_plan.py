@@ -78,6 +78,11 @@ class EarlierPlan:
         return np.asarray(self.problem.genes & ~np.isnan(self.choices))
 
     @property
+    def open_choices(self) -> Floats:
+        """By variable: the plan's choices as far as the bounds allow them, and else NaN."""
+        return self.placed(np.full(self.problem.width, np.nan))
+
+    @property
     def reaches_the_end(self) -> bool:
         return self.system.horizon.periods in self.system.case.earlier_plan["period"]
 
