@@ -5,8 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from hydro.solver.running.interrupts import Flag
+
+if TYPE_CHECKING:
+    from hydro.solver.program.candidate import Candidate
 
 Progress = Callable[[str, float], None]
 """Takes a line of text and the share of the work that is done."""
@@ -24,6 +28,8 @@ class Budget:
     started: float = field(default_factory=time.perf_counter)
     work: float = 0.0
     """Counted from sizes and iterations, in about seconds. Unlike the clock, it is repeatable."""
+    keep: Callable[["Candidate", float], None] | None = None
+    """Takes the best schedule so far and the bound, in case the search has to be cut off."""
 
     @property
     def elapsed(self) -> float:
@@ -52,6 +58,10 @@ class Budget:
     def fork(self) -> "Budget":
         """The same deadline, with a count of its own."""
         return replace(self, work=0.0)
+
+    def offer(self, best: "Candidate | None", bound: float = -math.inf) -> None:
+        if best and self.keep:
+            self.keep(best, bound)
 
     def show(self, text: str, share: float) -> None:
         if self.progress:

@@ -87,6 +87,7 @@ class Search:
         while not (stopped := self.why_stop()):
             self._breed_a_generation()
 
+        self.budget.offer(incumbent.best, incumbent.bound)
         # Once time is up, what is under way is all but done. Before, it must not count.
         while self.budget.spent and self.jobs.running:
             self.dispatcher.collect_one()
@@ -128,6 +129,7 @@ class Search:
 
     def _breed(self, until: Callable[[], bool]) -> None:
         while not until() and not self.why_stop():
+            self.budget.offer(self.incumbent.best, self.incumbent.bound)
             self.dispatcher.launch_jobs()
             self.dispatcher.collect_one()
 
