@@ -16,6 +16,7 @@ import polars as pl
 import pytest
 
 import hydro
+from hydro.solver.running import mishaps
 from hydro_schemas.outputs import RUN
 from tests.command import command
 from tests.support import EXAMPLES, HYDRO
@@ -179,10 +180,11 @@ def terminal():
         os.close(screen)
 
 
-def interrupted(*arguments):
-    """Ctrl-C once the first run is out, and the endless search after it shows its progress.
+def interrupted(*arguments, by=signal.SIGINT):
+    """Signal once the first run is out, and the endless search after it shows its progress.
 
-    Workers show none, so with them it comes as soon as the first run is out.
+    Workers show none, so with them it comes as soon as the first run is out. It goes to every
+    process of the command, as from a terminal or from systemd.
     """
     endless = ["-m", "memetic", "-m", "static", "--generations", "9000000", "--json"]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "200"}
@@ -194,11 +196,12 @@ def interrupted(*arguments):
             stderr=stderr,
             text=True,
             env=environment,
+            start_new_session=True,
         ) as process,
     ):
         lines = [process.stdout.readline()]
         is_under_way = "--workers" in arguments or breeding.wait(timeout=300)
-        process.send_signal(signal.SIGINT)
+        os.killpg(process.pid, by)
         lines += process.stdout.readlines()
     assert is_under_way
     return process.returncode, [json.loads(line) for line in lines]
@@ -214,6 +217,45 @@ def test_after_ctrl_c_workers_begin_no_further_trial():
     code, runs = interrupted("solve", PAPER, "--workers", "2", "--trials", "3")
     assert code == 130
     assert sum(run["method"] == "static" for run in runs) <= 2
+
+
+def test_sigterm_keeps_the_best_schedule():
+    code, [_, run] = interrupted("solve", PAPER, by=signal.SIGTERM)
+    assert (code, run["message"]) == (0, "The search was interrupted.")
+    assert hydro.verify(run["path"])[0].verified
+
+
+def test_sigterm_to_every_process_loses_no_worker():
+    code, runs = interrupted("solve", PAPER, "--workers", "2", "--trials", "3", by=signal.SIGTERM)
+    assert code == 143
+    assert {run["status"] for run in runs} == {"solved"}
+    assert sum(run["method"] == "static" for run in runs) <= 2
+
+
+def test_sigterm_ends_a_program_once_its_run_is_stored(tmp_path, monkeypatch):
+    sound = mishaps.run_trial
+
+    def terminated(*arguments):
+        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGTERM)
+        return sound(*arguments)
+
+    monkeypatch.setattr(mishaps, "run_trial", terminated)
+    with pytest.raises(SystemExit, match="143"):
+        hydro.solve(PAPER, method="static", out=tmp_path)
+    assert hydro.verify(*tmp_path.glob("runs/*"), out=tmp_path)[0].verified
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
+def test_the_gap_may_be_given_in_money_and_is_told_in_money():
+    done = command("solve", EXAMPLES / "valve-zones", "--abs-gap", 50_000, "--json")
+    run = json.loads(done.stdout)
+    money = run["objective"] - run["lower_bound"]
+    assert (run["settings"]["abs_gap"], run["message"]) == (50_000, "The search reached the gap.")
+    assert 100 < money <= 50_000
+    assert f"proven gap {money:,.2f} ({run['gap']:.4%})" in done.stderr
+    assert "abs_gap" not in hydro.solve(PAPER)[0].settings
+    assert command("solve", PAPER, "--abs-gap", -1).returncode == 2
 
 
 def test_after_ctrl_c_no_further_day_is_chained():

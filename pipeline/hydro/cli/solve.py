@@ -38,8 +38,8 @@ def solve(
 ) -> None:
     """Write and record one run per case, method and trial.
 
-    The first Ctrl-C stops the search and keeps its best schedule. A warning tells of the limits
-    that gave way at their price.
+    The first Ctrl-C, or SIGTERM, stops the search and keeps its best schedule. A warning tells of
+    the limits that gave way at their price.
 
     \b
     Example:

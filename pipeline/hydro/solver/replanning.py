@@ -22,6 +22,7 @@ def replan(model: Model, options: Options, seed: int, budget: Budget, cores: int
     plan = EarlierPlan(model)
     # Before the relaxation, so that however little time there is, the plan in force is not lost.
     first = kept(plan, budget.extended())
+    budget.offer(first)
     if first and not stage_length(model):
         first = improved(first, budget)
     searching = replace(budget, seconds=SEARCH_SHARE * budget.seconds)

@@ -13,7 +13,9 @@ The lower bound comes about in these steps:
 `memetic/stopping.py` says when the search ends.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 
@@ -26,7 +28,7 @@ from hydro.solver.memetic.beginning import begin
 from hydro.solver.memetic.search import search
 from hydro.solver.model import Model, model_of
 from hydro.solver.options import Options
-from hydro.solver.program.candidate import TOLERANCE
+from hydro.solver.program.candidate import TOLERANCE, Candidate
 from hydro.solver.program.narrowing import propagate
 from hydro.solver.program.program import Program
 from hydro.solver.replanning import replan
@@ -35,6 +37,9 @@ from hydro.solver.search.relaxation import relax
 
 LEEWAY = 0.8 * TOLERANCE
 """Of the verifier's tolerance, all but a tenth for a candidate's own errors, and one to spare."""
+
+Keep = Callable[[Model, Candidate, float], None]
+"""As `Budget.keep`, with the model that the schedule belongs to."""
 
 
 def compile_kernels(case: Case, options: Options) -> None:
@@ -46,14 +51,17 @@ def compile_kernels(case: Case, options: Options) -> None:
 
 
 def solve_case(
-    case: Case, options: Options, seed: int, budget: Budget, cores: int
+    case: Case, options: Options, seed: int, budget: Budget, cores: int, keep: Keep | None = None
 ) -> tuple[Model, Outcome]:
     """Limits are kept exactly, unless that leaves no schedule and the tolerance might."""
-    model = model_of(case)
-    outcome = solve_model(model, options, seed, budget, cores)
+
+    def solved(model: Model, budget: Budget) -> tuple[Model, Outcome]:
+        budget = replace(budget, keep=keep and partial(keep, model))
+        return model, solve_model(model, options, seed, budget, cores)
+
+    model, outcome = solved(model_of(case), budget)
     if outcome.bound == np.inf:
-        model = model_of(case, leeway=LEEWAY)
-        outcome = solve_model(model, options, seed, budget.extended(), cores)
+        return solved(model_of(case, leeway=LEEWAY), budget.extended())
     return model, outcome
 
 

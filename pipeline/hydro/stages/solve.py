@@ -114,13 +114,17 @@ def solve(
         elites=elites,
         bits=bits,
     )
-    return list(solving([job.open(Path(case)) for case in cases], job, output_folder(out)))
+    runs = list(solving([job.open(Path(case)) for case in cases], job, output_folder(out)))
+    # A command ends here anyway. A program that goes on would have swallowed the order to stop.
+    if job.interrupts.terminated:
+        raise job.interrupts.end()
+    return runs
 
 
 def solving(
     cases: Iterable[Case], job: Job, out: Path, progress: Progress | None = None
 ) -> Generator[Solved, None, None]:
-    """Each run as soon as it is written. Raises KeyboardInterrupt if Ctrl-C left trials undone."""
+    """Each run as soon as it is written. A signal that left trials undone then ends the caller."""
     from hydro.solver.running.trial import Trial
 
     def trials() -> Iterator[Trial]:
@@ -157,4 +161,4 @@ def recording(
     finally:
         history.record(out)
     if interrupts.skipped:
-        raise KeyboardInterrupt
+        raise interrupts.end()

@@ -2,8 +2,10 @@
 
 import secrets
 import threading
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from typing import Protocol
 
 import numpy as np
 import polars as pl
@@ -17,14 +19,16 @@ from hydro.solver.budget import Budget, Progress
 from hydro.solver.diagnosis import Diagnosis, diagnose
 from hydro.solver.model import Model
 from hydro.solver.options import Options
+from hydro.solver.program.candidate import Candidate
 from hydro.solver.running.interrupts import Flag
-from hydro.solver.search.outcome import Outcome, gap_of
-from hydro.solver.solving import compile_kernels, solve_case
+from hydro.solver.search.outcome import Outcome, gap_of, is_disproved
+from hydro.solver.solving import Keep, compile_kernels, solve_case
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.outputs import GENERATIONS
 
 DIAGNOSIS_SECONDS = 10.0
 """A diagnosis has what is left of the time limit, and at least this."""
+NOT_FOUND = "No schedule was found, though one may exist."
 
 
 @dataclass(frozen=True)
@@ -34,19 +38,87 @@ class Trial:
     seed: int
 
 
+class Witness(Protocol):
+    """Follows a trial that may be ended from outside, and so has to know where it stands."""
+
+    def start(self) -> None:
+        """The clock starts now."""
+
+    def extend(self, seconds: float) -> None:
+        """The trial has so long from now, whatever its time limit."""
+
+    def offer(self, run: Callable[[], Run]) -> bool:
+        """What the run would be if it ended now. Returns whether that was asked for."""
+
+
 def run_trial(
-    trial: Trial, cores: int = 1, interrupted: Flag | None = None, progress: Progress | None = None
+    trial: Trial,
+    cores: int = 1,
+    interrupted: Flag | None = None,
+    progress: Progress | None = None,
+    witness: Witness | None = None,
 ) -> Run:
     """The seed alone decides the result, unless the time limit or an interrupt cuts it short."""
-    compile_kernels(trial.case, trial.options)
-    budget = Budget(trial.options.time_limit, interrupted or threading.Event(), progress)
-    model, outcome = solve_case(trial.case, trial.options, trial.seed, budget, cores)
-    diagnosis = None
-    if outcome.best is None and outcome.bound == np.inf:
-        diagnosis = diagnose(trial.case, budget.extended(DIAGNOSIS_SECONDS), cores)
-    schedule = model.system.outputs.schedule(outcome.best) if outcome.best else None
-    record = _record(trial, model, outcome, diagnosis, budget.elapsed)
-    return Run(record, trial.case, schedule, _generations(outcome.history))
+    case, options = trial.case, trial.options
+    compile_kernels(case, options)
+    budget = Budget(options.time_limit, interrupted or threading.Event(), progress)
+    if witness:
+        witness.start()
+    # The paper's methods may borrow the default one, whose schedules are not theirs to report.
+    keep = _keeper(trial, witness) if witness and options.method == "memetic" else None
+    model, outcome = solve_case(case, options, trial.seed, budget, cores, keep)
+    if outcome.best or outcome.bound < np.inf:
+        return _run(trial, model, outcome, budget.elapsed)
+
+    diagnosing = budget.extended(DIAGNOSIS_SECONDS)
+    if witness:
+        witness.extend(diagnosing.left)
+        witness.offer(lambda: _run(trial, model, outcome, 0.0, Diagnosis(case, complete=False)))
+    diagnosis = diagnose(case, diagnosing, cores)
+    return _run(trial, model, outcome, budget.elapsed, diagnosis)
+
+
+def without_schedule(trial: Trial, status: Status, message: str, seconds: float) -> Run:
+    """A run of which no more is known than how it ended."""
+    case, method, now = trial.case, trial.options.method, datetime.now(UTC)
+    record = Record(
+        format_version=RUN_FORMAT,
+        run_id=f"{now:%Y%m%dT%H%M%S}-{method}-{secrets.token_hex(5)}",
+        case_name=case.name,
+        case_hash=case.hash,
+        day=case.day.isoformat() if case.day else None,
+        method=method,
+        seed=trial.seed,
+        settings=trial.options.settings,
+        status=status,
+        cost=None,
+        objective=None,
+        search_cost=None,
+        lower_bound=None,
+        gap=None,
+        generations=0,
+        evaluations=0,
+        seconds=seconds,
+        created_at=now.isoformat(),
+        version=hydro.__version__,
+        message=message,
+    )
+    return Run(record, case, None, _generations(np.zeros((0, 3))))
+
+
+def _keeper(trial: Trial, witness: Witness) -> Keep:
+    """Offers the witness each schedule, and each bound, that it has not yet taken."""
+    taken: tuple[float, float] | None = None
+
+    def keep(model: Model, best: Candidate, bound: float) -> None:
+        nonlocal taken
+        bound = -np.inf if is_disproved(bound, best) else min(bound, best.objective)
+        outcome = Outcome(best, bound, None, np.zeros((0, 3)), 0, "was cut off")
+        is_news = taken != (best.objective, bound)
+        if is_news and witness.offer(lambda: _run(trial, model, outcome, 0.0)):
+            taken = best.objective, bound
+
+    return keep
 
 
 def _generations(history: Floats) -> pl.DataFrame:
@@ -55,13 +127,11 @@ def _generations(history: Floats) -> pl.DataFrame:
     return pl.DataFrame(columns, schema=dtypes(GENERATIONS), nan_to_null=True)
 
 
-def _record(
-    trial: Trial, model: Model, outcome: Outcome, diagnosis: Diagnosis | None, seconds: float
-) -> Record:
-    case = trial.case
+def _run(
+    trial: Trial, model: Model, outcome: Outcome, seconds: float, diagnosis: Diagnosis | None = None
+) -> Run:
     best = outcome.best
     accounts = model.system.accounts
-    now = datetime.now(UTC)
     bound = outcome.bound if np.isfinite(outcome.bound) else None
     status: Status = "solved"
     message = f"The search {outcome.stopped}."
@@ -71,17 +141,9 @@ def _record(
     if diagnosis:
         status, message = "infeasible", diagnosis.message
     elif best is None:
-        status, message = "not_found", f"No schedule was found, though one may exist. {message}"
-    return Record(
-        format_version=RUN_FORMAT,
-        run_id=f"{now:%Y%m%dT%H%M%S}-{trial.options.method}-{secrets.token_hex(5)}",
-        case_name=case.name,
-        case_hash=case.hash,
-        day=case.day.isoformat() if case.day else None,
-        method=trial.options.method,
-        seed=trial.seed,
-        settings=trial.options.settings,
-        status=status,
+        status, message = "not_found", f"{NOT_FOUND} {message}"
+    record = replace(
+        without_schedule(trial, status, message, seconds).record,
         cost=accounts.total("cost", best) if best else None,
         objective=best.objective if best else None,
         search_cost=outcome.search_cost,
@@ -89,10 +151,8 @@ def _record(
         gap=gap_of(best.objective, bound) if best and bound is not None else None,
         generations=max(0, len(outcome.history) - 1),
         evaluations=outcome.evaluations,
-        seconds=seconds,
-        created_at=now.isoformat(),
-        version=hydro.__version__,
-        message=message,
         penalty_cost=accounts.total("penalty", best) if best else None,
         diagnosis=diagnosis.document if diagnosis else None,
     )
+    schedule = model.system.outputs.schedule(best) if best else None
+    return Run(record, trial.case, schedule, _generations(outcome.history))

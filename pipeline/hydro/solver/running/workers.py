@@ -2,19 +2,24 @@
 
 import multiprocessing
 import os
-import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import takewhile
+from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from hydro.errors import UnreachableError
 from hydro.schedule import Run
 from hydro.solver.budget import Progress
-from hydro.solver.running.interrupts import Flag, Interrupts
+from hydro.solver.running.interrupts import (
+    Flag,
+    Interrupts,
+    leave_signals_to_parent,
+    signals_held_back,
+)
 from hydro.solver.running.mishaps import attempt
 from hydro.solver.running.trial import Trial
 
@@ -81,37 +86,60 @@ def _in_order(
         raise
 
 
+class _SharedFlag:
+    """Unlike a shared event, it has no lock that a signal's handler could wait for."""
+
+    def __init__(self) -> None:
+        self._byte = multiprocessing.get_context("spawn").RawValue("b", 0)
+
+    def set(self) -> None:
+        self._byte.value = 1
+
+    def is_set(self) -> bool:
+        return bool(self._byte.value)
+
+
 @contextmanager
 def _processes(
     count: int, interrupts: Interrupts
 ) -> Iterator[Callable[[Trial], Future[Run | None]]]:
     context = multiprocessing.get_context("spawn")
-    flag = context.Event()
+    flag = _SharedFlag()
+    # Workers ignore SIGTERM, by which a broken pool would end them. They end when this is closed.
+    lifeline, held_end = context.Pipe(duplex=False)
     # Workers read these as they start, and would each take every core otherwise.
     unset = [name for name in _ONE_THREAD if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
-    pool = ProcessPoolExecutor(count, context, initializer=_start_worker, initargs=(flag,))
+    pool = ProcessPoolExecutor(count, context, initializer=_start_worker, initargs=(flag, lifeline))
+
+    def submit(trial: Trial) -> Future[Run | None]:
+        with signals_held_back():
+            return pool.submit(_run_in_worker, trial)
+
     try:
         with interrupts.shared_as(flag):
-            yield lambda trial: pool.submit(_run_in_worker, trial)
+            yield submit
     except BrokenExecutor as error:
+        held_end.close()
         raise UnreachableError("A worker process ended abruptly; is memory short?") from error
     finally:
         flag.set()
         pool.shutdown(cancel_futures=True)
+        held_end.close()
+        lifeline.close()
         for name in unset:
             del os.environ[name]
 
 
-def _start_worker(interrupted: Flag) -> None:
+def _start_worker(interrupted: Flag, lifeline: Connection) -> None:
     global _interrupted
     _interrupted = interrupted
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    leave_signals_to_parent()
 
     def end_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
 
