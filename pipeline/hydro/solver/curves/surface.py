@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydro.solver.arrays import Floats
+from hydro.solver.curves.crossing import nearest_crossing
 from hydro.solver.curves.drop import Drop
+from hydro.solver.curves.flow_step import DIFFERENCE, FlowStep
 from hydro.solver.curves.laws import BELOW, Law, NetHead, Sampling
 from hydro.solver.curves.machines import NONE_RUNNING, Machines, Slices
 from hydro.solver.curves.surface_envelope import FLOW_SAMPLES, Envelope, flow_samples, per_head
@@ -15,8 +17,6 @@ from hydro.solver.program.program import Program
 
 HEAD_SAMPLES = 5
 """For the range of the output. A law is nearly straight along the head."""
-DIFFERENCE = 1e-6
-"""The share of a flow or a head over which a slope is measured."""
 ENVELOPE_DEPTH = 2
 LOCAL_DEPTH = 3
 """A curve gets up to 2 ** depth planes. A local model has fewer variables, and can afford more."""
@@ -37,6 +37,10 @@ class Surface(Machines):
     def inputs(self) -> list[Linear]:
         return [self.flow, self.head, *(drop.spill for drop in self.drops)]
 
+    @property
+    def is_rough(self) -> bool:
+        return bool(self.law.is_fine.any()) or any(drop.table.is_fine for drop in self.drops)
+
     def gross_head(self, point: Floats) -> Floats:
         return self.head.at(point) - sum(drop.at(point) for drop in self.drops)
 
@@ -44,6 +48,22 @@ class Surface(Machines):
         of_one = self.law.at(self.flow_of_one(point), self.gross_head(point))
         # Adding 0 turns a -0.0 into a plain 0.
         return of_one * self.running(point) + 0.0
+
+    def move_to_give(self, point: Floats, output: Floats) -> None:
+        """Only a curve that gives the output itself moves the flow, and not one beside it."""
+        moves = self.law.is_fine & (self.running(point) > 0) & (self.flow.column > 0)
+        if not (self.gainful_side and moves.any()):
+            return
+        own = self[moves]
+        share, now = own.share.at(point), own.flow_of_one(point)
+        level, wanted = own.head.at(point), output[moves] / share
+
+        def excess(flows: Floats) -> Floats:
+            more = share[:, None] * (flows - now[:, None])
+            head = level[:, None] - sum(drop.with_more_flow(point, more) for drop in own.drops)
+            return own.law.at(flows, head) - wanted[:, None]
+
+        point[own.flow.column] = share * nearest_crossing(excess, now, own.low, own.high)
 
     def drop_range(self, program: Program) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self.low)))
@@ -60,7 +80,7 @@ class Surface(Machines):
         top = highest_head - least_drop
         flows = flow_samples(self.law, low, high)
         heads = np.linspace(bottom, top, HEAD_SAMPLES, axis=1)
-        values = self.law.at(flows[..., None], heads[:, None, :])
+        values = self.law.outline.at(flows[..., None], heads[:, None, :])
 
         steps = (high - low) / (FLOW_SAMPLES - 1), (top - bottom) / (HEAD_SAMPLES - 1)
         error = self.law.sampling_error(Sampling(high, bottom, top, *steps))[:, None]
@@ -101,62 +121,24 @@ class Surface(Machines):
 
     def linearise(self, program: Program, near: OperatingPoint, step: Step) -> Linear:
         """output = share × (f + f_G × the change of G) + f_q × the change of flow"""
-        point = near.point
-        share = self.share.at(point)
-        flow = self.flow_of_one(point)
-        head = self.gross_head(point)
-        by_flow = self._change_by_flow(program, share, flow, head, step)
+        moving = FlowStep(self, program, near)
+        share, flow, head = moving.share, moving.flow, moving.head
+        by_flow = moving.change(step)
 
+        law = self.law if near.is_settling else self.law.outline
         dh = DIFFERENCE * (1 + np.abs(head))
-        head_slope = (self.law.at(flow, head + dh) - self.law.at(flow, head - dh)) / (2 * dh)
+        head_slope = (law.at(flow, head + dh) - law.at(flow, head - dh)) / (2 * dh)
         gross_head = self.head
         for drop in self.drops:
-            gross_head -= drop.tangent(point)
+            gross_head -= drop.tangent(near)
         change: Linear = by_flow + (gross_head - head) * (share * head_slope)
         return change + share * self.law.at(flow, head)
-
-    def _change_by_flow(
-        self, program: Program, share: Floats, flow: Floats, head: Floats, step: Step
-    ) -> Linear:
-        """The flow stays between the knots on either side of it, where its slope holds.
-
-        On a knot it has a slope for each way. If the curve bends away from the gainful side there,
-        both fit in one linear program. If not, it goes the way of this `step`.
-        """
-        knots = self.law.knots
-        dq = DIFFERENCE * (1e-3 + flow)
-        knot_below = np.where(knots < (flow - dq)[:, None], knots, -np.inf).max(axis=1, initial=0)
-        knot_above = np.where(knots > (flow + dq)[:, None], knots, np.inf).min(axis=1, initial=1e30)
-        slope_down, slope_up = (
-            (self.law.at(flow + 2 * way, head) - self.law.at(flow + way, head)) / way * (share > 0)
-            for way in (-dq, dq)
-        )
-        on_knot = (np.abs(knots - flow[:, None]) <= dq[:, None]).any(axis=1) & (share > 0)
-        at_lowest = flow < self.low + dq
-        at_highest = flow > self.high - dq
-        bends_away = (slope_down - slope_up) * self.gainful_side > 0
-        both_ways = on_knot & ~at_lowest & ~at_highest & bends_away
-        upwards = at_lowest | (~at_highest & (step is Step.UP))
-        only_up = on_knot & ~both_ways & upwards
-        only_down = on_knot & ~both_ways & ~upwards
-
-        lowest = np.where(only_up, flow, np.minimum(knot_below, flow))
-        highest = np.where(only_down, flow, knot_above)
-        program.restrict(self.flow, share * lowest, share * highest)
-        rise = self.flow - share * flow
-        change = rise * np.where(only_down, slope_down, slope_up)
-        if both_ways.any():
-            most = share * (flow - np.maximum(lowest, self.low)) * both_ways
-            fall = program.variables(f"{self.name}.fall", self.axes, 0, most)
-            program.require(f"{self.name}.fall", self.axes, fall + rise, low=0, where=both_ways)
-            change += fall * (slope_up - slope_down)
-        return change
 
     def _within_limits(self, program: Program, point: Floats) -> "Surface":
         """With its head pinned: just the flows at which its output is within its limits."""
         low, high = self.flow_range(program)
         flows = flow_samples(self.law, low, np.maximum(low, high))
-        output = self.law.at(flows, self.head.constant[:, None])
+        output = self.law.outline.at(flows, self.head.constant[:, None])
         excess = np.maximum(self.least[:, None] - output, output - self.most[:, None])
         fits = excess - 1e-9 * (1 + np.abs(output)) <= 0
         element = np.arange(len(low))

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hydro.solver.arrays import Flags, Floats, Ints
 from hydro.solver.program.curve import Curve, Detail
-from hydro.solver.program.derived import Maximum
+from hydro.solver.program.derived import Maximum, RunningMaximum
 from hydro.solver.program.names import last_period
 from hydro.solver.program.narrowing import propagate, tighten_coefficients
 from hydro.solver.program.products import Products
@@ -33,7 +33,8 @@ HUGE_RANGE = 100.0
 
 
 class Problem:
-    def __init__(self, statement: Statement) -> None:
+    def __init__(self, statement: Statement, room: float = 0.0) -> None:
+        """`room` is the share of its range that a variable keeps beyond its narrowed bounds."""
         if statement.never_shared:
             raise ValueError(f"No part has variables named {', '.join(statement.never_shared)}")
         self.statement = statement
@@ -47,7 +48,7 @@ class Problem:
 
         self.narrowed = statement.copy()
         """Holds every point that keeps the rules, in as small a box as is easily found."""
-        self.possible = self._narrow()
+        self.possible = self._narrow(room)
         """False if narrowing has proved that there is no such point."""
         self.genes: Flags = (self.owner != NO_OWNER) & (self.narrowed.low < self.narrowed.high)
         """The choices that are open."""
@@ -114,7 +115,7 @@ class Problem:
         """The variables that only stand for the largest of some others, such as starts."""
         auxiliary = np.zeros(self.width, np.bool_)
         for derived in self.statement.derived:
-            if isinstance(derived, Maximum):
+            if isinstance(derived, Maximum | RunningMaximum):
                 auxiliary[derived.output.columns] = True
         return auxiliary
 
@@ -147,6 +148,9 @@ class Problem:
         moving = moving & (self.narrowed.low < self.narrowed.high)
         for _ in range(NESTING):
             moving = moving | self.auxiliary & (rows.T @ (rows @ moving) > 0)
+            for derived in self.statement.derived:
+                if isinstance(derived, RunningMaximum):
+                    moving[derived.changing_with(moving)] = True
         return moving
 
     def rows_with(self, variables: Flags) -> Flags:
@@ -198,7 +202,7 @@ class Problem:
                 program.restrict(*narrower)
         return self._within_radius(program)
 
-    def _narrow(self) -> bool:
+    def _narrow(self, room: float) -> bool:
         statement = self.statement
         program = statement.copy()
         for add in statement.implied_rows:
@@ -217,7 +221,9 @@ class Problem:
 
         low = program.low[: self.width]
         high = program.high[: self.width]
-        pad = SLIVER * np.maximum(np.abs(low), np.abs(high)) * ~statement.integer
+        pad = SLIVER * np.maximum(np.abs(low), np.abs(high))
+        pad += room * np.minimum(statement.high - statement.low, statement.size)
+        pad *= ~statement.integer
         self.narrowed.low = np.maximum(statement.low, low - pad)
         self.narrowed.high = np.minimum(statement.high, high + pad)
         tighten_coefficients(self.narrowed)
