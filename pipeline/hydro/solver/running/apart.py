@@ -18,17 +18,23 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
+import polars as pl
+
 from hydro.case import Case
 from hydro.schedule import Run
 from hydro.solver.budget import LAST_STEPS, Progress
 from hydro.solver.running.interrupts import Flag, signals_held_back
 from hydro.solver.running.trial import NOT_FOUND, Trial, without_schedule
-from hydro_schemas.kinds import KINDS
+from hydro_schemas.kinds import KINDS, MACHINES
 
 LARGE = 15_000
 """Things times periods. With fewer, no step takes long, and a new process would cost more."""
 LINE_WEIGHT = 3
 """A line counts as so many things, since its loops fill an engine's factors in."""
+REPEATED = ("zones", "changes", "cost_curves", "start_costs")
+"""Each row of these tables is stated in every period, as a thing is."""
+PERIODS_PER_THING = 10
+"""A minimum time of so many periods has about as many weights as a thing."""
 GRACE = 3.0
 """Seconds past its time, in which a trial may still end by itself."""
 POLL_SECONDS = 0.05
@@ -42,9 +48,19 @@ Message = tuple[Any, ...]
 def is_large(case: Case) -> bool:
     things = sum(case[kind.table.name].height for kind in KINDS)
     things += (LINE_WEIGHT - 1) * case.lines.height + case.losses.height**2
+    things += sum(case[table].height for table in REPEATED)
+    things += _minimum_periods(case) // PERIODS_PER_THING
     wishes = case.limits.drop_nulls("penalty")
     wished = (wishes["last"] - wishes["first"] + 1).sum()
-    return things * case.settings.periods + wished >= LARGE
+    points = sum(rows.height for rows in case.tables.values() if "period" not in rows)
+    return things * case.settings.periods + wished + points >= LARGE
+
+
+def _minimum_periods(case: Case) -> int:
+    """The sum of all minimum times. Each is a row of that length in every period."""
+    step_h = case.settings.step_minutes / 60
+    periods = (pl.col("min_up_h", "min_down_h") / step_h).clip(0, case.settings.periods).sum()
+    return round(sum(sum(case[kind.table.name].select(periods).row(0)) for kind in MACHINES))
 
 
 def run_apart(
