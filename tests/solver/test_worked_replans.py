@@ -24,6 +24,12 @@ OUT_IN_2 = limit("B", "power_max_mw", 2, 0)
 STOPPING = {"discharge_min": 6, "can_stop": True} | COLD
 
 
+@pytest.fixture(autouse=True)
+def _like_turbines_are_grouped(monkeypatch):
+    """As they are in any case that is not tiny."""
+    monkeypatch.setattr("hydro.solver.parts.turbine_groups.FEW_TURBINE_PERIODS", 0)
+
+
 def unit(*on, price=0):
     """B's states from period 0, at its minimum."""
     return {
@@ -124,6 +130,13 @@ def test_one_turbine_may_take_over_from_its_like():
     assert (running(run, "G1"), running(run, "G2")) == ([True, False], [False, True])
 
 
+def test_like_turbines_may_keep_unequal_shares():
+    case = station((20,), 10, COLD, COLD, **flows(G1=[0, 4], G2=[0, 6]))
+    model = model_of(case)
+    schedule = model.system.outputs.schedule(kept(EarlierPlan(model), Budget(np.inf)))
+    assert schedule.turbines["discharge"].to_list() == pytest.approx([4, 6])
+
+
 @pytest.mark.parametrize("hour", range(3))
 def test_a_plant_without_a_minimum_keeps_its_hour(hour):
     own = [10 * (period == hour) for period in range(-1, 3)]
@@ -148,7 +161,7 @@ def test_the_first_schedule_is_the_plan_as_it_is_while_that_keeps_the_rules():
         return kept(EarlierPlan(model_of(case)), Budget(np.inf))
 
     # 12 MWh at 10 and 8 at 30, though the other way round would earn 440.
-    assert first(water=10).objective == pytest.approx(-360, abs=0.01)
+    assert first(water=10).objective == pytest.approx(-360)
     assert first(water=9) is None
 
 
@@ -157,7 +170,10 @@ def following(case, schedule, price=0, reach=None):
     frames = []
     for kind in (kind for kind in KINDS if kind.decisions):
         rows = schedule[kind.output.name].with_columns(name=pl.col(kind.noun))
-        rows = rows.select("period", "name", "^on$", *(field.name for field in kind.decisions))
+        output = {"power_mw"} if kind.noun == "plant" else set()
+        rows = rows.select(
+            "period", "name", "^on$", *{field.name for field in kind.decisions} | output
+        )
         frames += [rows, rows.filter(period=1).with_columns(period=0)]
     plan = pl.concat([pl.DataFrame(schema=EARLIER_PLAN), *frames], how="diagonal_relaxed")
     plan = plan.filter(pl.col("period") <= (reach or case.settings.periods))
@@ -170,6 +186,8 @@ def test_a_drawn_replan_is_never_worse_than_its_plan_and_its_bound_is_true(seed)
     case, schedule = drawn_case(seed)
     case = following(case, schedule, price=(0, 40)[seed % 2])
     as_planned = check(case, schedule).objective
+    first = kept(EarlierPlan(model_of(case)), Budget(np.inf))
+    assert first.objective <= as_planned + 1e-6 * max(1, abs(as_planned))
     record = solved(case, generations=0).record
     assert record.objective <= as_planned + 1e-6 * max(1, abs(as_planned))
     assert record.lower_bound <= as_planned

@@ -49,13 +49,17 @@ def _of_kind(
 ) -> Iterator[pl.DataFrame]:
     ours = system[kind.table.name].named()
     with_turbines = {turbine["plant"] for turbine in system["turbines"]}
+    fields = [decision.name for decision in kind.decisions]
+    if kind is PLANT and system.settings.get("clip_negative_output"):
+        # Only the output tells whether a plant was running where its curve is clipped.
+        fields.append("power_mw")
     for (name,), own in rows.partition_by(kind.noun, as_dict=True).items():
         if name not in ours:
             continue
         columns = {}
-        for field in kind.decisions:
-            values = own[field.name].to_numpy()
-            columns[field.name] = np.append(values[done - 1], values[picks].mean(axis=1))
+        for field in fields:
+            values = own[field].to_numpy()
+            columns[field] = np.append(values[done - 1], values[picks].mean(axis=1))
         # A plant without a minimum has no start: its flow just leaves 0.
         switches = kind is not PLANT or (ours[name]["discharge_min"] and name not in with_turbines)
         if kind.is_machine and switches:

@@ -15,6 +15,7 @@ from hydro.solver.curves.drop import NO_LEVEL, Drop
 from hydro.solver.curves.table import Table
 from hydro.solver.parts.commitment import Timing
 from hydro.solver.parts.replan import planned
+from hydro.solver.program.candidate import TOLERANCE
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import Axes
 from hydro.solver.system import System
@@ -81,7 +82,7 @@ class TurbineGroups:
             traits = (row, has_output_chart[turbine], *(array.tobytes() for array in arrays))
             of_turbine[turbine] = numbers.setdefault(traits, len(numbers))
         # The groups keep the order of their first turbines.
-        own = np.where(_stands_alone(system, names, of_turbine), np.arange(len(names)), -1)
+        own = np.where(_stands_alone(system, names, of_turbine, zones), np.arange(len(names)), -1)
         numbers = {}
         keys = zip(of_turbine.tolist(), own.tolist(), strict=True)
         of_turbine = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
@@ -145,11 +146,12 @@ class Penstocks:
         )
 
 
-def _stands_alone(system: System, names: list[str], kind: Ints) -> Flags:
+def _stands_alone(system: System, names: list[str], kind: Ints, zones: list[Floats]) -> Flags:
     """The turbines that a count of their `kind` could not stand for.
 
     A price on changes needs to know who switches. And a count that stays the same cannot say that
-    one turbine takes over from another. In a small case all do, to be free to share unequally.
+    one turbine takes over from another, nor any count that two share a band unequally. In a
+    small case all stand alone, to be free to share unequally.
     """
     if len(names) * system.horizon.periods <= FEW_TURBINE_PERIODS:
         return np.ones(len(names), np.bool_)
@@ -160,7 +162,18 @@ def _stands_alone(system: System, names: list[str], kind: Ints) -> Flags:
     starts, stops = np.zeros((2, *rise.shape), np.bool_)
     np.logical_or.at(starts, kind, rise > 0)
     np.logical_or.at(stops, kind, rise < 0)
-    return np.asarray((starts & stops).any(axis=1)[kind])
+    is_apart = (starts & stops).any(axis=1)
+
+    # The shares matter only for a plan that can be kept as a whole.
+    flows = planned(system, names, "discharge")[:, 1:]
+    runs = (planned_on[:, 1:] == 1) & ~np.isnan(flows[:, -1:])
+    first_flow: dict[tuple[int, int, int], float] = {}
+    for turbine, period in np.argwhere(runs).tolist():
+        flow = flows[turbine, period]
+        band = int(np.count_nonzero(zones[turbine].mean(axis=1) < flow))
+        other = first_flow.setdefault((kind[turbine], period, band), flow)
+        is_apart[kind[turbine]] |= abs(flow - other) > TOLERANCE * flow
+    return np.asarray(is_apart[kind])
 
 
 def roster(counts: Floats, group: Ints, timing: Timing) -> Ints:

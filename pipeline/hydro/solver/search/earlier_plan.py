@@ -18,9 +18,6 @@ from hydro.solver.system import System
 from hydro_schemas.kinds import KINDS
 from hydro_schemas.kinds.turbine import TURBINE
 
-BLUR = 1e-5
-"""The share by which a kept decision may move, since the plan keeps the rules only so well."""
-
 
 class Planned(NamedTuple):
     """By thing and period: an expression, and what the plan has for it, or NaN."""
@@ -106,10 +103,10 @@ class EarlierPlan:
             running = [*running, Planned(runs, ran)]
         return round(sum(np.abs(on.switches.at(point)).sum() for on in running))
 
-    def hold(self, program: Program) -> None:
-        """Keep each flow and power of the plan. What the market and the grid do is left free."""
+    def hold(self, blur: float, program: Program) -> None:
+        """Keep each flow and power to within this share. The market and the grid are left free."""
         for value, target in self.decisions:
-            room = BLUR * np.abs(target)
+            room = blur * np.abs(target)
             program.require("earlier_plan", UNLABELLED, value, target - room, target + room)
 
     def charge_switches(self, price: float, program: Program) -> None:
@@ -123,8 +120,11 @@ class EarlierPlan:
         flow = self._planned(plants.names, "discharge")
         stated = self._planned(plants.names, "on")
         on = np.where(np.isnan(stated), _flows(np.nan_to_num(flow)), stated == 1)
-        # Of a band and its clipped twin, which come in that order, the band itself is taken.
-        counts = self._place(plants.bands, flow, on | ~plants.may_stop, np.arange(len(flow)))
+        # Of a band and its clipped twin, the twin is for an output of 0.
+        gives_nothing = self._planned(plants.names, "power_mw") <= 0
+        is_wrong_twin = plants.clipped != gives_nothing[..., None]
+        each = np.arange(len(flow))
+        counts = self._place(plants.bands, flow, on | ~plants.may_stop, each, is_wrong_twin)
         is_machine = ~plants.has_turbines[:, None]
         has_stop = plants.may_stop.any(axis=1, keepdims=True)
         stops = (has_stop & is_machine) & ~np.isnan(stated)
@@ -137,10 +137,18 @@ class EarlierPlan:
         self.running.append(Planned(bands.share.sum(2), counts))
         self.decisions.append(Planned(bands.flow.sum(2), _by_group(flow, group)))
 
-    def _place(self, bands: Bands, flow: Floats, on: Flags, group: Ints) -> Floats:
+    def _place(
+        self,
+        bands: Bands,
+        flow: Floats,
+        on: Flags,
+        group: Ints,
+        is_second_best: Flags | bool = False,
+    ) -> Floats:
         """Put each machine in the band that is nearest to its flow. Returns how many run."""
         below, above = bands.low[group] - flow[..., None], flow[..., None] - bands.high[group]
         distance = np.where(bands.is_open[group], np.maximum(0, np.maximum(below, above)), np.inf)
+        distance += TOLERANCE * is_second_best
         is_nearest = distance.argmin(axis=2)[..., None] == np.arange(distance.shape[2])
         chosen = np.where(np.isnan(flow)[..., None], np.nan, is_nearest & on[..., None])
         counts = _by_group(chosen, group)

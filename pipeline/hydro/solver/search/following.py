@@ -5,17 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from hydro.solver.arrays import Flags
+from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
-from hydro.solver.engines.highs import solve_integer
-from hydro.solver.program.candidate import Candidate
+from hydro.solver.engines.highs import solve_integer, solve_linear
+from hydro.solver.program.candidate import FEASIBLE, TOLERANCE, Candidate
 from hydro.solver.program.curve import Detail
+from hydro.solver.program.program import Program
 from hydro.solver.search.branching import LARGE_PROGRAM, Branching, Subproblem, rechoose
 from hydro.solver.search.earlier_plan import EarlierPlan
 from hydro.solver.search.neighbourhood import Neighbourhood
 from hydro.solver.search.refinement import Goal, develop, refine
-from hydro.solver.search.relaxation import Relaxation
+from hydro.solver.search.relaxation import BOUND_LEEWAY, Relaxation
 
+BLUR = 1e-5
+"""The share by which a kept decision may move, if the plan keeps the rules only nearly."""
 NODES = 20
 GAP = 1e-3
 """A share of the objective. Both are modest, since the search will improve what they give."""
@@ -28,17 +31,15 @@ def kept(plan: EarlierPlan, budget: Budget) -> Candidate | None:
     problem = plan.problem
     if not (plan.reaches_the_end and problem.possible) or plan.is_overruled.any():
         return None
-    # The rows alone give the volumes, and the choices that follow from the flows.
-    program = problem.without_curves(with_objective=False)
-    plan.hold(program)
-    program.low[: problem.width] = plan.placed(program.low)
-    program.high[: problem.width] = plan.placed(program.high)
-    point = solve_integer(program, budget, nodes=NODES, gap=np.inf).point
-    if point is None:
+    placed = None
+    for blur in (0.0, BLUR):
+        placed = _placed(plan, blur, budget) or placed
+        if placed and (schedule := _if_feasible(_rebalanced(plan, placed, blur, budget))):
+            return schedule
+    if placed is None:
         return None
-    placed = Candidate.at(problem, point, plan.model.usual_duals())
-    held = Goal(aim=plan.hold)
-    if schedule := _if_feasible(refine(placed, budget, goal=held)):
+    hold = partial(plan.hold, BLUR)
+    if schedule := _if_feasible(refine(placed, budget, goal=Goal(aim=hold))):
         return schedule
 
     # Some choices show only on the curves, such as whether an output is clipped.
@@ -46,9 +47,48 @@ def kept(plan: EarlierPlan, budget: Budget) -> Candidate | None:
         return None
     everything = Neighbourhood(placed.point, problem.genes)
     detail = Detail(placed.operating_point, both_sides=True, linear=True)
-    subproblem = Subproblem(placed, everything, detail, aim=plan.hold)
+    subproblem = Subproblem(placed, everything, detail, aim=hold)
     found = rechoose(subproblem, Branching(NODES, np.inf), budget).candidate
-    return _if_feasible(found and refine(found, budget, goal=held))
+    return _if_feasible(found and refine(found, budget, goal=Goal(aim=hold)))
+
+
+def _placed(plan: EarlierPlan, blur: float, budget: Budget) -> Candidate | None:
+    """The rows alone give the volumes, and the choices that follow from the flows."""
+    problem = plan.problem
+    program = problem.without_curves(with_objective=False)
+    program.low = plan.placed(program.low)
+    program.high = plan.placed(program.high)
+    plan.hold(blur, program)
+    point = solve_integer(program, budget, nodes=NODES, gap=np.inf, leeway=BOUND_LEEWAY).point
+    return None if point is None else Candidate.at(problem, point, plan.model.usual_duals())
+
+
+def _rebalanced(
+    plan: EarlierPlan, placed: Candidate, blur: float, budget: Budget
+) -> Candidate | None:
+    """With every curve held where it is, the market and the grid are a linear program."""
+    problem = plan.problem
+    program = problem.with_choices_of(placed.point)
+    fixed = np.zeros(problem.width, np.bool_)
+    for curve in problem.curves_in(None, with_costs=False):
+        for value in (curve.output, *curve.inputs):
+            fixed[value.columns[value.weights != 0]] = True
+    program.low[fixed] = program.high[fixed] = placed.point[fixed]
+    _forgive_rounding(program, placed.point)
+    plan.hold(blur, program)
+    solution = solve_linear(program, budget)
+    return None if solution.point is None else Candidate.at(problem, solution.point, solution.duals)
+
+
+def _forgive_rounding(program: Program, point: Floats) -> None:
+    """The plan kept its rows only within the tolerance, and what could mend that is now fixed."""
+    rows = program.constraints()
+    value = rows.matrix @ point
+    miss = value - np.clip(value, rows.floor, rows.ceiling)
+    miss *= np.abs(miss) <= FEASIBLE * TOLERANCE * (1 + abs(rows.matrix) @ np.abs(point))
+    floor = rows.floor + np.minimum(miss, 0)
+    ceiling = rows.ceiling + np.maximum(miss, 0)
+    program.rewrite(rows._replace(floor=floor, ceiling=ceiling))
 
 
 def improved(schedule: Candidate, budget: Budget) -> Candidate:

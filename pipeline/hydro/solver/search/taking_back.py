@@ -29,7 +29,8 @@ def taken_back(
     """`first` is the schedule that the search was given. The result is never worse than that."""
     steps = _TakingBack(plan, best, budget.fork())
     steps.consider(first)
-    for step in (steps.all_at_once, steps.one_by_one, steps.by_flows):
+    # The quickest first, in case the time runs out.
+    for step in (steps.one_by_one, steps.all_at_once, steps.by_flows):
         if plan.changes(steps.best) and not budget.spent:
             step()
     return steps.best
@@ -72,16 +73,23 @@ class _TakingBack:
     def one_by_one(self) -> None:
         """On the true curves: each stretch of time in which one owner differs from the plan."""
         enough = self.budget.work + MOST_WORK
-        for stretch in _stretches(self._cells(self._differing())):
-            if self.budget.spent or self.budget.work > enough:
-                break
-            best = self.best
-            point = self.plan.placed(best.point, self._genes(stretch))
-            proposed = Candidate.at(self.problem, point, best.duals)
-            fewer = self.plan.changes(best) - self.plan.changes(proposed)
-            if fewer > 0:
-                cutoff = best.objective + fewer * self.least_gain
-                self.consider(develop(proposed, self.budget, cutoff))
+        before = None
+        # One change may have paid only together with another, which has now gone.
+        while before is not self.best:
+            before = self.best
+            for stretch in _stretches(self._cells(self._differing())):
+                if self.budget.spent or self.budget.work > enough:
+                    return
+                self._take_back(stretch)
+
+    def _take_back(self, cells: Flags) -> None:
+        best = self.best
+        point = self.plan.placed(best.point, self._genes(cells))
+        proposed = Candidate.at(self.problem, point, best.duals)
+        fewer = self.plan.changes(best) - self.plan.changes(proposed)
+        if fewer > 0:
+            cutoff = best.objective + fewer * self.least_gain
+            self.consider(develop(proposed, self.budget, cutoff))
 
     def by_flows(self) -> None:
         """A plant without a minimum has no choice to take back, so its flow is drawn back."""
