@@ -145,6 +145,18 @@ def test_a_plant_without_a_minimum_keeps_its_hour(hour):
     assert run.schedule.hydro["discharge"].to_list() == pytest.approx(own[1:], abs=1e-6)
 
 
+@pytest.mark.parametrize("window", [None, 2])
+def test_a_run_that_gains_nothing_is_taken_back(window):
+    as_cheap_as_a = {"cost_linear": 10, "cost_fixed": 0, "start_cost": 0}
+    model = model_of(fleet([40] * 8, peaker=as_cheap_as_a, **unit(*[0] * 9)))
+    added = EarlierPlan(model)
+    added.choices[model.parts.units.on.column[1, 4]] = 1
+    added.decisions = []
+    plan, best = EarlierPlan(model), kept(added, Budget(np.inf))
+    assert plan.changes(best) == 2
+    assert plan.changes(taken_back(plan, best, None, Budget(np.inf), window)) == 0
+
+
 def test_a_run_that_was_only_moved_is_taken_back():
     model = model_of(station((20, 20, 20), 6, COLD, **flows(G1=[0, 6, 0, 0])))
     moved = EarlierPlan(model)

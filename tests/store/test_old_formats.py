@@ -122,10 +122,12 @@ def test_runs_of_format_2_keep_their_verdicts_and_have_reports(tmp_path):
 
 
 @pytest.mark.parametrize("rebuilt", [False, True])
-def test_format_3_opens_with_its_battery(tmp_path, rebuilt):
+def test_format_3_opens_with_its_battery_and_its_replan(tmp_path, rebuilt):
     out = unpacked(3, tmp_path)
     if rebuilt:
         (out / "history.duckdb").unlink()
     in_force = "SELECT count(energy_mwh) FROM published_schedule WHERE kind = 'battery'"
     assert history.query(out, in_force).rows == [(48,)]
-    assert [v.verified for v in hydro.verify(*out.glob("runs/*"), out=out)] == [True] * 2
+    assert history.query(out, "SELECT count(*) FROM battery_schedule").rows == [(24 + 24 + 10,)]
+    assert history.query(out, "SELECT DISTINCT rule FROM misses").rows == [("replan",)]
+    assert [v.verified for v in hydro.verify(*out.glob("runs/*"), out=out)] == [True] * 3

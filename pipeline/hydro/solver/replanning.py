@@ -31,7 +31,7 @@ def replan(model: Model, options: Options, seed: int, budget: Budget, cores: int
     outcome = search(model, beginning._replace(first=first), options, seed, searching, cores)
     if outcome.best is None:
         return outcome
-    best = taken_back(plan, outcome.best, first, budget)
+    best = taken_back(plan, outcome.best, first, budget, beginning.window)
     if best is not outcome.best and not beginning.window:
         best = repriced(best, budget.extended())
     return replace(outcome, best=best)

@@ -12,6 +12,7 @@ from hydro.solver.arrays import Flags, Floats
 from hydro.solver.budget import Budget
 from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Detail
+from hydro.solver.program.excerpt import Excerpt
 from hydro.solver.program.program import Program
 from hydro.solver.search.branching import Branching, Subproblem, rechoose
 from hydro.solver.search.earlier_plan import EarlierPlan, charge_distance
@@ -19,29 +20,42 @@ from hydro.solver.search.neighbourhood import Neighbourhood
 from hydro.solver.search.refinement import NO_GAIN, Goal, develop, refine
 
 NODES = 50
+MOST_WINDOWS = 3
+"""On a long horizon, a change that spans more is left: to try it would take minutes."""
 MOST_WORK = 4.0
 """For trying the changes one by one. It is counted work, so that the seed decides the result."""
 
 
 def taken_back(
-    plan: EarlierPlan, best: Candidate, first: Candidate | None, budget: Budget
+    plan: EarlierPlan,
+    best: Candidate,
+    first: Candidate | None,
+    budget: Budget,
+    window: int | None = None,
 ) -> Candidate:
-    """`first` is the schedule that the search was given. The result is never worse than that."""
-    steps = _TakingBack(plan, best, budget.fork())
+    """`first` is the schedule that the search was given.
+
+    With a `window`, the horizon is too long to be solved whole. A change is then taken back with
+    only about so many periods around it left free.
+    """
+    steps = _TakingBack(plan, best, budget.fork(), window)
     steps.consider(first)
     # The quickest first, in case the time runs out.
-    for step in (steps.one_by_one, steps.all_at_once, steps.by_flows):
+    for step in (steps.one_by_one, *(() if window else (steps.all_at_once, steps.by_flows))):
         if plan.changes(steps.best) and not budget.spent:
             step()
     return steps.best
 
 
 class _TakingBack:
-    def __init__(self, plan: EarlierPlan, best: Candidate, budget: Budget) -> None:
+    def __init__(
+        self, plan: EarlierPlan, best: Candidate, budget: Budget, window: int | None
+    ) -> None:
         self.plan = plan
         self.problem = plan.problem
         self.best = best
         self.budget = budget
+        self.window = window
         self.least_gain = NO_GAIN * max(abs(best.objective), self.problem.statement.usual_cost)
         """What a change has to gain to be more than an engine's rounding."""
 
@@ -87,9 +101,22 @@ class _TakingBack:
         point = self.plan.placed(best.point, self._genes(cells))
         proposed = Candidate.at(self.problem, point, best.duals)
         fewer = self.plan.changes(best) - self.plan.changes(proposed)
-        if fewer > 0:
-            cutoff = best.objective + fewer * self.least_gain
-            self.consider(develop(proposed, self.budget, cutoff))
+        if fewer <= 0:
+            return
+        allowance = fewer * self.least_gain
+        if self.window is None:
+            self.consider(develop(proposed, self.budget, best.objective + allowance))
+            return
+
+        changed = np.flatnonzero(cells.any(axis=0))
+        margin = self.window // 2
+        periods = range(max(0, changed[0] - margin), min(cells.shape[1], changed[-1] + margin + 1))
+        if len(periods) > MOST_WINDOWS * self.window:
+            return
+        excerpt = Excerpt.within(best, periods)
+        cutoff = excerpt.lowered(best).objective + allowance
+        if found := develop(excerpt.lowered(proposed), self.budget, cutoff):
+            self.consider(Candidate.at(self.problem, excerpt.lifted(found.point), best.duals))
 
     def by_flows(self) -> None:
         """A plant without a minimum has no choice to take back, so its flow is drawn back."""
