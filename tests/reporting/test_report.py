@@ -23,7 +23,7 @@ def read(run):
 def test_a_verified_run_gives_its_cost_and_gap(tmp_path):
     text = read(store_verified(tmp_path))
     assert "Verified: this schedule keeps every rule" in text
-    assert "Cost 4,800.00 Lower bound 3,600.00 Gap 25.0%" in text
+    assert "Cost 4,800.00 Lower bound 3,600.00 Gap 25.0% Gap in money 1,200.00" in text
     assert "No schedule can beat this one by more than 1,200.00." in text
 
 
