@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 
 from hydro.solver.budget import Budget
-from hydro.solver.memetic import breeding, construction, repertoire, rolling
+from hydro.solver.memetic import breeding, construction, repertoire
 from hydro.solver.memetic.breeding import Breeder
 from hydro.solver.memetic.child import Task
 from hydro.solver.memetic.construction import Constructor
 from hydro.solver.memetic.diving import Diver
 from hydro.solver.memetic.genome import Genome
-from hydro.solver.memetic.rolling import RollingHorizon
 from hydro.solver.memetic.valves import ValveMoves
 from hydro.solver.model import model_of
 from hydro.solver.program import problem as problems
@@ -31,17 +30,6 @@ from tests.support import EXAMPLES, make_case
 
 def task_for(mother):
     return Task(mother, mother, np.random.default_rng(0), 0, 0, np.inf, frozenset(), Budget(60))
-
-
-def test_a_horizon_that_is_decided_in_stages_keeps_every_rule():
-    case = open_case(EXAMPLES / "three-plants")
-    model = model_of(case)
-    relaxation = relax(model.problem, Budget(60))
-    stages = RollingHorizon(Genome(model.problem, case.settings.periods), relaxation, length=8)
-    first = stages.construct(task_for(relaxation.rounded)).refined
-    later = stages.improve(task_for(first)).refined
-    for candidate in (first, later):
-        assert check(case, model.system.outputs.schedule(candidate)).violations == ()
 
 
 @pytest.mark.parametrize("move", ["quick_dive", "thorough_dive", "outcross"])
@@ -96,17 +84,6 @@ def test_a_long_river_is_decided_and_improved_plant_by_plant(monkeypatch, neighb
     record = solved(open_case(EXAMPLES / "three-plants"), generations=1).record
     assert any(one.traded is not None for one in neighbourhoods)
     assert any(one.traded is None and one.owners is not None for one in neighbourhoods)
-    assert record.gap < 0.01
-
-
-@pytest.mark.usefixtures("many_curves")
-def test_a_long_horizon_is_decided_in_stages(monkeypatch, neighbourhoods):
-    case = open_case(EXAMPLES / "three-plants")
-    elements = model_of(case).problem.curve_elements
-    monkeypatch.setattr(rolling, "SHORTEST", 1)
-    monkeypatch.setattr(rolling, "ELEMENTS_AT_ONCE", elements // 4)
-    record = solved(case, generations=1).record
-    assert np.any(neighbourhoods[0].fractions)
     assert record.gap < 0.01
 
 

@@ -77,7 +77,7 @@ class Prover:
         relaxation: Relaxation,
         gap: float,
         child_work: float,
-        most_work: float,
+        patience: float,
         *,
         is_long: bool,
     ) -> None:
@@ -85,7 +85,6 @@ class Prover:
         self.problem = problem
         self.relaxation = relaxation
         self.gap = gap
-        self.most_work = most_work
         self.nodes = FIRST_NODES
         self.pieces = 1
         self.tree_work = FIRST_TREE_WORK * child_work
@@ -93,12 +92,12 @@ class Prover:
         self.exhausted = problem.has_many_curves
         is_large_fleet = problem.is_stated_in_rows and child_work > LARGE_CHILD
         self.has_slow_trees = problem.has_nonconvex_cost or is_large_fleet
+        self.most_tree_work = self._most_tree_work(patience)
 
         self.single_tries: list[Try] = []
         work = TIGHTENED_WORK * problem.curve_elements**TIGHTENED_GROWTH
-        can_tighten = bool(problem.statement.valid_inequalities) and work < min(
-            2 * most_work, MOST_WORK
-        )
+        is_affordable = work < min(2 * patience, MOST_WORK)
+        can_tighten = bool(problem.statement.valid_inequalities) and is_affordable
         self.begins_early = can_tighten or is_long
         if is_long:
             weights = problem.statement.constraints().matrix.nnz
@@ -115,8 +114,19 @@ class Prover:
     def has_next(self, has_schedule: bool) -> bool:
         if has_schedule and self.single_tries:
             return True
-        most_work = self.most_work if has_schedule else MOST_WORK
-        return not self.exhausted and self.trees < MOST_TREES and self.tree_work < most_work
+        is_affordable = self.tree_work < (self.most_tree_work if has_schedule else MOST_WORK)
+        return not self.exhausted and self.trees < MOST_TREES and is_affordable
+
+    def _most_tree_work(self, patience: float) -> float:
+        """For a search that waits only so long. A small problem's trees are also its search."""
+        problem = self.problem
+        if patience == math.inf or problem.is_small:
+            return min(patience, MOST_WORK)
+        # A tree over the turbines of a river spends up to a minute at its root, and gains little.
+        if problem.statement.valid_inequalities or problem.is_piecewise:
+            return 0.0
+        is_quick = problem.is_linear and not self.has_slow_trees
+        return min(patience, MOST_WORK) / (1 if is_quick else SLOW_TREE)
 
     @property
     def owes_a_bound(self) -> bool:

@@ -14,7 +14,7 @@ from hydro.solver.memetic.dispatcher import Dispatcher
 from hydro.solver.memetic.incumbent import Incumbent
 from hydro.solver.memetic.jobs import AT_ONCE, Jobs
 from hydro.solver.memetic.population import Population
-from hydro.solver.memetic.proving import MOST_WORK, Prover
+from hydro.solver.memetic.proving import Prover
 from hydro.solver.memetic.repertoire import Repertoire
 from hydro.solver.memetic.rolling import RollingRepertoire
 from hydro.solver.memetic.stopping import REACHED_THE_GAP, StoppingRule, stretch_of
@@ -71,13 +71,13 @@ class Search:
             repertoire = Repertoire(model, self.relaxation, self.start)
 
         # A search that stops by itself does not wait long for a proof either.
-        most_work = stretch_of(repertoire) / 2 if options.stops_by_itself else MOST_WORK
+        patience = stretch_of(repertoire) / 2 if options.stops_by_itself else np.inf
         prover = Prover(
             model.problem,
             relaxation,
             options.gap,
             repertoire.child_work,
-            most_work,
+            patience,
             is_long=bool(self.window),
         )
         self.incumbent = Incumbent(Population(options.population), relaxation.bound)

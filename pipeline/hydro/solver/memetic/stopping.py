@@ -19,11 +19,11 @@ PER_CURVE_ELEMENT = 10
 ENVELOPE_GAP = 0.01
 """With no choice to make, a gap below this is taken for the envelopes' rather than ours."""
 
-WORTHWHILE = 5e-5
+WORTHWHILE = 2e-4
 """The share of the objective that a stretch of work has to gain for another to follow."""
 LEAST_STRETCH = 30.0
 STRETCH_PER_WEIGHT = 1.2e-4
-"""A stretch of work is about eight seconds of two cores. In a large problem it is longer, by the
+"""A stretch of work is about twelve seconds of two cores. In a large problem it is longer, by the
 weights of its matrix, so that the moves can get round to every part of it."""
 
 

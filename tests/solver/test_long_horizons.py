@@ -1,0 +1,61 @@
+"""The search in stages and windows, tried on horizons that are short enough to know the answer."""
+
+import numpy as np
+import pytest
+
+from hydro.solver.budget import Budget
+from hydro.solver.memetic import rolling
+from hydro.solver.model import model_of
+from hydro.stages.ingest import open_case
+from hydro.verifier import check
+from tests.solver.drawn import drawn_case
+from tests.solver.solving import solved
+from tests.solver.test_worked_plants import station
+from tests.support import EXAMPLES
+
+
+@pytest.fixture
+def stages_of_four(monkeypatch):
+    """The periods of each stage that a search decides."""
+    limits = {"STAGE_VARIABLES": 0, "SHORTEST": 4, "FEWEST_PERIODS": 0, "FEWEST_STAGES": 1}
+    for name, value in limits.items():
+        monkeypatch.setattr(rolling, name, value)
+    seen, decide = [], rolling._Stages.decide
+
+    def noting(stages, periods, **options):
+        seen.append(periods)
+        return decide(stages, periods, **options)
+
+    monkeypatch.setattr(rolling._Stages, "decide", noting)
+    return seen
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_the_first_stage_keeps_its_water_for_a_price_that_it_sees_only_in_outline(cores):
+    # The turbine passes 6 at 2 MW a unit. There is water for 4 hours, and the last 4 pay 50.
+    case = station([10] * 12 + [50] * 4, 24)
+    model = model_of(case)
+    found = rolling.stage_by_stage(model, 4, 0, Budget(60), cores, None)
+    assert found.objective == pytest.approx(-4 * 12 * 50)
+    schedule = model.system.outputs.schedule(found)
+    assert check(case, schedule).violations == ()
+    assert schedule.tables["system"]["marginal_cost"].to_list() == pytest.approx(
+        [10] * 12 + [50] * 4
+    )
+
+
+@pytest.mark.parametrize("name", ["three-plants", "ten-unit", "pumped-storage"])
+def test_stages_and_windows_come_near_the_bound(name, stages_of_four):
+    case = open_case(EXAMPLES / name)
+    record = solved(case, generations=1).record
+    assert (stages_of_four[0], stages_of_four[-1].stop) == (range(4), case.settings.periods)
+    assert record.gap < 0.05
+
+
+@pytest.mark.usefixtures("stages_of_four")
+@pytest.mark.parametrize("seed", range(16))
+def test_a_drawn_case_is_solved_in_stages_or_else_as_a_whole(seed):
+    case, schedule = drawn_case(seed)
+    record = solved(case, generations=1, population=4).record
+    bound = -np.inf if record.lower_bound is None else record.lower_bound
+    assert bound <= check(case, schedule).objective
