@@ -96,7 +96,7 @@ class Search:
 
         self.budget.offer(incumbent.best, incumbent.bound)
         # Once time is up, what is under way is all but done. Before, it must not count.
-        while self.budget.spent and self.jobs.running:
+        while self.jobs.running and (self.budget.spent or self._awaits_its_first_bound):
             self.dispatcher.collect_one()
         self.jobs.call_off()
         best = incumbent.best
@@ -117,6 +117,11 @@ class Search:
 
     def why_stop(self) -> str | None:
         return self.stopping.reason(is_proving=self.dispatcher.is_proving)
+
+    @property
+    def _awaits_its_first_bound(self) -> bool:
+        """A long horizon's relaxation is solved beside the search, and may outlast it."""
+        return self.incumbent.bound == -np.inf and self.jobs.include(self.dispatcher.proof)
 
     def _find_a_first_schedule(self) -> None:
         start = self.start
