@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from hydro.solver.budget import Budget
-from hydro.solver.memetic import rolling
+from hydro.solver.memetic import stages
 from hydro.solver.model import model_of
+from hydro.solver.program.candidate import Candidate
 from hydro.stages.ingest import open_case
 from hydro.verifier import check
 from tests.solver.drawn import drawn_case
@@ -19,14 +20,14 @@ def stages_of_four(monkeypatch):
     """The periods of each stage that a search decides."""
     limits = {"STAGE_VARIABLES": 0, "SHORTEST": 4, "FEWEST_PERIODS": 0, "FEWEST_STAGES": 1}
     for name, value in limits.items():
-        monkeypatch.setattr(rolling, name, value)
-    seen, decide = [], rolling._Stages.decide
+        monkeypatch.setattr(stages, name, value)
+    seen, decide = [], stages._Stages.decide
 
-    def noting(stages, periods, **options):
+    def noting(own, periods, **options):
         seen.append(periods)
-        return decide(stages, periods, **options)
+        return decide(own, periods, **options)
 
-    monkeypatch.setattr(rolling._Stages, "decide", noting)
+    monkeypatch.setattr(stages._Stages, "decide", noting)
     return seen
 
 
@@ -35,13 +36,23 @@ def test_the_first_stage_keeps_its_water_for_a_price_that_it_sees_only_in_outlin
     # The turbine passes 6 at 2 MW a unit. There is water for 4 hours, and the last 4 pay 50.
     case = station([10] * 12 + [50] * 4, 24)
     model = model_of(case)
-    found = rolling.stage_by_stage(model, 4, 0, Budget(60), cores, None)
+    found = stages.stage_by_stage(model, 4, 0, Budget(60), cores, None)
     assert found.objective == pytest.approx(-4 * 12 * 50)
     schedule = model.system.outputs.schedule(found)
     assert check(case, schedule).violations == ()
     assert schedule.tables["system"]["marginal_cost"].to_list() == pytest.approx(
         [10] * 12 + [50] * 4
     )
+
+
+def test_a_schedule_from_elsewhere_gets_the_prices_of_stages():
+    # The water lasts for 3.75 of the 4 dear hours, so one unit more would earn 2 × 50.
+    model = model_of(station([10] * 12 + [50] * 4, 22.5))
+    found = stages.stage_by_stage(model, 4, 0, Budget(60), 1, None)
+    unpriced = Candidate(model.problem, found.point, 0 * found.duals)
+    priced = stages.priced_in_stages(model, unpriced, 4, Budget(60))
+    values = model.system.outputs.schedule(priced).tables["hydro"]["marginal_water_value"]
+    assert values.to_list() == pytest.approx([100] * 16)
 
 
 @pytest.mark.parametrize("name", ["three-plants", "ten-unit", "pumped-storage"])

@@ -18,7 +18,11 @@ Trials = Annotated[int, Option(help="Runs per case and method.")]
 Population = Annotated[int | None, Option(help="Individuals. Default: 8 for memetic, else 100.")]
 Generations = Annotated[int | None, Option(help="Most generations. Default: 1000.")]
 TimeLimit = Annotated[
-    float | None, Option(metavar="SECONDS", help="Per run. Default: 300 for memetic, else none.")
+    float | None,
+    Option(
+        metavar="SECONDS",
+        help="Per run. Without any limit or gap, memetic stops by itself, within 300.",
+    ),
 ]
 Gap = Annotated[
     float | None, Option(help="memetic: stop at this proven gap; 0.01 is 1%. Default: 0.00001.")

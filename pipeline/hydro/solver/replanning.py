@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from hydro.solver.budget import Budget
 from hydro.solver.memetic.beginning import begin
-from hydro.solver.memetic.rolling import stage_length
 from hydro.solver.memetic.search import search
+from hydro.solver.memetic.stages import stage_length
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.search.earlier_plan import EarlierPlan

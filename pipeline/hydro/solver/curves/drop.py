@@ -67,8 +67,11 @@ class Drop(Elementwise):
     def times_flow(self, program: Program, own_flow: Linear, products: Products | None) -> Linear:
         """By element: a variable for w = its own flow × (D − the least that D can be).
 
-        No one w is convex. But over the elements of a key, Σ w = Q × (D(Q) − the least) for the
-        shared flow Q, which nearly is. So lines below that function bound the sum from below.
+        No one w is convex. But if the own flows of a key's elements add up to the shared flow Q,
+
+            Σ w ≥ the least of their factors × Q × (D(Q) − the least D), with D before its factor
+
+        and that nearly is. So lines below the right side bound the sum from below.
         """
         name = f"{self.name}_loss"
         low, high = self.range(program)

@@ -1,10 +1,10 @@
 """The laws f(q, G) by which one machine's output follows from its flow q and its gross head G.
 
 An envelope is built on samples of a law, so each law also says how far it can stray between them.
-That rests on two facts about a function between samples that are d apart:
+That rests on two facts about a function between samples that are h apart:
 
-    a second derivative of at most M takes it at most M d² / 8 from the straight line
-    a jump of J in its slope takes it at most J d / 4 from the straight line
+    a second derivative of at most M takes it at most M h² / 8 from the straight line
+    a jump of J in its slope takes it at most J h / 4 from the straight line
 
 A chart of many rows is sampled on its outline, and strays by its distance from that as well.
 """

@@ -26,7 +26,7 @@ class Lookup(Curve):
         return [self.argument]
 
     @property
-    def is_rough(self) -> bool:
+    def has_fine_table(self) -> bool:
         return self.table.is_fine
 
     def value(self, point: Floats) -> Floats:

@@ -40,8 +40,10 @@ class Machines(Curve):
     """output = share × f(flow / share, head): `share` like machines pass `flow` in equal parts."""
 
     share: Linear
+    """How many of them run. In the relaxation it may be a fraction."""
     flow: Linear
     head: Linear
+    """Before any drops: the level above the datum or, for a curve over it, the volume."""
     low: Floats
     high: Floats
     """The limits of one machine's flow."""

@@ -42,7 +42,7 @@ class Surface(Machines):
         return [self.flow, self.head, *(drop.spill for drop in self.drops)]
 
     @property
-    def is_rough(self) -> bool:
+    def has_fine_table(self) -> bool:
         return bool(self.law.is_fine.any()) or any(drop.table.is_fine for drop in self.drops)
 
     def gross_head(self, point: Floats) -> Floats:

@@ -11,10 +11,11 @@ how far the drops are above their least.
 1. The drops cost about κ q d, where κ is the output per unit of head and flow. That is added back,
    so that what is left hardly depends on d:  g(q, s, d) = f(q, top − s − d) + κ q d.
 
-2. g is sampled on a grid. Each chord of the upper hull of the samples at s = 0 gives a slope b,
-   and the samples at the two ends of s give a tilt c. The plane is then lifted above every sample,
-   and further by the most that the law can bulge between samples (`laws.py`), which for a chart of
-   many rows includes how far it lies off the outline that is sampled. So everywhere
+2. g is sampled on a grid, and its greatest value over d is kept. Each chord of the upper hull of
+   those values at s = 0 gives a slope b, and those at the two ends of s give a tilt c. The plane is
+   then lifted above every sample. Between samples, both the plane and κ q d are linear along each
+   axis, so only f can bulge above what the samples show. The plane is lifted by the most that it
+   can (`laws.py`), and by how far a chart of many rows lies off its outline. So everywhere
 
     f(q, G) + κ q d ≤ a + b q + c s
 
@@ -25,7 +26,9 @@ how far the drops are above their least.
    This holds for u = 0 too, and however the machines share the flow.
 
 4. The two products are variables of their own, within convex bounds: Q d from `Drop.times_flow`,
-   and u s from `shortfall_times_share`. The row is then linear, and every schedule keeps it.
+   and u s from `shortfall_times_share`. The row is then linear, and every schedule keeps it. Q is
+   the flow of these machines alone, while d depends on that of all which share the drop. So Q d is
+   bounded from below only in its sum over all of them.
 
 The planes from below are the same with the signs turned. A tightened relaxation has a second set,
 which adds back the whole of κ q (s + d), with Q s as a product that other rows share:
@@ -141,6 +144,7 @@ class Envelope:
         """side × (Y + κ (Q d + Q s)) ≤ a u + b Q"""
         curve, flows = self.curve, self.flows
         flow_times_s_and_d = flow_times_d + products(curve.flow, self.highest_level - curve.head)
+        # Any κ gives a valid plane. It fits best near the flow at which machines mostly run.
         usual_flow = (curve.low + 3 * curve.high) / 4
         last_kappa = np.full(len(self.top), np.inf)
         for way_down in TIGHTENED_HEADS:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget
-from hydro.solver.memetic.rolling import stage_by_stage, stage_length
+from hydro.solver.memetic.stages import priced_in_stages, stage_by_stage, stage_length
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import Candidate
@@ -32,7 +32,11 @@ def begin(
 ) -> Beginning:
     """`first` is a schedule in hand. `choices` are those that the stages should try first."""
     length = None if options.cold else stage_length(model)
-    if length and (first := first or stage_by_stage(model, length, seed, budget, cores, choices)):
+    if length and first:
+        first = priced_in_stages(model, first, length, budget)
+    elif length:
+        first = stage_by_stage(model, length, seed, budget, cores, choices)
+    if length and first:
         return Beginning(Relaxation(-np.inf), first, length)
     budget.show("solving the relaxation", 0.0)
     return Beginning(relax(model.problem, budget), first)

@@ -6,6 +6,13 @@ potential energy U(V) = ∫ h dV, which is convex because the level rises with t
 
     U(V[t]) − U(V[t−1]) ≤ h[t] × (V[t] − V[t−1]) + error
 
+The error depends on the volume at which the level h[t] is read. For a change of volume ΔV, and the
+slopes h′ of the level table:
+
+    at the end of the period     0
+    at the mean volume           (the steepest h′ − the flattest h′) × ΔV² / 8
+    at the start                 the steepest h′ × ΔV² / 2
+
 On the right, the change of volume is written as its flows. The product of a flow and a level is
 the same variable as in the envelopes of the turbines, and that is what tightens the bound.
 """
@@ -64,11 +71,11 @@ def limit_potential(heads: Heads, gain: Linear, products: Products) -> None:
     error = errors[head_volume][:, None] * largest_change**2
     # Two levels may differ by so much more than on the outline. At the end of a period, all that
     # counts is that the level rises with the volume.
-    roughness = (outline.below + outline.above)[:, None]
-    error += roughness * largest_change * (head_volume != "end")
+    off_outline = (outline.below + outline.above)[:, None]
+    error += off_outline * largest_change * (head_volume != "end")
 
     level = heads.level[has_levels] - datum
-    drift = steepest[:, None] * largest_change + roughness
+    drift = steepest[:, None] * largest_change + off_outline
     stored = _times_level(heads, gain, level, drift, products)
     unaccounted = stored - potential + potential.earlier(0.0)
     program.require("potential.balance", axes, unaccounted, low=-error)

@@ -169,8 +169,8 @@ def _along_tables(units: "Units", price: Floats) -> Linear:
     whole = Table.of(rows_of(system.case.cost_curves, "unit", units.names, "power_mw", "cost"))
     outline = cost_outline(whole, units.low, units.high, ~units.outage)
     cost = _along_outlines(units, outline.table, price)
-    is_rough = (outline.below + outline.above > 0)[:, None] & ~units.outage
-    if not is_rough.any():
+    has_fine_table = (outline.below + outline.above > 0)[:, None] & ~units.outage
+    if not has_fine_table.any():
         return cost
 
     unit, _ = np.indices(price.shape)
@@ -183,10 +183,10 @@ def _along_tables(units: "Units", price: Floats) -> Linear:
         power=units.power,
         table=whole[unit],
         outline=outline.table[unit],
-        price=price * is_rough,
-        least=least * is_rough,
+        price=price * has_fine_table,
+        least=least * has_fine_table,
     )
-    system.accounts.charge_curve(remainder[is_rough])
+    system.accounts.charge_curve(remainder[has_fine_table])
     system.outputs.report("thermal", units.names, cost=lambda one: remainder.value(one.point))
     return cost + units.on * remainder.least
 

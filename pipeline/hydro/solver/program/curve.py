@@ -111,7 +111,7 @@ class Curve(Elementwise):
         return False
 
     @property
-    def is_rough(self) -> bool:
+    def has_fine_table(self) -> bool:
         """Whether its tangents follow a trend, which its table's many rows lie a little off."""
         return False
 
@@ -147,7 +147,7 @@ class Curve(Elementwise):
         raise NotImplementedError
 
     def move_to_give(self, point: Floats, output: Floats) -> None:
-        """Of a rough curve: move its input at this point a little, so that it gives this output."""
+        """On a fine table: move its input at this point a little, so that it gives this output."""
 
     def narrow(self, program: Program) -> None:
         """Narrow the bounds of its variables, and lose no point of the curve."""

@@ -106,9 +106,12 @@ class Excerpt:
         return self._offset + point[self._place]
 
     def lowered(self, candidate: Candidate) -> Candidate:
-        """A candidate of the whole, in an excerpt without a future."""
-        point = np.append(0.0, candidate.point[self.columns])
-        return Candidate(self.problem, point, candidate.duals[self.rows])
+        """A candidate of the whole, here. An outline of the future is left at 0."""
+        point = np.zeros(self.problem.width)
+        point[1 : 1 + len(self.columns)] = candidate.point[self.columns]
+        duals = np.zeros(self._statement.height)
+        duals[: len(self.rows)] = candidate.duals[self.rows]
+        return Candidate(self.problem, point, duals)
 
     def own_rows(self, rows: Ints) -> Ints:
         """Where those of these rows of the whole stand here that it has."""

@@ -175,8 +175,8 @@ class _Refinement:
         return best
 
     def _settled(self, new: Candidate) -> Candidate | None:
-        """On rough curves, the violation stops falling at the rounding of their tables."""
-        if self.elastic or not any(curve.is_rough for curve in self.problem.curves):
+        """On a fine table, the violation stops falling at the rounding of its figures."""
+        if self.elastic or not any(curve.has_fine_table for curve in self.problem.curves):
             return None
         # Further off, it is a bend that makes the steps swing, and damping ends nearer the optimum.
         if new.violation > NEARLY_FEASIBLE and self.slow_steps < MOST_SLOW_STEPS / 2:
