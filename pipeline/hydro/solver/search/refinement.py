@@ -79,7 +79,9 @@ def develop(
     `is_close` comes from such a step already, and needs only the tangents.
     """
     problem = start.problem
-    damping = CLOSE_DAMPING * any(curve.has_bare_tangents for curve in problem.curves)
+    overshoots = any(curve.has_bare_tangents for curve in problem.curves)
+    # A large river is far from its optimum even then, and damped steps would end short of it.
+    damping = CLOSE_DAMPING if overshoots and not problem.has_many_curves else 0.0
     if problem.is_linear or (is_close and not problem.is_stated_in_rows):
         return refine(start, budget, cutoff, damping=damping)
     sketch = convex_step(start, budget)
