@@ -28,6 +28,7 @@ SECTIONS = {
     "growth": ("Growth", ["growth.py"]),
     "peers": ("Beside other solvers", ["side_by_side.py"]),
 }
+REAL_RIVERS = ("iguacu-turbines", "skellefte-turbines", "skellefte-quarters")
 LIBRARIES = ("hydro", "highspy", "clarabel", "pyscipopt", "casadi", "pymoo")
 
 
@@ -58,6 +59,9 @@ def main():
     sources += [f"--pglib={given.pglib}"] if given.pglib else []
     seeds = ["--seeds", *given.seeds] if given.seeds else []
     calls = {"peers": [sources + seeds], "nights": [[], [given.night]] if given.night else [[]]}
+    if given.folder:
+        rivers = [*REAL_RIVERS, *(f"--folder={folder}" for folder in given.folder)]
+        calls["no-options"] = [[], rivers]
 
     installed = {found.name.lower(): found.version for found in distributions()}
     versions = ", ".join(f"{name} {installed[name]}" for name in LIBRARIES if name in installed)
