@@ -113,7 +113,8 @@ def test_a_cluster_that_stops_serving_is_exit_6_and_the_finished_runs_are_kept(
     def freeze(patch):
         patch.setattr("hydro.solver.running.cluster.SILENT_SECONDS", 1)
         scheduler.send_signal(signal.SIGSTOP)
-        os.waitpid(scheduler.pid, os.WUNTRACED)  # Until it has stopped.
+        # Until it has stopped. A second run may come back first, so the news is left for that too.
+        os.waitid(os.P_PID, scheduler.pid, os.WSTOPPED | os.WNOWAIT)
 
     def lose_workers(patch):
         patch.setattr("hydro.solver.running.cluster.WORKER_SECONDS", 1)
