@@ -16,6 +16,7 @@ from hydro.tables import Tables, check_names
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.kinds import KINDS
+from hydro_schemas.reserves import PROVISION
 from hydro_schemas.settings import SETTINGS
 
 CASE_FORMAT = 3
@@ -42,6 +43,8 @@ EARLIER_PLAN: dict[str, pl.DataType] = {
     "on": pl.Boolean(),
     **{decision.name: pl.Float64() for kind in KINDS for decision in kind.decisions},
 }
+# A row per period, product and provider that holds some.
+EARLIER_PROVISION = dtypes(PROVISION, without=("time",))
 
 # What came after format 1 is stored only where it is used, so that an old case keeps its hash.
 _ALWAYS_STORED = {name for name, table in inputs.INPUTS.items() if table.since == 1}
@@ -82,8 +85,9 @@ class Case(Tables):
     Series hold each period from 1 on exactly once (`load` always; `market` or no rows),
     `reservoirs` a row per plant, and `limits` only periods of the horizon, in which only wishes
     overlap. Where `plants` or `reservoirs` gives a level, its volume is filled in beside it; a
-    level in `limits` stays a level. Efficiencies are shares. `renewables` has every source, and
-    `bus_loads` every period and bus.
+    level in `limits` stays a level. Efficiencies are shares. `renewables` has every source,
+    `bus_loads` every period and bus, and `obligations` and `reserve_prices` every period and
+    product.
     """
 
     name: str
@@ -95,6 +99,10 @@ class Case(Tables):
     """What that run decided, from period 0 for as far as it reaches. `on` is given for whatever
     starts and stops. It is part of the hash only with a `replan_cost`, since without one it
     changes no schedule's objective."""
+    earlier_provision: pl.DataFrame = field(
+        default_factory=lambda: pl.DataFrame(schema=EARLIER_PROVISION)
+    )
+    """Who holds which reserve in that run, from period 0. It is no part of the hash."""
 
     def with_tables(self, **tables: pl.DataFrame) -> "Case":
         """The same case with these tables in place of its own."""
@@ -118,6 +126,7 @@ class Case(Tables):
                 self.limits["penalty"],
                 self.changes["penalty"],
                 self.reservoirs["final_penalty"],
+                self.products["short_cost"],
             )
         )
 
@@ -161,7 +170,9 @@ class Case(Tables):
     def json(self) -> str:
         """The case as it is stored and as it travels to a worker."""
         header = {"format_version": CASE_FORMAT, "case_name": self.name, "case_hash": self.hash}
-        origin = {"after_run_id": self.after_run_id} if self.after_run_id else {}
+        origin: dict[str, Any] = {"after_run_id": self.after_run_id} if self.after_run_id else {}
+        if self.earlier_provision.height:
+            origin["earlier_provision"] = self.earlier_provision.to_dict(as_series=False)
         return _compact(header | origin | self._content | self._earlier_plan)
 
     @classmethod
@@ -170,7 +181,9 @@ class Case(Tables):
         tables = {name: _restored(name, document["tables"]) for name in COLUMNS}
         settings = Settings(**document["settings"])
         plan = pl.DataFrame(document.get("earlier_plan"), schema=EARLIER_PLAN)
-        return cls(document["case_name"], settings, tables, document.get("after_run_id"), plan)
+        provision = pl.DataFrame(document.get("earlier_provision"), schema=EARLIER_PROVISION)
+        after_run_id = document.get("after_run_id")
+        return cls(document["case_name"], settings, tables, after_run_id, plan, provision)
 
     @cached_property
     def _content(self) -> dict[str, Any]:

@@ -23,7 +23,8 @@ class Schedule(Tables):
     """The tables of `hydro_schemas.outputs.SCHEDULE`, sorted by period and name.
 
     A column that another tool's schedule leaves out is null throughout. A table of things that
-    the case has none of has no rows, and need not be given.
+    the case has none of has no rows, and need not be given. `provision` has rows only where
+    something is held.
     """
 
     def __init__(self, **tables: pl.DataFrame) -> None:

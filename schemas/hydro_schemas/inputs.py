@@ -1,6 +1,6 @@
 """The tables of a case. Each kind of thing brings its own, and `rivers` and `grids` have more."""
 
-from hydro_schemas import grids, rivers
+from hydro_schemas import grids, reserves, rivers
 from hydro_schemas.common import BUS, OF_PLANT, PERIOD, TIME, named, reference
 from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field, Table, amount, number, since, unless
 from hydro_schemas.kinds import BY_TABLE, KINDS, MEASURED, RELEASING, RIVER_FIRST, any_of
@@ -177,10 +177,11 @@ _OF_FORMATS_1_AND_2 = (
     *(grids.COST_CURVES, grids.START_COSTS, grids.FUELS),
     *(BY_TABLE["renewables"].table, grids.AVAILABILITY, BY_TABLE["lines"].table),
 )
-INPUTS = {
-    table.name: table
-    for table in (*_OF_FORMATS_1_AND_2, *(kind.table for kind in KINDS), MEASUREMENTS)
-}
+_LATER = (
+    *(kind.table for kind in KINDS),
+    *(reserves.PROVIDERS, reserves.OBLIGATIONS, reserves.RESERVE_PRICES),
+)
+INPUTS = {table.name: table for table in (*_OF_FORMATS_1_AND_2, *_LATER, MEASUREMENTS)}
 # These have no periods, and yet are read anew for each horizon or are reshaped on the way.
 _READ_APART = (RESERVOIRS, LIMITS, LOSSES, MEASUREMENTS)
 # The tables that hold for any day, and pass into a case row by row.

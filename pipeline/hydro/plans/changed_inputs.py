@@ -20,6 +20,8 @@ _SERIES = {
     "fuels": "fuel",
     "availability": "source",
     "bus_loads": "bus",
+    "obligations": "product",
+    "reserve_prices": "product",
 }
 _OF_THE_HORIZON = ("periods", "start")
 _OF_THE_START = {

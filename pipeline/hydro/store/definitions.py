@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from operator import attrgetter
+from typing import NamedTuple
 
-from hydro_schemas import grids, inputs, outputs
+from hydro_schemas import grids, inputs, outputs, reserves
 from hydro_schemas.fields import Field, Table, number, since
 from hydro_schemas.kinds import KINDS, any_of
 from hydro_schemas.kinds.kind import Kind
 from hydro_schemas.kinds.plant import PLANT
+from hydro_schemas.kinds.product import PRODUCT
 from hydro_schemas.kinds.source import SOURCE
 
 HISTORY_FORMAT = 3
@@ -21,15 +23,29 @@ _VERIFIED = Field(
 # The history's name for each table of a schedule.
 SCHEDULES = {kind.output.name: kind.history for kind in KINDS}
 SCHEDULES |= {"system": "system_schedule", "buses": "bus_schedule"}
+SCHEDULES |= {"provision": "provision_schedule"}
 
-# The forecast that stands beside a kind's schedule: its table and column, and its column here.
+
+class Forecast(NamedTuple):
+    """A series of the case that stands beside a kind's schedule."""
+
+    table: Table
+    column: str
+    name: str
+    """Of its column in the history."""
+
+    @property
+    def field(self) -> Field:
+        return replace(self.table[self.column], name=self.name)
+
+
 FORECASTS = {
-    PLANT: ("inflows", "inflow", inputs.INFLOWS["inflow"]),
-    SOURCE: (
-        "availability",
-        "power_mw",
-        replace(grids.AVAILABILITY["power_mw"], name="available_mw"),
-    ),
+    PLANT: [Forecast(inputs.INFLOWS, "inflow", "inflow")],
+    SOURCE: [Forecast(grids.AVAILABILITY, "power_mw", "available_mw")],
+    PRODUCT: [
+        Forecast(reserves.OBLIGATIONS, "reserve_mw", "obligation_mw"),
+        Forecast(reserves.RESERVE_PRICES, "price", "price"),
+    ],
 }
 
 
@@ -50,8 +66,8 @@ def _of_plan(name: str, row: str, *fields: Field) -> Table:
 
 def _of_kind(kind: Kind) -> Table:
     """Its schedule, with the limits in force beside it."""
-    forecast = [FORECASTS[kind][-1]] if kind in FORECASTS else []
-    return _of_runs(kind.output, *forecast, *kind.context, *kind.limits)
+    forecasts = [forecast.field for forecast in FORECASTS.get(kind, ())]
+    return _of_runs(kind.output, *forecasts, *kind.context, *kind.limits)
 
 
 RUN_TABLES = {
@@ -66,6 +82,7 @@ RUN_TABLES = {
             *since(2, number("period_cost", "currency", "The period's part of the run's cost.")),
         ),
         _of_runs(outputs.BUSES),
+        _of_runs(reserves.PROVISION),
         _of_runs(outputs.GENERATIONS),
         _of_runs(outputs.VIOLATIONS),
         _of_runs(outputs.MISSES),

@@ -90,6 +90,9 @@ class _Batch:
         if run.schedule is not None:
             for name, inputs in _inputs(run.case).items():
                 frames[SCHEDULES[name]] = run.schedule[name].drop("time").hstack(inputs)
+            if (provision := run.schedule.provision).height:
+                times = pl.Series(_times(run.case), dtype=pl.String).gather(provision["period"] - 1)
+                frames[SCHEDULES["provision"]] = provision.with_columns(time=times)
             costs = Solution(run.record.run_id, run.case, run.schedule).costs
             cost = pl.Series("period_cost", costs, pl.Float64)
             frames["system_schedule"] = frames["system_schedule"].with_columns(cost)
@@ -135,9 +138,7 @@ def _run_row(path: Path) -> Row:
 @lru_cache(maxsize=8)
 def _inputs(case: Case) -> dict[str, pl.DataFrame]:
     """What goes beside each table of a schedule, row for row."""
-    # Without the offset: the period tells apart the hour that the clocks repeat.
-    times = [time and time[: len("2026-03-01T00:00:00")] for time in case.times]
-
+    times = _times(case)
     market = case.market.to_dicts() or [{}] * len(times)
     system = zip(times, case.load.to_dicts(), market, strict=True)
     frames = {
@@ -151,6 +152,11 @@ def _inputs(case: Case) -> dict[str, pl.DataFrame]:
     return frames
 
 
+def _times(case: Case) -> list[str | None]:
+    """Without the offset: the period tells apart the hour that the clocks repeat."""
+    return [time and time[: len("2026-03-01T00:00:00")] for time in case.times]
+
+
 def _inputs_of(kind: Kind, case: Case, times: list[str | None]) -> pl.DataFrame:
     context = {
         thing[kind.noun]: {field.name: thing[field.name] for field in kind.context}
@@ -161,9 +167,8 @@ def _inputs_of(kind: Kind, case: Case, times: list[str | None]) -> pl.DataFrame:
         for (period, name), limits in in_force(case, kind).items()
     ]
     frame = _beside(kind.output.name, rows)
-    if kind in FORECASTS:
-        table, column, field = FORECASTS[kind]
-        frame = frame.with_columns(case[table][column].alias(field.name))
+    for table, column, name in FORECASTS.get(kind, ()):
+        frame = frame.with_columns(case[table.name][column].alias(name))
     return frame
 
 

@@ -8,11 +8,13 @@ import polars as pl
 from hydro.case import Case
 from hydro.errors import InputError
 from hydro.schedule import Schedule
+from hydro.store.provision import read_provision
 from hydro.store.tables import Row, as_frame, read_rows
 from hydro_schemas import outputs
 from hydro_schemas.fields import Table
 from hydro_schemas.kinds import KINDS
 from hydro_schemas.kinds.plant import PLANT
+from hydro_schemas.reserves import PROVISION
 
 # Even a run with no rows for them has the files of format 1.
 _ALWAYS = [table.name for table in outputs.SCHEDULE if table.since == 1]
@@ -23,7 +25,8 @@ _MOST_FAULTS = 20
 
 def written(schedule: Schedule) -> dict[str, pl.DataFrame]:
     """The tables that a run's folder holds."""
-    return {name: rows for name, rows in schedule.tables.items() if rows.height or name in _ALWAYS}
+    needed = [*_ALWAYS, PROVISION.name] if schedule.products.height else _ALWAYS
+    return {name: rows for name, rows in schedule.tables.items() if rows.height or name in needed}
 
 
 def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> Schedule:
@@ -33,14 +36,12 @@ def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> 
     frames: dict[str, pl.DataFrame] = {}
     faults: list[str] = []
     for table in outputs.SCHEDULE:
-        key, names = _named(table, case)
         path = folder / f"{table.name}.csv"
-        slots = [(period, name) for period in range(1, case.settings.periods + 1) for name in names]
         try:
-            rows = _rows(path, table, case, decisions_only=decisions_only, has_slots=bool(slots))
-            if rows is None:
-                rows = dict(enumerate(({"period": t, key: name} for t, name in slots), start=1))
-            frames[table.name] = _fill(path, table, key, slots, rows)
+            if table is PROVISION:
+                frames[table.name] = read_provision(path, case)
+            else:
+                frames[table.name] = _read(path, table, case, decisions_only=decisions_only)
         except InputError as error:
             faults += error.faults[:_MOST_FAULTS]
             if (more := len(error.faults) - _MOST_FAULTS) > 0:
@@ -48,6 +49,15 @@ def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> 
     if faults:
         raise InputError(*faults)
     return Schedule(**frames)
+
+
+def _read(path: Path, table: Table, case: Case, *, decisions_only: bool) -> pl.DataFrame:
+    key, names = _named(table, case)
+    slots = [(period, name) for period in range(1, case.settings.periods + 1) for name in names]
+    rows = _rows(path, table, case, decisions_only=decisions_only, has_slots=bool(slots))
+    if rows is None:
+        rows = dict(enumerate(({"period": t, key: name} for t, name in slots), start=1))
+    return _fill(path, table, key, slots, rows)
 
 
 def _named(table: Table, case: Case) -> tuple[str, Sequence[str | None]]:

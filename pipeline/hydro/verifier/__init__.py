@@ -13,7 +13,7 @@ from hydro.schedule import Miss, Record, Schedule, Verdict, Violation
 from hydro.verifier.replay.horizon import replay
 from hydro.verifier.replay.river import River
 from hydro.verifier.replay.worth import worth_of_water
-from hydro.verifier.rules import grid, machines, power, water
+from hydro.verifier.rules import grid, machines, power, reserves, water
 from hydro.verifier.rules.cost import cost
 from hydro.verifier.rules.replan import replan
 from hydro.verifier.tolerance import TOLERANCE
@@ -29,7 +29,7 @@ __all__ = [
     "worth_of_water",
 ]
 
-_OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES, replan)
+_OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES, *reserves.RULES, replan)
 RULES = (*_OF_THE_SCHEDULE, cost)
 
 
@@ -57,12 +57,17 @@ class Cost(NamedTuple):
     total: float
     market: float
     """Purchases less sales, which the total includes."""
+    reserve_revenue: dict[str, float]
+    """By product, what its sales earn. The total is that much lower."""
 
 
 def costs(case: Case, schedule: Schedule) -> list[Cost]:
     """For each period. Whatever shows or sums a part of the cost takes it from here."""
     horizon = replay(case, schedule, TOLERANCE, None)
-    return [Cost(period.cost, period.market_cost) for period in horizon.periods]
+    return [
+        Cost(s.cost, s.market_cost, {p.product.product: p.revenue for p in s.products})
+        for s in horizon.periods
+    ]
 
 
 def reserve_held(case: Case, schedule: Schedule) -> list[float]:

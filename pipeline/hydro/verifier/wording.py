@@ -9,7 +9,11 @@ from hydro.schedule import Miss, Verdict, Violation
 
 _MOST_LINES = 20
 _SHOWN_PER_RULE = 5
-_SHORTFALLS = {"power_balance": "unserved load", "reserve": "reserve short"}
+_SHORTFALLS = {
+    "power_balance": "unserved load",
+    "reserve": "reserve short",
+    "reserve_balance": "obligation missed",
+}
 
 
 def broken(verdict: Verdict) -> str:

@@ -10,13 +10,14 @@ from hydro_schemas.kinds.canal import CANAL
 from hydro_schemas.kinds.kind import Kind
 from hydro_schemas.kinds.line import LINE
 from hydro_schemas.kinds.plant import PLANT
+from hydro_schemas.kinds.product import PRODUCT
 from hydro_schemas.kinds.pump import PUMP
 from hydro_schemas.kinds.source import SOURCE
 from hydro_schemas.kinds.turbine import TURBINE
 from hydro_schemas.kinds.unit import UNIT
 
 # A new kind goes last, since the fingerprint of a stored run reads its files in this order.
-KINDS = (PLANT, UNIT, TURBINE, PUMP, CANAL, SOURCE, LINE, BATTERY)
+KINDS = (PLANT, UNIT, TURBINE, PUMP, CANAL, SOURCE, LINE, BATTERY, PRODUCT)
 
 BY_NOUN = {kind.noun: kind for kind in KINDS}
 BY_TABLE = {kind.table.name: kind for kind in KINDS}

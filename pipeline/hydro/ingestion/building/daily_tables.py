@@ -15,9 +15,10 @@ from hydro.ingestion.checks.grid import buses_of
 from hydro.ingestion.checks.limits import read_limits
 from hydro.ingestion.checks.losses import read_losses
 from hydro.ingestion.checks.measurements import Measured, read_measurements
+from hydro.ingestion.checks.products import check_blocks, check_sales
 from hydro.ingestion.checks.releases import read_releases
 from hydro.ingestion.checks.reservoirs import read_reservoirs
-from hydro.ingestion.checks.series import Series
+from hydro.ingestion.checks.series import Series, names_in
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
@@ -45,8 +46,19 @@ class DailyTables:
         for add in (self._losses, self._limits, self._releases, self._states, self._reservoirs):
             with findings.gathering():
                 add()
+        with findings.gathering():
+            self._check_products(forecasts)
         findings.stop_if_faulty()
         return [self._case(index, horizon) for index, horizon in enumerate(self.horizons)]
+
+    def _check_products(self, forecasts: Sequence[Series]) -> None:
+        for horizon in self.horizons[:1]:
+            check_blocks(self.system, horizon.step)
+        sheets = [one.sheet for one in forecasts if one.sheet.table.name == "reserve_prices"]
+        # Prices that could not be read are reported already.
+        if sheets or "reserve_prices" not in self.system:
+            limits = [row for rows in self.daily.get("limits", ()) for row in rows]
+            check_sales(self.system, names_in(sheets[0]) if sheets else [], limits)
 
     def _losses(self) -> None:
         self.daily["losses"] = [read_losses(self.system)] * len(self.horizons)
@@ -88,11 +100,14 @@ class DailyTables:
         tables["past_volumes"] = self.carried.past_volumes
         tables |= {table: days[index] for table, days in self.daily.items()}
         frames = {name: _normal(tables.get(name, []), COLUMNS[name]) for name in COLUMNS}
-        if buses := buses_of(self.system):
-            grid = pl.DataFrame({"period": periods}).join(pl.DataFrame({"bus": buses}), how="cross")
-            loads = grid.join(frames["bus_loads"], on=grid.columns, how="left")
-            loads = loads.with_columns(pl.col("load_mw").fill_null(0.0))
-            frames["bus_loads"] = _normal(loads, COLUMNS["bus_loads"])
+        products = frames["products"]["product"].to_list()
+        for table, names in (
+            ("bus_loads", buses_of(self.system)),
+            ("obligations", products),
+            ("reserve_prices", products),
+        ):
+            if names:
+                frames[table] = _filled(frames[table], periods, names)
 
         given: Row = self.system.settings | {
             "periods": horizon.periods,
@@ -101,6 +116,14 @@ class DailyTables:
         }
         settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
         return Case(given["name"], settings, frames, earlier_plan=self.carried.earlier_plan)
+
+
+def _filled(series: pl.DataFrame, periods: range, names: list[str]) -> pl.DataFrame:
+    """With a row for each period and name, which is 0 where the series has none."""
+    period, key, value = series.columns
+    slots = pl.DataFrame({period: periods}).join(pl.DataFrame({key: names}), how="cross")
+    filled = slots.join(series, on=[period, key], how="left").with_columns(pl.col(value).fill_null(0.0))
+    return _normal(filled, dict(series.schema))
 
 
 def _normal(rows: Rows, columns: dict[str, pl.DataType]) -> pl.DataFrame:

@@ -43,6 +43,7 @@ def doubts(case: Case) -> Iterator[str]:
                 concerned[noun, doubt].append(thing[noun])
     for (noun, doubt), names in concerned.items():
         yield f"{plural(noun) if len(names) > 1 else noun} {listing(names)}: {doubt}"
+    yield from _of_reserve(case)
     yield from _of_system(case)
 
 
@@ -170,6 +171,29 @@ def _of_battery(battery: Row, case: Case) -> Iterator[str]:
     changed = _rows(case.limits, "name", battery)["field"]
     if not battery["power_max_mw"] and "power_max_mw" not in changed:
         yield "a power_max_mw of 0 keeps it from charging too"
+
+
+def _of_reserve(case: Case) -> Iterator[str]:
+    settings = case.settings
+    if not case.products.height:
+        if case.load["reserve_mw"].sum() and case.plants.height and not _holds_any(case):
+            yield "nothing can hold reserve_mw: a plant holds none without a reserve_max_mw"
+        return
+    for name, is_given, instead in (
+        ("reserve_max_mw", case.plants["reserve_max_mw"].sum(), "max_mw in providers"),
+        ("reserve_short_cost", settings.reserve_short_cost is not None, "short_cost in products"),
+        ("reserve_within_ramps", settings.reserve_within_ramps, "max_mw in providers"),
+    ):
+        if is_given:
+            yield f"{name} has no effect on reserve products; use {instead}"
+    owed = set(case.obligations.filter(pl.col("reserve_mw") > 0)["product"])
+    priced = set(case.reserve_prices.filter(pl.col("price") != 0)["product"])
+    if idle := [name for name in case.products["product"] if name not in owed | priced]:
+        yield f"{listing(idle)}: neither owed nor paid for in this horizon, so none is held"
+
+
+def _holds_any(case: Case) -> bool:
+    return bool(case.thermal.height or case.plants["reserve_max_mw"].sum())
 
 
 def _of_system(case: Case) -> Iterator[str]:

@@ -23,6 +23,8 @@ RULES = {
     "thermal ramps": ("thermal", pl.coalesce("ramp_up_mw", "ramp_down_mw").is_not_null()),
     "valve points": ("thermal", pl.col("valve_amplitude") * pl.col("valve_frequency") > 0),
     "reserve": ("load", pl.col("reserve_mw") > 0),
+    "reserve obligations": ("obligations", pl.col("reserve_mw") > 0),
+    "reserve for sale": ("reserve_prices", pl.col("price") != 0),
     "losses": ("losses", pl.len() > 0),
     "market": ("market", pl.len() > 0),
     "temporary limits": ("limits", pl.col("penalty").is_null()),

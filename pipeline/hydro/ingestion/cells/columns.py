@@ -10,6 +10,7 @@ from hydro.ingestion.cells.headings import (
     CHARTS,
     FREE,
     KEYS,
+    PARTIAL,
     SPREAD,
     TOTALS,
     WHEN,
@@ -148,8 +149,7 @@ class _Naming:
         required = [field.name for field in self.table.fields if field.required]
         found = {*self.columns}
         if self.is_wide_series:
-            # A bus without a column has no load.
-            required = [] if self.table.name == "load" else list(self.names or ())
+            required = [] if self.table.name in PARTIAL else list(self.names or ())
             found = {*self.spread.values()}
         elif self.mapping.has_day_rows or (self.table.name in CHARTS and self.spread):
             required.remove(value_column(self.table))

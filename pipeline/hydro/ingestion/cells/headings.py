@@ -25,6 +25,8 @@ KEYS = {
     "availability": "source",
     "load": "bus",
     "measurements": "name",
+    "obligations": "product",
+    "reserve_prices": "product",
 }
 # The tables that may have a column for each plant, bus, head or the like, and what those hold.
 SPREAD = {
@@ -36,7 +38,11 @@ SPREAD = {
     "cuts": "coefficient",
     "efficiencies": "efficiency",
     "curves": "power_mw",
+    "obligations": "reserve_mw",
+    "reserve_prices": "price",
 }
+# Those that need no column for a name that has nothing: no load, no obligation or no price.
+PARTIAL = ("load", "obligations", "reserve_prices")
 CHARTS = ("efficiencies", "curves")
 
 

@@ -1,13 +1,15 @@
-"""What is particular to each series: load, market, inflows, availability and fuels."""
+"""What is particular to each series: load, market, inflows, availability, fuels and reserve."""
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.checks.grid import buses_of
+from hydro.ingestion.checks.products import check_alone, cut_prices, open_by_product
 from hydro.ingestion.checks.series import Series, check_named, cut_series, names_in, of_known
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.files.grid import ROW
@@ -17,6 +19,7 @@ from hydro.ingestion.timing.horizon import Horizon
 from hydro.prose import listing
 from hydro_schemas.grids import AVAILABILITY, FUELS
 from hydro_schemas.inputs import INFLOWS, LOAD, MARKET
+from hydro_schemas.reserves import OBLIGATIONS, RESERVE_PRICES
 
 Daily = dict[str, list[pl.DataFrame]]
 TRADE_LIMITS = ("buy_max_mw", "sell_max_mw")
@@ -90,6 +93,8 @@ OPENERS = {
     "inflows": open_inflows,
     "availability": open_availability,
     "fuels": open_fuels,
+    "obligations": partial(open_by_product, OBLIGATIONS),
+    "reserve_prices": partial(open_by_product, RESERVE_PRICES),
 }
 
 
@@ -99,6 +104,10 @@ def cut_forecast(series: Series, system: System, horizons: list[Horizon]) -> Dai
     match table := sheet.table.name:
         case "market":
             return {table: _market(series, horizons, findings)}
+        case "reserve_prices":
+            return {table: cut_prices(series, system, horizons)}
+        case "load":
+            return _load(series, system, horizons)
         case "inflows":
             names = system.names("plants")
         case "availability":
@@ -107,9 +116,15 @@ def cut_forecast(series: Series, system: System, horizons: list[Horizon]) -> Dai
             names = [fuel for fuel in names_in(sheet) if fuel in _burnt(system)]
         case _:
             names = names_in(sheet)
-    frames = cut_series(series, horizons, names, findings)
+    return {table: cut_series(series, horizons, names, findings)}
+
+
+def _load(series: Series, system: System, horizons: list[Horizon]) -> Daily:
+    sheet, findings = series.sheet, system.findings
+    check = partial(check_alone, system)
+    frames = cut_series(series, horizons, names_in(sheet), findings, check=check)
     if sheet.key != "bus":
-        return {table: frames}
+        return {"load": frames}
     findings.stop_if_faulty()
     has_rows = "bus" in sheet.headings
     return {"load": [_totals(frame, has_rows) for frame in frames], "bus_loads": frames}

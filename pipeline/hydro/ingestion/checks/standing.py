@@ -9,6 +9,7 @@ from hydro.ingestion.checks import (
     machines,
     names,
     plants,
+    products,
     renewables,
     units,
     waterways,
@@ -39,6 +40,7 @@ CHECKS = (
     worth.check_water_values,
     units.check_costs,
     units.check_starts,
+    products.check_providers,
     grid.check_lines,
     grid.check_buses,
 )

@@ -64,9 +64,13 @@ class Law(Elementwise):
         """How far it can stray from straight lines between the samples of its outline."""
         raise NotImplementedError
 
+    def rises_with_flow_alone(self, low: Floats, high: Floats) -> Flags:
+        """By element: whether it is known to depend on no head, and never to fall in this range."""
+        return np.zeros(len(self.friction), np.bool_)
+
     def net_head(self, flow: Floats, head: Floats) -> Floats:
         """H = G − friction × q²"""
-        return head - _by_element(self.friction, flow) * flow**2
+        return head - by_element(self.friction, flow) * flow**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +113,12 @@ class OutputChart(Law):
         jumps = self.charts.jumps_between(self.chart, sampling.lowest_head, sampling.highest_head)
         return np.asarray(jumps * sampling.head_step / 4 + self.charts.error[self.chart])
 
+    def rises_with_flow_alone(self, low: Floats, high: Floats) -> Flags:
+        corners = np.column_stack([low, np.clip(self.knots, low[:, None], high[:, None]), high])
+        outputs = self.at(np.sort(corners), np.zeros(corners.shape))
+        is_a_line = (self.charts.by_head[self.chart] == 0) & ~self.is_fine
+        return np.asarray(is_a_line & (np.diff(outputs) >= 0).all(axis=1))
+
     def _read(self, flow: Floats, head: Floats) -> Floats:
         read = self.charts.outline_at if self.is_outline else self.charts.at
         return read(self.chart, flow, head)
@@ -123,6 +133,9 @@ class EfficiencyChart(OutputChart):
     def at(self, flow: Floats, head: Floats) -> Floats:
         net = self.net_head(flow, head)
         return self.water_power * self._read(flow, net) * net * flow
+
+    def rises_with_flow_alone(self, low: Floats, high: Floats) -> Flags:
+        return np.zeros(len(low), np.bool_)
 
     def sampling_error(self, sampling: Sampling) -> Floats:
         """Within a cell of the chart, η is bilinear. With φ = −dH/dq = 2 × friction × q:
@@ -159,8 +172,10 @@ class Pumping(Law):
     per_lift: Floats
 
     def at(self, flow: Floats, head: Floats) -> Floats:
-        lift = np.maximum(head, 0) + _by_element(self.friction, flow) * flow**2
-        return _by_element(self.per_lift, flow) * flow * lift
+        return by_element(self.per_lift, flow) * flow * self.net_lift(flow, head)
+
+    def net_lift(self, flow: Floats, head: Floats) -> Floats:
+        return np.maximum(head, 0) + by_element(self.friction, flow) * flow**2
 
     def sampling_error(self, sampling: Sampling) -> Floats:
         has_kink = (sampling.lowest_head < 0) & (sampling.highest_head > 0)
@@ -169,37 +184,27 @@ class Pumping(Law):
 
 
 @dataclass(frozen=True, eq=False)
-class FullGate(Law):
-    """What `law` would give at the flow `top` and the present net head; never less than now.
+class Quadratic(Law):
+    """f = c1 V² + c2 q² + c3 V q + c4 V + c5 q + c6, whose "head" is the reservoir's volume V.
 
-    The larger of two curves dips below its samples without limit, so it is bounded from above only.
+    A plant's own output has the closer envelope of `polynomial.py`. This serves for its gates.
     """
 
-    sides = (ABOVE,)
-
-    law: Law
-    top: Floats
-
-    @property
-    def knots(self) -> Floats:
-        return self.law.knots
-
-    @property
-    def outline(self) -> Self:
-        return replace(self, law=self.law.outline)
-
-    @property
-    def is_fine(self) -> Flags:
-        return self.law.is_fine
+    coefficients: Floats
 
     def at(self, flow: Floats, head: Floats) -> Floats:
-        top = _by_element(self.top, flow) + 0 * flow
-        same_net_head = self.net_head(flow, head) + _by_element(self.friction, flow) * top**2
-        return np.maximum(self.law.at(top, same_net_head), self.law.at(flow, head))
+        c1, c2, c3, c4, c5, c6 = (by_element(c, flow) for c in self.coefficients.T)
+        return c1 * head**2 + c2 * flow**2 + c3 * head * flow + c4 * head + c5 * flow + c6
 
     def sampling_error(self, sampling: Sampling) -> Floats:
-        return self.law.sampling_error(sampling._replace(highest_flow=self.top))
+        c1, c2 = np.abs(self.coefficients.T[:2])
+        return np.asarray((c1 * sampling.head_step**2 + c2 * sampling.flow_step**2) / 4)
+
+    def rises_with_flow_alone(self, low: Floats, high: Floats) -> Flags:
+        c1, c2, c3, c4, c5, _ = self.coefficients.T
+        least_slope = c5 + 2 * np.minimum(c2 * low, c2 * high)
+        return np.asarray((c1 == 0) & (c3 == 0) & (c4 == 0) & (least_slope >= 0))
 
 
-def _by_element(array: Floats, like: Floats) -> Floats:
+def by_element(array: Floats, like: Floats) -> Floats:
     return array.reshape(-1, *[1] * (like.ndim - 1))

@@ -55,19 +55,21 @@ class Piecewise(Surface):
     def state_hull(self, program: Program) -> None:
         """output ≤ a × share + b × flow, for each edge of the concave hull"""
         self._add_hull(program, "max", 1)
+        if self.holds_reserve:
+            self._add_hull(program, "min", -1)
 
     def add_envelope(self, program: Program, detail: Detail) -> None:
         """The hull from above is there already. In pieces, it is the broken line itself."""
         if detail.pieces > 1:
             self._add_segments(program)
-        elif detail.both_sides:
+        elif detail.both_sides and not self.holds_reserve:
             self._add_hull(program, "min", -1)
 
     def add_local_model(self, program: Program, detail: Detail) -> None:
         self.add_envelope(program, detail)
 
     def convexify(self, program: Program, near: OperatingPoint) -> None:
-        self._add_hull(program, "min", -1)
+        self.add_envelope(program, Detail(both_sides=True))
 
     def _add_hull(self, program: Program, which: str, side: int) -> None:
         slopes, is_edge = _hull_slopes(self.flows, side * self.outputs)

@@ -1,6 +1,6 @@
 """A machine's output over its flow and its head, by any law that can be sampled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from hydro.solver.arrays import Floats
 from hydro.solver.curves.crossing import nearest_crossing
 from hydro.solver.curves.drop import Drop
 from hydro.solver.curves.flow_step import DIFFERENCE, FlowStep
-from hydro.solver.curves.laws import BELOW, Law, NetHead, Sampling
+from hydro.solver.curves.laws import ABOVE, BELOW, Law, NetHead, Sampling
 from hydro.solver.curves.machines import NONE_RUNNING, Machines, Slices
 from hydro.solver.curves.surface_envelope import FLOW_SAMPLES, Envelope, flow_samples, per_head
 from hydro.solver.program.curve import Detail, OperatingPoint, Step
@@ -28,6 +28,8 @@ class Surface(Machines):
 
     law: Law
     drops: tuple[Drop, ...]
+    holds_reserve: bool = field(default=False, kw_only=True)
+    """If so, less output may pay as well as more, and the envelope has both sides."""
 
     @property
     def gainful_side(self) -> int:
@@ -93,7 +95,10 @@ class Surface(Machines):
         least = np.minimum(lower[:, 1:], lower[:, :-1])
         if BELOW not in self.law.sides:
             least = np.minimum(least, 0)
-        return Slices(flows, least, np.maximum(upper[:, 1:], upper[:, :-1]))
+        most = np.maximum(upper[:, 1:], upper[:, :-1])
+        if ABOVE not in self.law.sides:
+            most = np.maximum(most, self.most[:, None])
+        return Slices(flows, least, most)
 
     def add_envelope(self, program: Program, detail: Detail) -> None:
         running = self.that_may_run(program, detail.pieces)

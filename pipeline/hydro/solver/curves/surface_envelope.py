@@ -102,7 +102,7 @@ class Envelope:
         g = self.outputs + self._times_flow(kappa) * self.d[:, None, None, :]
         g_of_all = curve.output + flow_times_d * kappa
 
-        one_side = curve.gainful_side and not detail.both_sides
+        one_side = curve.gainful_side and not (detail.both_sides or curve.holds_reserve)
         sides = (curve.gainful_side,) if one_side else curve.law.sides
         # If output rises with the level and is bounded from above only, a large u s never pays.
         rises = (self.outputs[:, :, 0, 0] >= self.outputs[:, :, -1, 0]).all(axis=1)

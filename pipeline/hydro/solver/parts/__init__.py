@@ -5,14 +5,15 @@ A block of rows has the name that the manual gives its rule, with a suffix where
 
 from dataclasses import dataclass
 
-from hydro.solver.parts.bands import Bands
-from hydro.solver.parts.battery import define_batteries, most_charging
+from hydro.solver.parts.battery import Batteries, most_charging
 from hydro.solver.parts.canal import define_canals
 from hydro.solver.parts.change import define_changes
 from hydro.solver.parts.grid import define_grid
 from hydro.solver.parts.market import define_market, most_sales
 from hydro.solver.parts.plant import Plants
-from hydro.solver.parts.pump import define_pumps, most_pumping
+from hydro.solver.parts.products.balance import Products
+from hydro.solver.parts.products.offers import rooms_of
+from hydro.solver.parts.pump import Pumps, most_pumping
 from hydro.solver.parts.reserve import define_reserve
 from hydro.solver.parts.reservoir import Reservoirs
 from hydro.solver.parts.source import define_sources
@@ -30,8 +31,9 @@ class Parts:
     system: System
     plants: Plants | None
     turbines: Turbines | None
-    pumps: Bands | None
+    pumps: Pumps | None
     units: Units | None
+    products: Products | None
 
 
 def state_parts(system: System) -> Parts:
@@ -41,22 +43,25 @@ def state_parts(system: System) -> Parts:
     plants, turbines, pumps = _state_rivers(system) if case.plants.height else (None, None, None)
     units = Units(system, most_taken) if case.thermal.height else None
     define_sources(system)
-    define_batteries(system)
+    batteries = Batteries(system) if case.batteries.height else None
     define_market(system)
 
-    # These two add up what the others have offered, so they come last.
+    # These add up what the others have offered, so they come last.
+    products = None
+    if case.products.height:
+        products = Products(system, rooms_of(system, plants, turbines, pumps, units, batteries))
     define_reserve(system)
     define_grid(system, most_taken)
-    return Parts(system, plants, turbines, pumps, units)
+    return Parts(system, plants, turbines, pumps, units, products)
 
 
-def _state_rivers(system: System) -> tuple[Plants, Turbines | None, Bands | None]:
+def _state_rivers(system: System) -> tuple[Plants, Turbines | None, Pumps | None]:
     reservoirs = Reservoirs(system)
     plants = Plants(system, reservoirs)
     turbines = Turbines(system, plants) if system.case.turbines.height else None
     waterways = Waterways(system, plants)
     define_canals(system, waterways)
-    pumps = define_pumps(system, plants, waterways)
+    pumps = Pumps(system, plants, waterways) if system.case.pumps.height else None
     define_changes(system, plants)
     growth = waterways.close_balance()
     define_water_values(system, reservoirs, growth)

@@ -15,6 +15,8 @@ from hydro.solver.program.statement import Narrower, Statement
 
 NOT_YET_KNOWN = 1e15
 """Stands in for a bound of an output until its curve has narrowed it."""
+LEAST_FLOW = 100 * TOLERANCE
+"""What may stop runs at no less than about this, though its `discharge_min` be 0."""
 CLEARANCE = 3
 """A flow that is to count as running stays so many tolerances above 0."""
 
@@ -160,7 +162,7 @@ def define_bands(
     # The verifier takes a flow within its tolerance of 0 for a stop.
     stopped_below = TOLERANCE * np.clip(rating, 1, size)[:, None, None]
     is_open = (low <= high) & ~(may_stop[..., None] & (high <= stopped_below))
-    low = np.maximum(low, np.minimum(stopped_below, 100 * TOLERANCE) * may_stop[..., None])
+    low = np.maximum(low, np.minimum(stopped_below, LEAST_FLOW) * may_stop[..., None])
     low = np.where(is_open, low, 0.0)
     high = np.where(is_open, high, 0.0)
     share = program.choose(

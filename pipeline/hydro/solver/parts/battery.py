@@ -12,12 +12,7 @@ def most_charging(system: System) -> Floats:
     return np.asarray(_charge_max(system).value.sum(axis=0))
 
 
-def define_batteries(system: System) -> None:
-    if system.case.batteries.height:
-        _Batteries(system)
-
-
-class _Batteries:
+class Batteries:
     def __init__(self, system: System) -> None:
         self.system = system
         self.table = table = system.case.batteries
@@ -31,7 +26,7 @@ class _Batteries:
         self._power()
         self._energy()
         cost = self.discharge * (system.horizon.hours * self.wear)
-        power = self.discharge - self.charge
+        self.power = power = self.discharge - self.charge
         system.accounts.charge(cost)
         system.balance.inject(power, table["bus"])
         system.outputs.report(
@@ -45,8 +40,9 @@ class _Batteries:
         Without z, it would burn power at a negative price by charging and discharging at once.
         """
         system, program = self.system, self.system.program
-        most_out = self._limit("power_max_mw", Side.MAX, "battery_power")
+        self.power_max = most_out = self._limit("power_max_mw", Side.MAX, "battery_power")
         most_in = self._limit("charge_max_mw", Side.MAX, "battery_power", _charge_max(system))
+        self.charge_max = most_in
         size = system.scales.power
         self.discharge = program.variables(
             "battery_discharge", self.axes, 0, most_out.outer, size=size
@@ -81,6 +77,9 @@ class _Batteries:
         size = self.initial[:, None] + system.scales.power * horizon.hours * horizon.periods
         self.energy = program.variables("battery_stored", self.axes, low, high, size=size)
         program.stores.append(self.energy)
+        self.stock = self.energy - least.value + system.leeway * least_scale
+        """What it could still give up, and below, what it could still take in."""
+        self.space = most.value - self.energy + system.leeway * least_scale
         for limit in (least, most):
             system.limits.bounded(limit, self.energy, lambda _: least_scale)
 

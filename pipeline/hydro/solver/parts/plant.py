@@ -1,16 +1,17 @@
 """Plants: their discharge, their spill, and the output of those that have no turbines."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from hydro.solver.arrays import Flags, Floats, Ints, column, rows_of
 from hydro.solver.curves.charts import Charts
-from hydro.solver.curves.laws import OutputChart
+from hydro.solver.curves.laws import OutputChart, Quadratic
 from hydro.solver.curves.piecewise import state_output_charts
 from hydro.solver.curves.polynomial import Polynomial
 from hydro.solver.curves.surface import Surface
-from hydro.solver.parts.bands import between_zones, define_bands
+from hydro.solver.parts.bands import BandOutput, between_zones, define_bands
 from hydro.solver.parts.commitment import define_commitment, timing_of
 from hydro.solver.parts.head import Heads
 from hydro.solver.parts.reservoir import Reservoirs
@@ -72,6 +73,19 @@ class Plants:
 
         self.system.program.derived.append(Dependent(self._band_output[own], given))
 
+    def curves(
+        self, rule: str, output: BandOutput, which: Flags
+    ) -> Iterator[tuple[Flags, Surface]]:
+        """Those that tie `output` to what these plants give, each after the plants that it has."""
+        if self.bands.is_open[chosen := which & self.has_chart].any():
+            yield chosen, self._chart_curve(rule, output, chosen)
+        if self.bands.is_open[chosen := which & self.has_polynomial].any():
+            plant, _, fields = self.bands.elements(
+                rule, output, self.reservoirs.head_volume, chosen
+            )
+            law = Quadratic(np.zeros(len(plant)), self.coefficients[plant])
+            yield chosen, Surface(**fields, law=law, drops=())
+
     def scale_at(self, point: Floats) -> Floats:
         """Of the tolerance of a flow: the rating, but at most ten times the largest flow."""
         largest = np.maximum(self.discharge.at(point), self.spill.at(point)).max(axis=1)
@@ -129,7 +143,8 @@ class Plants:
         # Where running at a discharge of 0 is just the same as being stopped, it is no choice.
         same_as_stopped = (self._gives_nothing_at_rest() & ~timing.matters)[:, None]
         same_as_stopped = same_as_stopped & has_no_minimum & (self.power_min.stated == 0)
-        same_as_stopped &= ~self.outage & ((self.reserve_max == 0) | self.has_turbines[:, None])
+        holds_reserve = (self.reserve_max > 0) | system.reserve.provides(self.names)[:, None]
+        same_as_stopped &= ~self.outage & (~holds_reserve | self.has_turbines[:, None])
         self.may_stop = can_stop & ~same_as_stopped
 
         self.owners = system.program.owners(self.names)
@@ -203,7 +218,8 @@ class Plants:
         )
         program.set_least_scale(output.value, system.scales.peak_load)
         self._band_output = output.value
-        self.power = (output.value * ~self.clipped).sum(2)
+        self.band_power = output.value * ~self.clipped
+        self.power = self.band_power.sum(2)
 
         volume = self.reservoirs.head_volume
         self.polynomial: Polynomial | None = None
@@ -213,11 +229,7 @@ class Plants:
             self.polynomial = Polynomial(**elements.fields, coefficients=coefficients)
             program.derived.append(self.polynomial)
         if bands.is_open[self.has_chart].any():
-            elements = bands.elements("hydro_output", output, volume, self.has_chart)
-            charts = Charts([rows for rows in self.charts if len(rows)])
-            chart = (np.cumsum(self.has_chart) - 1)[elements.thing]
-            law = OutputChart(np.zeros(len(chart)), charts, chart)
-            state_output_charts(program, Surface(**elements.fields, law=law, drops=()))
+            state_output_charts(program, self._chart_curve("hydro_output", output, self.has_chart))
         if self.has_turbines.any():
             # No curve sets these, so they need bounds and a tie to their bands of their own.
             own = bands.is_open & self.has_turbines[:, None, None]
@@ -225,6 +237,14 @@ class Plants:
             program.restrict(output.value[own], high=NO_RATING)
             above = output.value - bands.share * NO_RATING
             program.require("turbine_sum.stopped", self.axes, above, high=0, where=own & is_choice)
+
+    def _chart_curve(self, rule: str, output: BandOutput, which: Flags) -> Surface:
+        elements = self.bands.elements(rule, output, self.reservoirs.head_volume, which)
+        charts = Charts([rows for rows in self.charts if len(rows)])
+        chart = (np.cumsum(self.has_chart) - 1)[elements.thing]
+        law = OutputChart(np.zeros(len(chart)), charts, chart)
+        holds_reserve = bool(self.system.reserve.provides(self.names)[which].any())
+        return Surface(**elements.fields, law=law, drops=(), holds_reserve=holds_reserve)
 
     def _limit_discharge_and_output(self) -> None:
         limits = self.system.limits

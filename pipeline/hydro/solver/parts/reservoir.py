@@ -87,7 +87,7 @@ class Reservoirs:
     def _define_volume(self) -> None:
         """volume_min ≤ V ≤ volume_max"""
         system = self.system
-        volume_min = self._volume_limit("volume_min", "level_min", Side.MIN)
+        self.volume_min = volume_min = self._volume_limit("volume_min", "level_min", Side.MIN)
         self.volume_max = self._volume_limit("volume_max", "level_max", Side.MAX)
         leeway = system.leeway * self.least_scale
         self.volume = system.program.variables(

@@ -4,6 +4,7 @@ A turbine's output is a `Surface` over its flow and its head. How that curve is 
 where the lower bound of a case with turbines comes from, is told in `curves/surface_envelope.py`.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -12,7 +13,8 @@ import numpy as np
 from hydro.solver.arrays import Flags, Floats, Ints, column, earlier
 from hydro.solver.curves.drop import Drop
 from hydro.solver.curves.drop_variable import as_variable
-from hydro.solver.curves.laws import EfficiencyChart, FullGate, Law, NetHead, OutputChart
+from hydro.solver.curves.gates import gate_of
+from hydro.solver.curves.laws import ABOVE, EfficiencyChart, Law, NetHead, OutputChart
 from hydro.solver.curves.piecewise import state_output_charts
 from hydro.solver.curves.surface import Surface
 from hydro.solver.parts.bands import BandOutput, between_zones, define_bands
@@ -63,6 +65,7 @@ class Turbines:
         """turbine_discharge:  on × discharge_min ≤ q ≤ on × discharge_max, outside its zones."""
         system, groups, plants = self.system, self.groups, self.plants
         outage = plants.outage[self.plant] | (groups.discharge_max == 0) | (groups.power_max == 0)
+        self.outage = outage
         top = np.where(outage, -1.0, groups.discharge_max)
         self.bands = define_bands(
             system.program,
@@ -94,12 +97,13 @@ class Turbines:
         )
         self.output = output.value
         self.system.program.set_least_scale(self.output, self.system.scales.peak_load)
-        self._add_curves("turbine_output", output, self._everyone)
+        for _, curve in self.curves("turbine_output", output, self._everyone):
+            state_output_charts(self.system.program, curve)
 
-    def _add_curves(
-        self, rule: str, output: BandOutput, which: Flags, full_gate: Floats | None = None
-    ) -> None:
-        """Tie `output` to what these groups give or, with `full_gate`, could give at that flow."""
+    def curves(
+        self, rule: str, output: BandOutput, which: Flags
+    ) -> Iterator[tuple[Flags, Surface]]:
+        """Those that tie `output` to what these groups give, each after the groups that it has."""
         charts, plants = self.groups.charts, self.plants
         for by_output in (False, True):
             chosen = which & (self.groups.has_output_chart == by_output)
@@ -114,10 +118,12 @@ class Turbines:
                 friction = self.penstocks.own_friction[group]
                 law = EfficiencyChart(friction, charts, group, self.system.horizon.water_power)
                 drops = self._drops(group, period, chosen)
-            curve = Surface(**fields, law=law, drops=drops)
-            if full_gate is not None:
-                curve = replace(curve, law=FullGate(law.friction, law, full_gate[group, period]))
-            state_output_charts(self.system.program, curve)
+            holds_reserve = bool(self.system.reserve.provides(self.groups.names)[chosen].any())
+            yield chosen, Surface(**fields, law=law, drops=drops, holds_reserve=holds_reserve)
+
+    def band_of_each(self, point: Floats) -> Ints:
+        """By turbine and period: the band in which it runs, or -1."""
+        return roster(self.bands.share.at(point), self.groups.of_turbine, self.timing)
 
     def _drops(self, group: Ints, period: Ints, among: Flags) -> tuple[Drop, ...]:
         """The tailwater, and any shared penstock, for a curve of the groups `among`."""
@@ -155,7 +161,10 @@ class Turbines:
         at_full_gate = self.bands.output(
             "full_gate_power", 0.0, np.inf, which=holds, size=system.scales.power
         )
-        self._add_curves("full_gate_output", at_full_gate, holds, self.groups.discharge_max)
+        for chosen, curve in self.curves("full_gate_output", at_full_gate, holds):
+            group, period, _ = np.nonzero(self.bands.is_open & chosen[:, None, None])
+            law = gate_of(curve.law, self.groups.discharge_max[group, period], ABOVE)
+            program.derived.append(replace(curve, law=law))
 
         reserve = program.variables("turbine_reserve", axes, 0, most)
         committed = reserve + self.output.sum(2)
@@ -208,7 +217,7 @@ class Turbines:
         """The columns of `turbines.csv`, by turbine and period."""
         point, group = candidate.point, self.groups.of_turbine
         running = self.bands.share.at(point)
-        band = roster(running, group, self.timing)
+        band = self.band_of_each(point)
         on = band >= 0
 
         def of_one(total: Floats) -> Floats:

@@ -4,6 +4,7 @@ Like turbines are one group with an integer count. That spares branch and bound 
 which differ only in who runs.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +31,7 @@ ALIKE = (
     "min_up_h",
     "min_down_h",
 )
-"""Turbines are alike if they agree in these, and in their limits, zones and charts."""
+"""Turbines are alike if they agree in these, and in their limits, zones, charts and products."""
 FEW_TURBINE_PERIODS = 24
 """With no more, branch and bound does not suffer from schedules that differ only in who runs."""
 
@@ -71,6 +72,10 @@ class TurbineGroups:
         ]
         has_output_chart = np.array([len(rows) > 0 for rows in outputs])
 
+        terms: dict[str, list[object]] = defaultdict(list)
+        for product, name, *row in case.providers.iter_rows():
+            terms[name].append((product, *row))
+
         numbers: dict[object, int] = {}
         of_turbine = np.zeros(len(names), np.int64)
         for turbine, row in enumerate(case.turbines.select(ALIKE).rows()):
@@ -79,7 +84,12 @@ class TurbineGroups:
                 zones[turbine],
                 charts[turbine],
             ]
-            traits = (row, has_output_chart[turbine], *(array.tobytes() for array in arrays))
+            traits = (
+                row,
+                has_output_chart[turbine],
+                *(array.tobytes() for array in arrays),
+                *terms[names[turbine]],
+            )
             of_turbine[turbine] = numbers.setdefault(traits, len(numbers))
         # The groups keep the order of their first turbines.
         own = np.where(_stands_alone(system, names, of_turbine, zones), np.arange(len(names)), -1)

@@ -13,10 +13,11 @@ import polars as pl
 import hydro
 from hydro.case import Case
 from hydro.prose import counted
-from hydro.schedule import RUN_FORMAT, Record, Run, Status
+from hydro.schedule import RUN_FORMAT, Record, Run, Schedule, Status
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget, Progress
 from hydro.solver.diagnosis import Diagnosis, diagnose
+from hydro.solver.finishing import finished_schedule
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import Candidate
@@ -68,7 +69,8 @@ def run_trial(
     keep = _keeper(trial, witness) if witness and options.method == "memetic" else None
     model, outcome = solve_case(case, options, trial.seed, budget, cores, keep)
     if outcome.best or outcome.bound < np.inf:
-        return _run(trial, model, outcome, budget.elapsed)
+        schedule = outcome.best and finished_schedule(model, outcome.best, budget)
+        return _run(trial, model, outcome, budget.elapsed, schedule=schedule)
 
     diagnosing = budget.extended(DIAGNOSIS_SECONDS)
     if witness:
@@ -128,8 +130,14 @@ def _generations(history: Floats) -> pl.DataFrame:
 
 
 def _run(
-    trial: Trial, model: Model, outcome: Outcome, seconds: float, diagnosis: Diagnosis | None = None
+    trial: Trial,
+    model: Model,
+    outcome: Outcome,
+    seconds: float,
+    diagnosis: Diagnosis | None = None,
+    schedule: Schedule | None = None,
 ) -> Run:
+    """Without a finished `schedule`, the run has the best candidate's as it stands."""
     best = outcome.best
     accounts = model.system.accounts
     bound = outcome.bound if np.isfinite(outcome.bound) else None
@@ -154,5 +162,6 @@ def _run(
         penalty_cost=accounts.total("penalty", best) if best else None,
         diagnosis=diagnosis.document if diagnosis else None,
     )
-    schedule = model.system.outputs.schedule(best) if best else None
+    if best and schedule is None:
+        schedule = model.system.outputs.schedule(best)
     return Run(record, trial.case, schedule, _generations(outcome.history))

@@ -14,6 +14,7 @@ from hydro.solver.program.candidate import TOLERANCE, Candidate
 from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import UNLABELLED
 from hydro.solver.program.program import Program
+from hydro.solver.search.distance import charge_distance
 from hydro.solver.system import System
 from hydro_schemas.kinds import KINDS
 from hydro_schemas.kinds.turbine import TURBINE
@@ -60,9 +61,8 @@ class EarlierPlan:
         if turbines := parts.turbines:
             names = system.case.turbines["turbine"].to_list()
             self._place_machines(turbines.bands, names, turbines.groups.of_turbine)
-        if parts.pumps:
-            names = system.case.pumps["pump"].to_list()
-            self._place_machines(parts.pumps, names, np.arange(len(names)))
+        if pumps := parts.pumps:
+            self._place_machines(pumps.bands, pumps.names, np.arange(len(pumps.names)))
         if units := parts.units:
             on = self._planned(units.names, "on")
             self.choices[units.on.column] = on
@@ -154,15 +154,6 @@ class EarlierPlan:
         counts = _by_group(chosen, group)
         self.choices[bands.share.column] = counts
         return np.asarray(counts.sum(axis=2))
-
-
-def charge_distance(program: Program, value: Linear, price: float | Floats) -> None:
-    """cost += price × |value|"""
-    least, most = program.range(value)
-    distance = program.variables("distance", UNLABELLED, 0, np.maximum(-least, most))
-    program.require("distance.up", UNLABELLED, distance - value, low=0, where=most > 0)
-    program.require("distance.down", UNLABELLED, distance + value, low=0, where=least < 0)
-    program.minimise(distance * price)
 
 
 def _decisions(system: System) -> Iterator[Planned]:

@@ -12,6 +12,7 @@ from hydro.solver.program.candidate import FEASIBLE, TOLERANCE, Candidate
 from hydro.solver.program.curve import Detail
 from hydro.solver.program.program import Program
 from hydro.solver.search.branching import LARGE_PROGRAM, Branching, Subproblem, rechoose
+from hydro.solver.search.distance import forgive_misses
 from hydro.solver.search.earlier_plan import EarlierPlan
 from hydro.solver.search.neighbourhood import Neighbourhood
 from hydro.solver.search.refinement import Goal, develop, refine
@@ -74,21 +75,11 @@ def _rebalanced(
         for value in (curve.output, *curve.inputs):
             fixed[value.columns[value.weights != 0]] = True
     program.low[fixed] = program.high[fixed] = placed.point[fixed]
-    _forgive_rounding(program, placed.point)
+    # The plan kept its rows only within the tolerance, and what could mend that is now fixed.
+    forgive_misses(program, placed.point, FEASIBLE * TOLERANCE)
     plan.hold(blur, program)
     solution = solve_linear(program, budget)
     return None if solution.point is None else Candidate.at(problem, solution.point, solution.duals)
-
-
-def _forgive_rounding(program: Program, point: Floats) -> None:
-    """The plan kept its rows only within the tolerance, and what could mend that is now fixed."""
-    rows = program.constraints()
-    value = rows.matrix @ point
-    miss = value - np.clip(value, rows.floor, rows.ceiling)
-    miss *= np.abs(miss) <= FEASIBLE * TOLERANCE * (1 + abs(rows.matrix) @ np.abs(point))
-    floor = rows.floor + np.minimum(miss, 0)
-    ceiling = rows.ceiling + np.maximum(miss, 0)
-    program.rewrite(rows._replace(floor=floor, ceiling=ceiling))
 
 
 def improved(schedule: Candidate, budget: Budget) -> Candidate:

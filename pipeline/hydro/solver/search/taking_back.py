@@ -15,7 +15,8 @@ from hydro.solver.program.curve import Detail
 from hydro.solver.program.excerpt import Excerpt
 from hydro.solver.program.program import Program
 from hydro.solver.search.branching import Branching, Subproblem, rechoose
-from hydro.solver.search.earlier_plan import EarlierPlan, charge_distance
+from hydro.solver.search.distance import charge_distance
+from hydro.solver.search.earlier_plan import EarlierPlan
 from hydro.solver.search.neighbourhood import Neighbourhood
 from hydro.solver.search.refinement import NO_GAIN, Goal, develop, refine
 

@@ -3,7 +3,7 @@
     system.limits     the limits in force, their wishes, and how they give way in a diagnosis
     system.accounts   costs, penalties and the worth of water, which make the objective
     system.balance    the power that each part feeds into the grid, or takes from it
-    system.reserve    the headroom that each part offers as spinning reserve
+    system.reserve    who provides reserve, and the headroom that counts as spinning reserve
     system.outputs    the columns of the run's tables
 
 Arrays are by thing, in the order of its table, and by period.
@@ -17,7 +17,7 @@ from hydro.solver.system.elastic import Elasticity, ElasticLimits
 from hydro.solver.system.horizon import Horizon
 from hydro.solver.system.limits import Limits
 from hydro.solver.system.outputs import Outputs
-from hydro.solver.system.reserve import SpinningReserve
+from hydro.solver.system.reserve import Reserve
 from hydro.solver.system.scales import scales_of
 
 
@@ -51,5 +51,5 @@ class System:
         self.accounts = Accounts(program, weight, is_closed=elasticity is not None)
         self.limits = Limits(case, program, self.horizon, self.accounts, self.elastic)
         self.balance = PowerBalance(case, program)
-        self.reserve = SpinningReserve(case)
+        self.reserve = Reserve(case)
         self.outputs = Outputs(case)

@@ -25,6 +25,7 @@ class Outputs:
         self.case = case
         self._names: dict[str, Sequence[str]] = {outputs.SYSTEM.name: [""]}
         self._columns: dict[tuple[str, str], list[Column]] = {}
+        self._whole: dict[str, Callable[[Candidate], pl.DataFrame]] = {}
 
     def report(self, table: str, names: Sequence[str], /, **columns: Column) -> None:
         """Columns by name and period. What several parts report for one column adds up."""
@@ -50,10 +51,16 @@ class Outputs:
             raise TypeError(f"The column {name} of {table} is no linear expression")
         return column
 
+    def report_whole(self, table: str, frame: Callable[[Candidate], pl.DataFrame]) -> None:
+        """For a table that has no row for each name and period."""
+        self._whole[TABLES[table].name] = frame
+
     def schedule(self, candidate: Candidate) -> Schedule:
         return Schedule(**{name: self._frame(table, candidate) for name, table in TABLES.items()})
 
     def _frame(self, table: Table, candidate: Candidate) -> pl.DataFrame:
+        if table.name in self._whole:
+            return self._whole[table.name](candidate)
         names = list(self._names.get(table.name, ()))
         if not names:
             return pl.DataFrame(schema=dtypes(table))

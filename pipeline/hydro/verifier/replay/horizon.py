@@ -52,6 +52,7 @@ class Horizon:
     stated: Record | None
     tolerance: float
     power_slack: float
+    reserve_slack: float
     level_slack: float
     penalty_cost: float = 0.0
     """Known once the rules have named the misses."""
@@ -83,6 +84,7 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
     hydraulic = [p.state for p in plants if not p.turbines] + [m.state for m in (*turbines, *pumps)]
 
     peak_mw = max(period.taken_mw for period in periods)
+    most_held_mw = max((abs(p.held_mw) for s in periods for p in s.products), default=0.0)
     start = {name: own.plant.volume_initial for name, own in river.reservoirs.items()}
     grown = {name: sum(own.growth) for name, own in river.reservoirs.items()}
     return Horizon(
@@ -104,6 +106,7 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
         stated=stated,
         tolerance=tolerance,
         power_slack=slack(tolerance, peak_mw),
+        reserve_slack=slack(tolerance, max(peak_mw, most_held_mw)),
         level_slack=slack(tolerance, LEVEL_SCALE_M / metres_per_level(case.settings)),
     )
 

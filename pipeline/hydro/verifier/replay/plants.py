@@ -1,12 +1,13 @@
 """What each plant's discharge comes to, period by period."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from hydro.case import Case
 from hydro.limits import Limits, in_force, is_outage
-from hydro.verifier.replay.physics import charts, read_chart
+from hydro.verifier.replay.physics import Chart, charts, read_chart
 from hydro.verifier.replay.river import Reservoir, River
 from hydro.verifier.replay.rows import Row, stated_or
 from hydro.verifier.replay.states import State, states
@@ -26,6 +27,8 @@ class PlantPeriod:
     volume: float
     true_mw: float
     """What its curve or its turbines give; 0 when stopped."""
+    at_flow: Callable[[float], float]
+    """What its own curve would give at another discharge."""
 
     @property
     def power_mw(self) -> float:
@@ -53,17 +56,11 @@ def replay_plants(case: Case, river: River, turbines: list[TurbinePeriod]) -> It
             states(name, plant, running, limits_in_force, river.step_h), start=1
         ):
             volume, discharge = river.head_volume(reservoir, t), reservoir.discharge[t]
+            at_flow = partial(_output_mw, case, plant, curves.get(name), volume)
             if reservoir.turbines or not state.on:
                 output = float(sum(own.power_mw for own in turbines_of[name, t]))
             else:
-                curve = curves.get(name)
-                output = (
-                    read_chart(curve, volume, discharge)
-                    if curve
-                    else _polynomial(plant, volume, discharge)
-                )
-                if case.settings.clip_negative_output:
-                    output = max(output, 0.0)
+                output = at_flow(discharge)
             yield PlantPeriod(
                 state=state,
                 reservoir=reservoir,
@@ -73,6 +70,7 @@ def replay_plants(case: Case, river: River, turbines: list[TurbinePeriod]) -> It
                 spill=reservoir.spill[t],
                 volume=reservoir.volume[t],
                 true_mw=output,
+                at_flow=at_flow,
             )
 
 
@@ -80,6 +78,11 @@ def _stopped(reservoir: Reservoir, t: int, limits_in_force: Limits) -> bool:
     limits = limits_in_force[t, reservoir.plant.plant]
     may_stop = is_outage(limits) or reservoir.plant.can_stop or not limits["discharge_min"]
     return may_stop and abs(reservoir.discharge[t]) <= reservoir.flow_slack
+
+
+def _output_mw(case: Case, plant: Row, curve: Chart | None, volume: float, flow: float) -> float:
+    output = read_chart(curve, volume, flow) if curve else _polynomial(plant, volume, flow)
+    return max(output, 0.0) if case.settings.clip_negative_output else output
 
 
 def _polynomial(p: Row, v: float, q: float) -> float:

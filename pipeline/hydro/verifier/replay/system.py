@@ -12,6 +12,7 @@ from hydro.limits import Limits, in_force
 from hydro.schedule import Schedule
 from hydro.verifier.replay.batteries import BatteryPeriod, replay_batteries
 from hydro.verifier.replay.plants import PlantPeriod
+from hydro.verifier.replay.products import ProductPeriod, replay_products
 from hydro.verifier.replay.rows import Row, rows, series
 from hydro.verifier.replay.turbines import Hydraulic, TurbinePeriod
 from hydro.verifier.replay.units import UnitPeriod
@@ -60,6 +61,7 @@ class SystemPeriod:
     units: list[UnitPeriod]
     sources: list[Scheduled]
     batteries: list[BatteryPeriod]
+    products: list[ProductPeriod]
     lines: list[Scheduled]
     buses: list[BusPeriod]
     market_mw: float
@@ -103,6 +105,8 @@ class SystemPeriod:
             yield CostItem(source.place, source.thing.cost_linear * energy_mwh)
         for battery in self.batteries:
             yield CostItem(battery.place, battery.cost, battery.stated_cost)
+        for product in self.products:
+            yield CostItem(product.place, product.holding_cost - product.revenue)
 
     @property
     def cost(self) -> float:
@@ -137,6 +141,7 @@ def replay_system(
     sources = _scheduled(case.renewables, taken, in_force(case, SOURCE))
     lines = _scheduled(case.lines, carried, in_force(case, LINE))
     batteries = list(replay_batteries(case, schedule, tolerance))
+    products = list(replay_products(case, schedule))
     losses = rows(case.losses)
     buses = list(_buses(case, schedule.buses))
     markets = rows(case.market) or [_NO_MARKET] * count
@@ -155,6 +160,7 @@ def replay_system(
             units=units[t::count],
             sources=sources[t::count],
             batteries=batteries[t::count],
+            products=products[t::count],
             lines=lines[t::count],
             buses=buses[t::count] or [BusPeriod(None, load.load_mw, stated.unserved_mw or 0.0)],
             market_mw=stated.market_mw or 0.0,

@@ -1,8 +1,9 @@
 """What each turbine's flow comes to, at the true net head."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from hydro.case import Case
 from hydro.limits import Limits, in_force
@@ -23,6 +24,8 @@ class Hydraulic:
     flow_slack: float
     true_mw: float
     """What it gives, or takes, at its flow; 0 when stopped."""
+    at_flow: Callable[[float], float]
+    """What it would give, or take, at another flow and this period's net head."""
 
     @property
     def power_mw(self) -> float:
@@ -33,8 +36,6 @@ class Hydraulic:
 class TurbinePeriod(Hydraulic):
     head: float | None
     efficiency: float | None
-    full_flow_mw: float
-    """What its `discharge_max` would give at this head; 0 when stopped."""
 
 
 def flowing(
@@ -65,17 +66,20 @@ def replay_turbines(case: Case, river: River) -> Iterator[TurbinePeriod]:
         efficiency = read_chart(chart, head, flow) if chart else turbine.efficiency
         return efficiency * water_power_mw(case.settings, head, flow), efficiency
 
+    def power_mw(turbine: Row, t: int, head: float, flow: float) -> float:
+        return output(turbine, t, head, flow)[0]
+
     for reservoir in river.reservoirs.values():
         heads = _net_heads(river, reservoir)
         for turbine in reservoir.turbines:
             name = turbine.turbine
             for state, now, within in flowing(river, name, turbine, river.turbines[name], limits):
                 t, head = now.period, heads.get(state.place)
-                power, efficiency, most = 0.0, None, 0.0
+                power, efficiency = 0.0, None
                 if state.on:
                     power, efficiency = output(turbine, t, head or 0.0, now.discharge)
-                    most, _ = output(turbine, t, head or 0.0, state.limits.discharge_max)
-                yield TurbinePeriod(state, now, within, power, head, efficiency, most)
+                at_flow = partial(power_mw, turbine, t, head or 0.0)
+                yield TurbinePeriod(state, now, within, power, at_flow, head, efficiency)
 
 
 def _net_heads(river: River, reservoir: Reservoir) -> dict[tuple[str, int], float]:
