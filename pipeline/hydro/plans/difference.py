@@ -8,7 +8,7 @@ from typing import Any
 
 from hydro.case import Case
 from hydro.plans.changed_inputs import InputChange, changed_inputs
-from hydro.plans.figures import Solution
+from hydro.plans.figures import Figure, Solution
 from hydro.plans.matching import Match
 
 # Less would be rounded away, and is the noise between two solves.
@@ -31,6 +31,15 @@ class Change:
 class PowerChange(Change):
     kind: str
     name: str
+    period: int
+    time: str | None
+
+
+@dataclass(frozen=True)
+class ReserveChange(Change):
+    product: str
+    name: str | None
+    """Of the provider. None for the MW that are sold."""
     period: int
     time: str | None
 
@@ -70,6 +79,7 @@ class Difference:
     inputs: list[InputChange]
     switches: list[Switch]
     power: list[PowerChange]
+    reserve: list[ReserveChange]
     volumes: list[VolumeChange]
     """At the end of that time, of every reservoir."""
     energies: list[EnergyChange]
@@ -97,6 +107,7 @@ def difference(new: Solution, matches: Sequence[Match]) -> Difference:
         inputs=changed_inputs(new, matches),
         switches=sorted(_switches(new, matches), key=attrgetter("period", "name")),
         power=list(_power(new, matches)),
+        reserve=list(_reserve(new, matches)),
         volumes=list(_volumes(new, matches[-1])),
         energies=_energies(new, matches[-1]),
         cost=total(attrgetter("costs")),
@@ -117,16 +128,30 @@ def _total(
 
 
 def _power(new: Solution, matches: Sequence[Match]) -> Iterator[PowerChange]:
-    """Where the old periods are shorter, their mean counts."""
+    for figure, period, was, now in _changed_mw(new, matches, "power_mw"):
+        yield PowerChange(was, now, figure.kind, figure.name, period, new.case.times[period - 1])
+
+
+def _reserve(new: Solution, matches: Sequence[Match]) -> Iterator[ReserveChange]:
+    for figure, period, was, now in _changed_mw(new, matches, "sold_mw"):
+        yield ReserveChange(was, now, figure.name, None, period, new.case.times[period - 1])
+    for figure, period, was, now in _changed_mw(new, matches, "reserve_mw"):
+        yield ReserveChange(was, now, figure.kind, figure.name, period, new.case.times[period - 1])
+
+
+def _changed_mw(
+    new: Solution, matches: Sequence[Match], column: str
+) -> Iterator[tuple[Figure, int, float, float]]:
+    """Each figure and period, the old MW and the new. Where old periods are shorter, their mean."""
     runs = dict.fromkeys((new, *(match.old for match in matches)))
-    outputs = dict.fromkeys(f for run in runs for f in run.figures if f.column == "power_mw")
+    figures = dict.fromkeys(f for run in runs for f in run.figures if f.column == column)
     periods = [(period, list(parts)) for period, parts in groupby(matches, attrgetter("period"))]
-    for figure in outputs:
+    for figure in figures:
         for period, parts in periods:
             energy = sum((m.old.at(figure, m.old_period) or 0.0) * m.minutes for m in parts)
             was, now = energy / sum(m.minutes for m in parts), new.at(figure, period) or 0.0
             if abs(now - was) >= SMALLEST_MW:
-                yield PowerChange(was, now, *figure[:2], period, new.case.times[period - 1])
+                yield figure, period, was, now
 
 
 def _switches(new: Solution, matches: Sequence[Match]) -> Iterator[Switch]:

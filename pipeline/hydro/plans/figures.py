@@ -20,6 +20,7 @@ _RUNNING = 1e-6
 
 class Figure(NamedTuple):
     kind: str
+    """The noun of its kind or, for the reserve that a provider holds, the product."""
     name: str
     column: str
 
@@ -49,6 +50,16 @@ class Solution:
         if self.case.settings.unserved_cost is not None:
             unserved = system["unserved_mw"].fill_null(0.0).to_list()
             found[Figure("load", "unserved load", "power_mw")] = unserved
+        return found | self.provision
+
+    @cached_property
+    def provision(self) -> dict[Figure, list[float]]:
+        """What each provider holds of each product, if it ever holds any."""
+        found: dict[Figure, list[float]] = {}
+        rows = self.schedule.provision.sort("product", "name").drop("time")
+        for period, product, name, mw in rows.iter_rows():
+            figure = Figure(product, name, "reserve_mw")
+            found.setdefault(figure, [0.0] * self.case.settings.periods)[period - 1] = mw
         return found
 
     @cached_property
@@ -74,6 +85,12 @@ class Solution:
     def market_cost(self) -> float:
         """Purchases less sales, over the whole horizon."""
         return sum(cost.market for cost in self._costs) if self.case.market.height else 0.0
+
+    @property
+    def reserve_revenue(self) -> dict[str, float]:
+        """By product, what its sales earn over the whole horizon."""
+        products = self.case.products["product"]
+        return {name: sum(cost.reserve_revenue[name] for cost in self._costs) for name in products}
 
     @cached_property
     def _costs(self) -> list[verifier.Cost]:

@@ -1,5 +1,6 @@
 """What changed, in words and tables: for the terminal, for its own page, and for the report."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -55,6 +56,9 @@ class Changes:
             most = max(found.power, key=lambda change: abs(change.by))
             when = self.clock.when([most.period - 1])
             lines.append(f"The largest change of power is {most.by:+,.1f} MW: {most.name}, {when}.")
+        if found.reserve:
+            products = dict.fromkeys(change.product for change in found.reserve)
+            lines.append(f"The sales or the providers of {listing(products, 5)} change.")
         for noun, change in (("cost goes", found.cost), ("penalties go", found.penalty_cost)):
             if None not in (change.old, change.new) and abs(change.by) >= 0.005:
                 lines.append(
@@ -79,6 +83,12 @@ class Changes:
             ),
             Table("Starts and stops", ["from", "name", "kind", "event", "change"], switches),
             self._power(most_names),
+            Table(
+                "Reserve, in MW (where it differs most)",
+                ["product", "held by", "when", *sides],
+                list(self._reserve()),
+                "z,.1f",
+            ),
             Table(
                 f"Volumes at the end, in {unit}",
                 ["plant", *sides],
@@ -134,6 +144,15 @@ class Changes:
             for period in periods
         ]
         return Table(title, ["from", *names], rows, "+,.1f")
+
+    def _reserve(self) -> Iterator[list[Cell]]:
+        for (product, name), group in groupby(
+            self.difference.reserve, attrgetter("product", "name")
+        ):
+            changes = list(group)
+            when = self.clock.when([change.period - 1 for change in changes])
+            largest = max(changes, key=lambda change: abs(change.by))
+            yield [product, name or "(sold)", when, *_sides(largest)]
 
     def _input(self, change: InputChange) -> list[Cell]:
         when = self.clock.when([period - 1 for period in change.periods]) if change.periods else ""

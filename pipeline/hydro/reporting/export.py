@@ -16,6 +16,8 @@ from hydro_schemas.fields import Quantity
 from hydro_schemas.kinds import BY_NOUN, KINDS
 
 _QUANTITIES = {figure.name: figure.quantity for kind in KINDS for figure in kind.figures}
+_QUANTITIES["reserve_mw"] = "power"
+_OF_RESERVE = ("held_mw", "sold_mw", "reserve_mw")
 _SHEETS: dict[Quantity | None, str] = {
     "power": "MW",
     "flow": "Flows",
@@ -52,13 +54,14 @@ def columns_of(slots: Sequence[Slot], runs: Mapping[str, Solution]) -> list[Colu
         run = runs[slot.run_id]
         for figure, values in run.figures.items():
             if (key := (figure, _unit(figure, run.case.settings))) not in series:
-                series[key] = [None] * len(slots)
+                # A provider that another run does not list holds nothing there.
+                series[key] = [0.0 if figure.column == "reserve_mw" else None] * len(slots)
             series[key][row] = values[slot.run_period - 1]
-    for sheet in dict.fromkeys(_SHEETS.values()):
+    for sheet in dict.fromkeys((*_SHEETS.values(), "Reserve")):
         columns += [
             _rounded(figure, unit, cells)
             for (figure, unit), cells in series.items()
-            if _SHEETS[_QUANTITIES[figure.column]] == sheet
+            if _sheet(figure) == sheet
         ]
     return [*columns, Column("run", [slot.run_id for slot in slots])]
 
@@ -100,6 +103,10 @@ def as_workbook(columns: Sequence[Column]) -> bytes:
     return file.getvalue()
 
 
+def _sheet(figure: Figure) -> str:
+    return "Reserve" if figure.column in _OF_RESERVE else _SHEETS[_QUANTITIES[figure.column]]
+
+
 def _unit(figure: Figure, settings: Settings) -> str | None:
     units: dict[Quantity | None, str | None] = {
         "power": "MW",
@@ -118,7 +125,7 @@ def _rounded(figure: Figure, unit: str | None, cells: list[float | None]) -> Col
         " ".join(filter(None, (figure.name, _word(figure), f"[{unit}]"))),
         [cell if cell is None else round(cell, decimals) + 0.0 for cell in cells],
         decimals,
-        _SHEETS[quantity],
+        _sheet(figure),
     )
 
 
@@ -137,6 +144,8 @@ def _word(figure: Figure) -> str | None:
         return figure.column
     if quantity != "power":
         return f"{quantity} at end"
+    if figure.column in _OF_RESERVE:
+        return figure.kind if figure.column == "reserve_mw" else figure.column.removesuffix("_mw")
     if figure.kind == "market":
         return "bought"
     power = BY_NOUN[figure.kind].power if figure.kind in BY_NOUN else None

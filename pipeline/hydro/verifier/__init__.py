@@ -29,7 +29,14 @@ __all__ = [
     "worth_of_water",
 ]
 
-_OF_THE_SCHEDULE = (*water.RULES, *machines.RULES, *power.RULES, *grid.RULES, *reserves.RULES, replan)
+_OF_THE_SCHEDULE = (
+    *water.RULES,
+    *machines.RULES,
+    *power.RULES,
+    *grid.RULES,
+    *reserves.RULES,
+    replan,
+)
 RULES = (*_OF_THE_SCHEDULE, cost)
 
 

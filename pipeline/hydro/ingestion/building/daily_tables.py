@@ -122,7 +122,9 @@ def _filled(series: pl.DataFrame, periods: range, names: list[str]) -> pl.DataFr
     """With a row for each period and name, which is 0 where the series has none."""
     period, key, value = series.columns
     slots = pl.DataFrame({period: periods}).join(pl.DataFrame({key: names}), how="cross")
-    filled = slots.join(series, on=[period, key], how="left").with_columns(pl.col(value).fill_null(0.0))
+    filled = slots.join(series, on=[period, key], how="left").with_columns(
+        pl.col(value).fill_null(0.0)
+    )
     return _normal(filled, dict(series.schema))
 
 

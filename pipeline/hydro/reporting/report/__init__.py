@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from hydro.plans.difference import Difference
-from hydro.plans.figures import Solution
 from hydro.reporting import difference
 from hydro.reporting.charts import Chart, Series
 from hydro.reporting.numbers import known
@@ -13,6 +12,7 @@ from hydro.reporting.report import attention, grid, power, rules, strips, water
 from hydro.reporting.report.assets import assets_of
 from hydro.reporting.report.binding import binding_limits
 from hydro.reporting.report.clock import Clock
+from hydro.reporting.report.products import products_of
 from hydro.reporting.report.rivers import drawn_from, rivers_of
 from hydro.reporting.report.storage import storage_charts
 from hydro.reporting.report.timetable import timetables
@@ -58,7 +58,8 @@ def report_page(
         rivers=rivers,
         generation=power.generation(view, rivers),
         marginal_cost=power.marginal_cost(view),
-        market_cost=Solution(run.record.run_id, run.case, run.schedule).market_cost,
+        market_cost=view.solution.market_cost,
+        products=products_of(view),
         notices=attention.notices(view, misses),
         units=strips.unit_strips(view),
         strip_of=partial(strips.strip_of, view),

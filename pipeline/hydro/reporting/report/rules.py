@@ -61,6 +61,11 @@ RULES = {
     "market_limit": Rule("system", "Trade beyond its limit", "MW"),
     "line_limit": Rule("row", "Flow above its limit", "MW"),
     "line_flow": Rule("row", "Flow does not follow from the reactances", "MW"),
+    "reserve_provider": Rule("row", "Holds more of a product than it may", "MW"),
+    "reserve_room": Rule("row", "Holds more reserve than it has room for", "MW"),
+    "reserve_energy": Rule("volume", "Too little stored to deliver its reserve"),
+    "reserve_balance": Rule("row", "Less is held than is owed and sold, or too much sold", "MW"),
+    "reserve_block": Rule("row", "Sales change within a block", "MW"),
     "replan": Rule("row", "Departs from the earlier plan"),
     "cost": Rule("row", "A stated figure is not the recomputed one"),
 }
@@ -69,7 +74,11 @@ CHANGES = {
     "volume": Rule("volume", "Volume changes too fast", "volume"),
     "outflow": Rule("discharge", "Outflow changes too fast", "flow"),
 }
-SHORTFALLS = {"power_balance": "Load not served", "reserve": "Reserve not held"}
+SHORTFALLS = {
+    "power_balance": "Load not served",
+    "reserve": "Reserve not held",
+    "reserve_balance": "Obligation not held",
+}
 """Misses that are told by what is lacking."""
 EVENTS = {1: "a start", 0: "no switch", -1: "a stop"}
 """What the value and the limit of a miss of `replan` stand for."""

@@ -1,5 +1,6 @@
 """The schedule as tables for the control room, each narrow enough for a sheet of paper."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -44,6 +45,7 @@ def timetables(view: View, rivers: Sequence[River]) -> dict[str, list[list[Group
         if not (kind.passes_water or kind.noun == "unit"):
             title = kind.table.name.capitalize()
             tables[title] = [_of_asset(view, one) for one in view.all(kind.noun)]
+    tables["Reserve by provider"] = list(_of_providers(view))
     tables["Buses"] = [_of_bus(view, bus) for bus in view.buses]
     width = _PAGE_WIDTH - max(map(len, view.clock.times), default=0)
     return {title: list(_sheets(groups, width)) for title, groups in tables.items() if groups}
@@ -56,6 +58,8 @@ def _of_asset(view: View, asset: Asset) -> Group:
             columns = list(_of_plant(view, asset))
         case "line":
             columns = [Column("Flow", "MW", _megawatts(schedule["flow_mw"]), marks)]
+        case "product":
+            columns = list(_of_product(view, asset))
         case "source":
             output = Column("Output", "MW", _megawatts(schedule["power_mw"]), marks)
             columns = [output, *_if_any("Curtailed", schedule["curtailed_mw"])]
@@ -98,6 +102,24 @@ def _of_plant(view: View, plant: Asset) -> Iterator[Column]:
     power = enumerate(_megawatts(schedule["power_mw"]))
     cells = ["outage" if t in plant.out and not plant.on[t] else mw for t, mw in power]
     yield Column("Output", "MW", cells, view.marks("output", name))
+
+
+def _of_product(view: View, product: Asset) -> Iterator[Column]:
+    schedule, name, price = product.schedule, product.name, f"{view.currency}/MW/h"
+    yield from _if_any("Owed", view.obligations[name]["reserve_mw"])
+    yield from _if_any("Sold", schedule["sold_mw"])
+    yield Column("Held", "MW", _megawatts(schedule["held_mw"]), view.marks("row", name))
+    yield from _if_any("Short", schedule["short_mw"])
+    if any(prices := view.reserve_prices[name]["price"]):
+        yield Column("Price", price, _money(prices))
+    yield Column("Marginal", price, _money(schedule["marginal_cost"]))
+
+
+def _of_providers(view: View) -> Iterator[Group]:
+    columns = defaultdict(list)
+    for figure, megawatts in view.solution.provision.items():
+        columns[figure.name] += _if_any(figure.kind, megawatts)
+    return ((name, columns[name]) for name in view.assets if columns.get(name))
 
 
 def _of_system(view: View) -> Iterator[Group]:

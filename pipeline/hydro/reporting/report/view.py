@@ -7,6 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from hydro.case import Case
+from hydro.plans.figures import Solution
 from hydro.reporting.charts import Mark
 from hydro.reporting.numbers import number
 from hydro.reporting.report.assets import Asset, assets_of, by_name
@@ -50,6 +51,9 @@ class View:
         self.system = schedule.system.with_columns(later).to_dict(as_series=False)
         self.buses = by_name(schedule.buses, "bus")
         self.inflows = by_name(case.inflows, "plant")
+        self.obligations = by_name(case.obligations, "product")
+        self.reserve_prices = by_name(case.reserve_prices, "product")
+        self.solution = Solution("", case, schedule)
         self.assets = assets_of(case, schedule)
         self.plants, self.units = self.all("plant"), self.all("unit")
 

@@ -132,7 +132,9 @@ def _plant_headroom(p: PlantPeriod) -> float:
     ceilings = [p.state.limits.power_max_mw, p.power_mw + p.state.machine.reserve_max_mw]
     if p.turbines:
         spare = sum(
-            _headroom(m.power_mw, m.state.limits.power_max_mw, m.at_flow(m.state.limits.discharge_max))
+            _headroom(
+                m.power_mw, m.state.limits.power_max_mw, m.at_flow(m.state.limits.discharge_max)
+            )
             for m in p.turbines
             if m.state.on
         )

@@ -115,8 +115,12 @@ class Provision:
         machine = places(providers["name"], names)
         rows = np.flatnonzero(machine >= 0)
         thing = room.thing_of_each[machine[rows]]
-        products = places(providers["product"][rows], self.system.case.products["product"].to_list())
-        entry_of = {key: index for index, key in enumerate(zip(self.product, self.thing, strict=True))}
+        products = places(
+            providers["product"][rows], self.system.case.products["product"].to_list()
+        )
+        entry_of = {
+            key: index for index, key in enumerate(zip(self.product, self.thing, strict=True))
+        }
         entry = np.array([entry_of[key] for key in zip(products, thing, strict=True)])
 
         band = room.band_of_each(point)[machine[rows]]

@@ -44,7 +44,9 @@ def mention_causes(system: System, obligation: Limit, provisions: list[Provision
             for field, free in provision.free_room(direction).items():
                 holds = partial(_has_no_room, provision, direction, free, is_short)
                 mention(table, field, holds, causes_shortage=True)
-        mention(table, "is stopped", partial(_is_stopped, provision, is_short), causes_shortage=True)
+        mention(
+            table, "is stopped", partial(_is_stopped, provision, is_short), causes_shortage=True
+        )
 
 
 def _is_wanted(provision: Provision, entries: Flags, is_short: Flags) -> Flags:
