@@ -7,12 +7,13 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from hydro.handover import Handover
 from hydro.prose import listing, named_periods, runs, time_span
 from hydro.tables import Tables, check_names
+from hydro.zones import load_zone
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.kinds import KINDS
@@ -95,6 +96,8 @@ class Case(Tables):
     """What that run decided, from period 0 for as far as it reaches. `on` is given for whatever
     starts and stops. It is part of the hash only with a `replan_cost`, since without one it
     changes no schedule's objective."""
+    handover: Handover | None = None
+    """How its start departs from that run, if it does. It is no part of the hash."""
 
     def with_tables(self, **tables: pl.DataFrame) -> "Case":
         """The same case with these tables in place of its own."""
@@ -135,7 +138,7 @@ class Case(Tables):
         steps = [timedelta(minutes=settings.step_minutes * t) for t in range(settings.periods + 1)]
         if settings.timezone is None:
             return [start + step for step in steps]
-        zone = ZoneInfo(settings.timezone)
+        zone = load_zone(settings.timezone)
         return [(start.astimezone(UTC) + step).astimezone(zone) for step in steps]
 
     @cached_property
@@ -162,7 +165,8 @@ class Case(Tables):
         """The case as it is stored and as it travels to a worker."""
         header = {"format_version": CASE_FORMAT, "case_name": self.name, "case_hash": self.hash}
         origin = {"after_run_id": self.after_run_id} if self.after_run_id else {}
-        return _compact(header | origin | self._content | self._earlier_plan)
+        handover = {"handover": asdict(self.handover)} if self.handover else {}
+        return _compact(header | origin | handover | self._content | self._earlier_plan)
 
     @classmethod
     def from_document(cls, document: dict[str, Any]) -> "Case":
@@ -170,7 +174,9 @@ class Case(Tables):
         tables = {name: _restored(name, document["tables"]) for name in COLUMNS}
         settings = Settings(**document["settings"])
         plan = pl.DataFrame(document.get("earlier_plan"), schema=EARLIER_PLAN)
-        return cls(document["case_name"], settings, tables, document.get("after_run_id"), plan)
+        handover = Handover.of(document["handover"]) if "handover" in document else None
+        after_run_id = document.get("after_run_id")
+        return cls(document["case_name"], settings, tables, after_run_id, plan, handover)
 
     @cached_property
     def _content(self) -> dict[str, Any]:

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from math import inf
 from operator import attrgetter
-from zoneinfo import ZoneInfo
 
 from hydro.prose import time_span
+from hydro.zones import load_zone
 
 _BEGIN, _END = attrgetter("begin"), attrgetter("end")
 
@@ -36,7 +36,7 @@ class Publication:
     @property
     def zone(self) -> tzinfo | None:
         if self.timezone:
-            return ZoneInfo(self.timezone)
+            return load_zone(self.timezone)
         return datetime.fromisoformat(self.start).tzinfo
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import fields
 from itertools import chain
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from hydro.case import COLUMNS, Case, Settings
 from hydro.ingestion.building.carried_state import State
+from hydro.ingestion.building.drift import handover_of, without_drift
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.checks.forecasts import cut_forecast
 from hydro.ingestion.checks.grid import buses_of
@@ -21,6 +21,7 @@ from hydro.ingestion.checks.series import Series
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.timing.clock import Clock
 from hydro.ingestion.timing.horizon import Horizon
+from hydro.zones import load_zone
 from hydro_schemas.inputs import STANDING
 from hydro_schemas.kinds import MEASURED, tables_of
 
@@ -57,7 +58,7 @@ class DailyTables:
 
     def _releases(self) -> None:
         carried, name = self.carried.releases, self.system.settings.get("timezone")
-        zone = ZoneInfo(name) if name else None
+        zone = load_zone(name) if name else None
         self.daily["releases"] = [
             [row for row in rows if row["plant"] not in carried] + list(chain(*carried.values()))
             for rows in read_releases(self.system, self.horizons, zone, carried)
@@ -85,9 +86,10 @@ class DailyTables:
         periods = range(1, horizon.periods + 1)
         tables: dict[str, Rows] = {name: self.system[name].rows for name in STANDING}
         tables["load"] = [{"period": t, "load_mw": 0.0, "reserve_mw": 0.0} for t in periods]
-        tables["past_volumes"] = self.carried.past_volumes
         tables |= {table: days[index] for table, days in self.daily.items()}
         frames = {name: _normal(tables.get(name, []), COLUMNS[name]) for name in COLUMNS}
+        past_volumes = without_drift(self.carried, frames["reservoirs"], self.system)
+        frames["past_volumes"] = _normal(past_volumes, COLUMNS["past_volumes"])
         if buses := buses_of(self.system):
             grid = pl.DataFrame({"period": periods}).join(pl.DataFrame({"bus": buses}), how="cross")
             loads = grid.join(frames["bus_loads"], on=grid.columns, how="left")
@@ -100,7 +102,13 @@ class DailyTables:
             "start": horizon.local_start.isoformat() if horizon.local_start else None,
         }
         settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
-        return Case(given["name"], settings, frames, earlier_plan=self.carried.earlier_plan)
+        return Case(
+            given["name"],
+            settings,
+            frames,
+            earlier_plan=self.carried.earlier_plan,
+            handover=handover_of(self.carried, frames, horizon.step),
+        )
 
 
 def _normal(rows: Rows, columns: dict[str, pl.DataType]) -> pl.DataFrame:

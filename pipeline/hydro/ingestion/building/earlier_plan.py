@@ -19,33 +19,34 @@ TOLERANCE = 1e-6
 
 
 def earlier_plan(
-    earlier: Settings, schedule: Schedule, done: int, system: System, horizon: Horizon
+    earlier: Settings, schedule: Schedule, elapsed: int, system: System, horizon: Horizon
 ) -> pl.DataFrame:
-    """The table `Case.earlier_plan`, from a schedule of which `done` periods have passed.
+    """The table `Case.earlier_plan`, from a schedule of which `elapsed` minutes have passed.
 
     Over a longer period a decision is its mean, and a machine is on if it runs for half or more.
     """
-    picks = _picks(earlier.periods, earlier.step_minutes, done, horizon)
+    picks = _picks(earlier.periods, earlier.step_minutes, elapsed, horizon)
+    begun = -(-elapsed // earlier.step_minutes)
     frames = [
         frame
         for kind in KINDS
         if kind.decisions and len(picks)
-        for frame in _of_kind(kind, schedule[kind.output.name], done, picks, system)
+        for frame in _of_kind(kind, schedule[kind.output.name], begun, picks, system)
     ]
     plan = pl.concat([pl.DataFrame(schema=EARLIER_PLAN), *frames], how="diagonal_relaxed")
     return plan.sort("period", "name")
 
 
-def _picks(periods: int, own_step: int, done: int, horizon: Horizon) -> Integers:
+def _picks(periods: int, own_step: int, elapsed: int, horizon: Horizon) -> Integers:
     """For each period that the run covers in full: its own periods, from 0, in equal parts."""
     own = np.arange(periods)
-    starts = (own - done) * own_step
+    starts = own * own_step - elapsed
     picks = Spans(own, starts, starts + own_step).picks(0, horizon.step, horizon.periods)
     return np.asarray(picks[(picks != GAP).all(axis=1)])
 
 
 def _of_kind(
-    kind: Kind, rows: pl.DataFrame, done: int, picks: Integers, system: System
+    kind: Kind, rows: pl.DataFrame, begun: int, picks: Integers, system: System
 ) -> Iterator[pl.DataFrame]:
     ours = system[kind.table.name].named()
     with_turbines = {turbine["plant"] for turbine in system["turbines"]}
@@ -59,12 +60,12 @@ def _of_kind(
         columns = {}
         for field in fields:
             values = own[field].to_numpy()
-            columns[field] = np.append(values[done - 1], values[picks].mean(axis=1))
+            columns[field] = np.append(values[begun - 1], values[picks].mean(axis=1))
         # A plant without a minimum has no start: its flow just leaves 0.
         switches = kind is not PLANT or (ours[name]["discharge_min"] and name not in with_turbines)
         if kind.is_machine and switches:
             on = is_on(own).to_numpy()
-            columns["on"] = np.append(on[done - 1], on[picks].mean(axis=1) >= 0.5)
+            columns["on"] = np.append(on[begun - 1], on[picks].mean(axis=1) >= 0.5)
         frame = pl.DataFrame({"period": np.arange(len(picks) + 1), **columns})
         yield frame.with_columns(name=pl.lit(name))
 

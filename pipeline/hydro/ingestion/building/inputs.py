@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError
 from hydro.ingestion.checks.forecasts import OPENERS
@@ -13,6 +12,7 @@ from hydro.ingestion.checks.system import System
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.sources.catalog import read_catalog
 from hydro.prose import listing
+from hydro.zones import load_zone
 from hydro_schemas.kinds import SUPPLIERS, tables_of
 from hydro_schemas.settings import SETTINGS
 
@@ -24,7 +24,7 @@ class Inputs:
         self.findings = findings
         self.system = System(read_catalog(sources, findings), findings, listing(sources))
         self.settings = self.system.settings
-        self.zone = ZoneInfo(name) if (name := self.settings.get("timezone")) else None
+        self.zone = load_zone(name) if (name := self.settings.get("timezone")) else None
 
     def check_system(self) -> None:
         system, fault = self.system, self.findings.fault

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
 import polars as pl
 
@@ -23,6 +22,7 @@ from hydro.ingestion.spelling import FLAGS, folded, keyword
 from hydro.ingestion.timing import dates
 from hydro.ingestion.timing.zone_names import OFFSET
 from hydro.prose import listing
+from hydro.zones import load_zone, spellings
 from hydro_schemas import limits
 from hydro_schemas.dtypes import DTYPES
 from hydro_schemas.fields import Field, Table
@@ -170,11 +170,8 @@ def _marker(value: object) -> float | str:
 
 def _zone(name: str) -> str:
     with suppress(KeyError, ValueError, OSError):
-        return ZoneInfo(name).key
-    known = {zone.casefold(): zone for zone in available_timezones()}
-    if name.casefold() in known:
-        return known[name.casefold()]
-    hint = suggestion(name, known.values()) or ", such as Europe/Berlin"
+        return load_zone(name).key
+    hint = suggestion(name, spellings().values()) or ", such as Europe/Berlin"
     raise ValueError(f"is not an IANA time zone{hint}")
 
 

@@ -16,6 +16,7 @@ from hydro.ingestion.timing import zone_names
 from hydro.ingestion.timing.clock import DAY, Clock, naive
 from hydro.ingestion.timing.stamps import read_stamps
 from hydro.ingestion.timing.zone_names import HOMES, fixed, names_in, spelt_zone
+from hydro.zones import load_zone
 
 IN_TITLE = re.compile(r"(?:time ?zone|zeitzone|times? (?:\w+ ){0,2}in)\b(.{1,40})", re.IGNORECASE)
 # Europe's exchanges and grid operators head their local time so, in summer too.
@@ -42,7 +43,7 @@ def read_zoned(
     names, zone = names_in(heading), spelt_zone(sheet.mapping.timezone or "")
     if not zone and [name.lower() for name in names] in (["utc"], ["gmt"]):
         findings.note(f"{sheet.origin}: times are in UTC, as the heading {quoted(heading)} says")
-        zone = ZoneInfo("UTC")
+        zone = load_zone("UTC")
     stamps = read_stamps(cells, sheet, zone or local, findings)
     bare = stamps["wall"].is_not_null() & stamps["offset"].is_null()
     if zone or not bare.any():
@@ -128,7 +129,7 @@ class _Reader:
         if self.local and name in zone_names.seasons(self.local, self.year):
             return self.local
         is_plain = name in self.offsets or name in zone_names.PREVAILING
-        return ZoneInfo(HOMES[name]) if name in HOMES and is_plain else None
+        return load_zone(HOMES[name]) if name in HOMES and is_plain else None
 
     def _differ(self, one: tzinfo, other: tzinfo) -> bool:
         days = (self.stamps["wall"].drop_nulls() // DAY).unique()

@@ -3,9 +3,9 @@
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
 
 from hydro.ingestion.timing.clock import MINUTE
+from hydro.zones import load_zone
 
 # A zone, and the names of its standard time, its summer time, and whichever is in force.
 # A name that several zones use, such as CST, IST or AST, is known only as the case's own.
@@ -42,7 +42,7 @@ def offsets(zone: tzinfo | None, year: int) -> dict[str, int]:
     named = {"z": 0, "utc": 0}
     is_american = str(zone).startswith(("America/", "US/", "Canada/"))
     for home, (standard, summer, _) in FAMILIES.items():
-        winter = min(seasons(ZoneInfo(home), 2024).values())
+        winter = min(seasons(load_zone(home), 2024).values())
         if standard != "cst" or is_american:
             named |= dict.fromkeys(standard.split(), winter)
             named |= dict.fromkeys(summer.split(), winter + 60)
@@ -67,7 +67,9 @@ def spelt_zone(text: str) -> tzinfo | None:
         minutes = int(match[2]) * 60 + int(match[3] or 0)
         return fixed(minutes if match[1] == "+" else -minutes)
     with suppress(KeyError, ValueError, OSError):
-        return ZoneInfo(text)
+        zone = load_zone(text)
+        # In another case, such as cet, it is an abbreviation and no IANA name.
+        return zone if zone.key == text else None
     return None
 
 
