@@ -12,6 +12,7 @@ import numpy as np
 
 from hydro.case import Case
 from hydro.solver.budget import Budget
+from hydro.solver.diagnosis.causes import suspects
 from hydro.solver.diagnosis.changes import Change, applied, changes_in
 from hydro.solver.diagnosis.conflict import conflict_in
 from hydro.solver.diagnosis.wording import Diagnosis
@@ -24,6 +25,8 @@ from hydro.solver.system.elastic import Elasticity, ElasticLimits
 __all__ = ["Diagnosis", "diagnose"]
 
 FINAL = ("volume_final", "volume_final_min", "volume_final_max", "energy_final_mwh")
+SURPLUS = ("power_mw",)
+"""What a source with `must_take` has available."""
 DEMAND = ("reserve_mw", "load_mw")
 MARKET = ("sell_max_mw", "buy_max_mw")
 PHYSICAL = (
@@ -56,6 +59,14 @@ ANY = replace(ANY_SCHEDULE, generations=2)
 
 def diagnose(case: Case, budget: Budget, cores: int) -> Diagnosis:
     """For a case that is proven to have no schedule."""
+    diagnosis = _least_change(case, budget, cores)
+    for cause, undone in suspects(case, diagnosis.conflict):
+        if _has_a_schedule(undone, budget, cores):
+            return replace(diagnosis, cause=cause)
+    return diagnosis
+
+
+def _least_change(case: Case, budget: Budget, cores: int) -> Diagnosis:
     untried = Diagnosis(case)
     for model in _elastic_models(case, budget):
         best = solve_model(model, LEAST, 0, budget, cores).best
@@ -100,9 +111,9 @@ def _fields_in_turn(case: Case) -> Iterator[tuple[str, ...]]:
     def one_by_one(fields: tuple[str, ...]) -> list[tuple[str, ...]]:
         return [(field,) for field in fields]
 
-    everything = (*FINAL, *DEMAND, *PHYSICAL)
-    turns = [FINAL, *one_by_one(DEMAND), DEMAND, (*FINAL, *DEMAND), *one_by_one(PHYSICAL)]
-    turns += [everything, (*everything, "inflow")]
+    everything = (*FINAL, *SURPLUS, *DEMAND, *PHYSICAL)
+    turns = [FINAL, SURPLUS, *one_by_one(DEMAND), DEMAND, (*FINAL, *SURPLUS, *DEMAND)]
+    turns += [*one_by_one(PHYSICAL), everything, (*everything, "inflow")]
     if not case.load["load_mw"].max():
         # A producer without a load is not helped by being told to have one.
         turns = one_by_one(MARKET) + turns
@@ -124,12 +135,18 @@ def _solved_with(
     tried = []
     for digits in DIGITS:
         changes = [change.rounded(digits) for change in exact]
-        if changes not in tried and not budget.spent:
+        if changes not in tried:
             tried.append(changes)
-            _, outcome = solve_case(applied(case, changes), ANY, 0, budget, cores)
-            if outcome.best:
+            if _has_a_schedule(applied(case, changes), budget, cores):
                 return changes
     return None
+
+
+def _has_a_schedule(case: Case, budget: Budget, cores: int) -> bool:
+    if budget.spent:
+        return False
+    _, outcome = solve_case(case, ANY, 0, budget, cores)
+    return outcome.best is not None
 
 
 def _elastic(model: Model) -> ElasticLimits:

@@ -18,6 +18,7 @@ MOST_CHANGES = 48
 SETTINGS = {
     "load_mw": "unserved_cost in case.toml",
     "reserve_mw": "reserve_short_cost in case.toml",
+    "power_mw": "must_take to false in renewables",
     "rise_max": "a penalty in changes",
     "fall_max": "a penalty in changes",
 }
@@ -32,6 +33,8 @@ class Diagnosis:
     solved: bool = False
     """Whether the case was solved with the changes as they are printed."""
     complete: bool = True
+    cause: str | None = None
+    """A sentence, if the case has a schedule but for a measurement or a change of step."""
 
     @property
     def document(self) -> dict[str, Any]:
@@ -40,7 +43,7 @@ class Diagnosis:
             "changes": self._changes(),
             "solved": self.solved,
             "complete": self.complete,
-        }
+        } | ({"cause": self.cause} if self.cause else {})
 
     @property
     def message(self) -> str:
@@ -62,6 +65,8 @@ class Diagnosis:
                 if setting:
                     fields = listing(dict.fromkeys(change["field"] for change in group))
                     lines.append(f"To let {fields} give way at a price instead, set {setting}.")
+        if self.cause:
+            lines.append(self.cause)
         if not self.complete:
             lines.append("The diagnosis was cut short; a longer --time-limit lets it finish.")
         return "\n".join(dict.fromkeys(lines))
@@ -89,7 +94,7 @@ class Diagnosis:
             text = (
                 f"{cell.name or ''} {cell.field} from {_number(cell.value)} to {_number(change.to)}"
             )
-            if cell.table in ("limits", "load", "bus_loads", "market", "inflows"):
+            if cell.table in ("limits", "load", "bus_loads", "market", "inflows", "availability"):
                 text += f" {self._when(cell.periods)}"
             changes.append(
                 {

@@ -41,12 +41,15 @@ def define_grid(system: System, most_taken: Floats) -> None:
         program.amend(rows[bus], power)
     program.row_scales.append((balance.rows, balance.scale_at))
 
-    def per_mwh(duals: Floats) -> Floats:
-        return duals / system.horizon.hours / system.accounts.weight
+    def bus_prices(candidate: Candidate) -> Floats:
+        """One more MWh can always go unserved, which the row's dual alone does not know."""
+        duals = balance.rows.pick(candidate.duals)
+        per_mwh = duals / system.horizon.hours / system.accounts.weight
+        return np.minimum(per_mwh, np.inf if price is None else price)
 
     def mean_price(candidate: Candidate) -> Floats:
         weights = np.where(load.stated.sum(axis=0) > 0, load.stated, 1.0)
-        return per_mwh(np.average(balance.rows.pick(candidate.duals), 0, weights))
+        return np.asarray(np.average(bus_prices(candidate), 0, weights))
 
     system.outputs.report_total(unserved_mw=unserved)
     system.outputs.report(
@@ -62,7 +65,7 @@ def define_grid(system: System, most_taken: Floats) -> None:
             case.buses,
             load_mw=Linear.of(load.stated),
             unserved_mw=unserved,
-            marginal_cost=lambda candidate: per_mwh(balance.rows.pick(candidate.duals)),
+            marginal_cost=bus_prices,
         )
 
 
