@@ -2,9 +2,11 @@
 
 import atexit
 import codecs
+import errno
 import gc
 import io
 import os
+import signal
 import sys
 import traceback
 from importlib import import_module
@@ -15,6 +17,8 @@ import typer
 import hydro
 from hydro.cli import terminal
 from hydro.cli.options import Quiet
+from hydro.cli.streams import feeds_a_pipe
+from hydro.ctrl_c import ctrl_c_unmasked
 from hydro.errors import HydroError, UnreachableError, bug_report
 
 COMMANDS = [
@@ -34,6 +38,8 @@ COMMANDS = [
     "fit",
     "schema",
 ]
+INTERRUPTED = 128 + signal.SIGINT
+"""The exit code by which a shell knows a process that Ctrl-C has ended."""
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -91,13 +97,16 @@ def main() -> None:
     _speak_utf8()
     terminal.attach()
     try:
-        _dispatch()
+        with ctrl_c_unmasked():
+            _dispatch()
     except HydroError as error:
         _fail(error.exit_code, str(error))
     except OSError as error:
         where = error.filename or "output"
         _fail(UnreachableError.exit_code, f"{where}: {error.strerror or error}")
-    except (SystemExit, KeyboardInterrupt):
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except SystemExit:
         raise
     except BaseException as error:  # A panic in a library written in Rust is no Exception.
         if os.environ.get("HYDRO_DEBUG"):
@@ -107,8 +116,14 @@ def main() -> None:
 
 def _dispatch() -> None:
     """Typer makes exit 1 of a closed pipe and of any EOFError. Here that means a broken rule."""
+    command = next((word for word in sys.argv[1:] if not word.startswith("-")), None)
     try:
-        app()
+        # On Windows Typer expands *, ~ and $ as a shell would. That suits paths, and spoils SQL.
+        app(prog_name="hydro", windows_expand_args=command != "sql")
+    except OSError as error:
+        if not _is_closed_pipe_on_windows(error):
+            raise
+        _discard(sys.stdout)
     except SystemExit as stop:
         cause = stop.__context__
         if isinstance(cause, typer.Abort):
@@ -117,6 +132,12 @@ def _dispatch() -> None:
             raise
         # The reader has what it wanted.
         _discard(sys.stdout)
+
+
+def _is_closed_pipe_on_windows(error: OSError) -> bool:
+    """Windows calls it an invalid argument. So it does a bad name, but then it gives the name."""
+    is_nameless = error.errno == errno.EINVAL and error.filename is None
+    return sys.platform == "win32" and is_nameless and feeds_a_pipe()
 
 
 def _fail(exit_code: int, message: str) -> NoReturn:

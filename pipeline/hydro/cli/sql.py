@@ -9,6 +9,7 @@ from typer import Argument
 
 from hydro.cli.formats import Format, FormatOption, print_rows
 from hydro.cli.options import Out
+from hydro.cli.streams import BYTE_ORDER_MARK
 
 
 def sql(
@@ -33,7 +34,7 @@ def sql(
     # DuckDB may not heed Ctrl-C until the query is done, and the store can bear a sudden end.
     handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
-        answer = history.query(output_folder(out), text)
+        answer = history.query(output_folder(out), text.lstrip(BYTE_ORDER_MARK))
     finally:
         signal.signal(signal.SIGINT, handler)
     print_rows(answer.columns, answer.rows, form)

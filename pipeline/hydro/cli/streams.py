@@ -10,6 +10,9 @@ from pathlib import Path
 from hydro.cli.terminal import log
 from hydro.errors import InputError
 
+BYTE_ORDER_MARK = "\ufeff"
+"""PowerShell puts one before what it pipes, and a file that was saved on Windows may have one."""
+
 
 def incoming(arguments: list[Path] | None) -> Iterator[Path]:
     """The paths given as arguments or, for none or `-`, those on standard input as they arrive."""
@@ -38,7 +41,7 @@ def _piped() -> Iterator[Path]:
     arrived = False
     lines = [] if sys.stdin is None or sys.stdin.isatty() else sys.stdin
     for number, line in enumerate(lines, start=1):
-        text = line.rstrip("\r\n")
+        text = line.lstrip(BYTE_ORDER_MARK).rstrip("\r\n")
         if not text.strip():
             continue
         arrived = True

@@ -7,6 +7,8 @@ from pickle import UnpicklingError
 import jinja2
 from jinja2.bccache import Bucket
 
+from hydro.writable import is_writable
+
 FOLDER = Path(__file__).with_name("__pycache__")
 
 
@@ -27,5 +29,5 @@ class TemplateCache(jinja2.FileSystemBytecodeCache):
 
     def dump_bytecode(self, bucket: Bucket) -> None:
         with suppress(OSError):
-            Path(self.directory).mkdir(exist_ok=True)
-            super().dump_bytecode(bucket)
+            if is_writable(Path(self.directory)):
+                super().dump_bytecode(bucket)

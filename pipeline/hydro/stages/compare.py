@@ -8,7 +8,7 @@ from hydro.comparison import Comparison, Trials, compare_trials
 from hydro.errors import InputError, UsageError
 from hydro.prose import counted
 from hydro.store import history
-from hydro.store.atomic import write_file
+from hydro.store.atomic import write_named_file
 from hydro.store.layout import output_folder
 
 _GROUPS = """
@@ -64,7 +64,7 @@ def draw(comparison: Comparison, path: Path) -> None:
     """Write the comparison as a page."""
     from hydro.reporting.comparison import comparison_page
 
-    write_file(path, comparison_page(comparison))
+    write_named_file(path, comparison_page(comparison))
 
 
 def _within(day: date | None, first: date | None, last: date | None) -> bool:

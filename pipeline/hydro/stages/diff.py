@@ -10,7 +10,7 @@ from hydro.plans.figures import Solution
 from hydro.plans.in_force import Plan
 from hydro.plans.matching import Match, matched
 from hydro.store import layout
-from hydro.store.atomic import write_file
+from hydro.store.atomic import write_named_file
 from hydro.store.publications import read_plans
 from hydro.store.solutions import published_solution, read_solution
 
@@ -66,7 +66,7 @@ def draw(found: Difference, path: Path) -> None:
     """Write the difference as a page."""
     from hydro.reporting.difference import difference_page
 
-    write_file(path, difference_page(found))
+    write_named_file(path, difference_page(found))
 
 
 def _in_force(new: Solution, plan: Plan, store: Path) -> list[Match]:

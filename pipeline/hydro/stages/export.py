@@ -1,6 +1,7 @@
 """Write a run or the plan in force for the control room, or a run's program for a solver."""
 
 import logging
+import os
 from datetime import date, datetime, time, timedelta, tzinfo
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +12,7 @@ from hydro.plans.in_force import Plan, Slot
 from hydro.prose import listing
 from hydro.reporting.export import as_csv, as_workbook, columns_of
 from hydro.store import layout
-from hydro.store.atomic import write_file
+from hydro.store.atomic import write_named_file
 from hydro.store.folders import read_run
 from hydro.store.publications import read_plans
 from hydro.store.solutions import published_solution, read_solution
@@ -47,7 +48,8 @@ def export(
         return path
     if path.suffix.lower() not in _WRITERS:
         raise UsageError(f"--to {path}: the name has to end in .xlsx, .csv, .mps or .lp.")
-    if path.name in layout.RUN_FILES and (path.parent / layout.RECORD_FILE).exists():
+    target = Path(os.path.realpath(path))
+    if target.name in layout.RUN_FILES and (target.parent / layout.RECORD_FILE).exists():
         raise UsageError(f"--to {path}: that is one of the run's own files.")
     if run is None:
         selection = _of_the_plan(layout.output_folder(out), case, day)
@@ -55,7 +57,7 @@ def export(
         selection = _of_a_run(Path(run), day)
     else:
         raise UsageError("--case chooses among the plans in force. Give it or a run, not both.")
-    write_file(path, _WRITERS[path.suffix.lower()](columns_of(*selection)))
+    write_named_file(path, _WRITERS[path.suffix.lower()](columns_of(*selection)))
     return path
 
 
@@ -64,7 +66,7 @@ def _write_program(run: Path, path: Path) -> None:
     from hydro.solver.export import program_file
 
     text, caveat = program_file(read_run(run).case, path.suffix.lower())
-    write_file(path, text)
+    write_named_file(path, text)
     if caveat:
         log.warning("%s: %s", path, caveat)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydro.case import Case
+from hydro.ctrl_c import ctrl_c_unmasked
 from hydro.errors import InputError, UsageError
 from hydro.plans.in_force import Publication
 from hydro.store import history, layout, publications
@@ -30,7 +31,7 @@ def publish(*runs: str | Path, out: str | Path | None = None) -> list[Published]
     Warns of the plans that this leaves stale. Raises InputError for a run that is not verified as
     it stands, or has no day; those before it stay published.
     """
-    with publishing(out) as publisher:
+    with ctrl_c_unmasked(), publishing(out) as publisher:
         return [publisher.publish(Path(run)) for run in runs]
 
 

@@ -13,6 +13,7 @@ from hydro.plans.figures import Solution
 from hydro.solver.budget import Progress
 from hydro.solver.options import Options
 from hydro.solver.running.trial import Trial
+from hydro.stages.repeats import Repeats
 from hydro.stages.run import Checked, Horizons
 from hydro.stages.solve import Job, Solved, recording
 from hydro.stages.verify import judge
@@ -78,14 +79,17 @@ class Replay:
 
     def _trials(self) -> Iterator[Trial | None]:
         days = self.asked.one_by_one()
+        repeats = Repeats()
         # All start from one case, whatever is published meanwhile.
-        [first] = next(days).ingest(self.out)
+        with repeats.left_out():
+            [first] = next(days).ingest(self.out)
         for chain in self.chains.values():
             yield Trial(self.job.open(first), chain.options, chain.seed)
         for done, today in enumerate(days, start=1):
             yield None  # Wait for the day before.
             for chain in [chain for chain in self.chains.values() if len(chain.runs) == done]:
-                [case] = replace(today, after=chain.runs[-1].path).ingest(self.out)
+                with repeats.left_out():
+                    [case] = replace(today, after=chain.runs[-1].path).ingest(self.out)
                 yield Trial(self.job.open(case), chain.options, chain.seed)
 
 

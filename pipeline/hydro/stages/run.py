@@ -12,6 +12,7 @@ from hydro.schedule import Verdict
 from hydro.solver.budget import Progress
 from hydro.stages.ingest import first_day, ingest
 from hydro.stages.publish import Publisher, check_day, publishing
+from hydro.stages.repeats import Repeats
 from hydro.stages.report import report
 from hydro.stages.solve import Job, Solved, solving
 from hydro.stages.verify import judge
@@ -59,10 +60,12 @@ def running(
     The best verified run of a day is the one that is published, and that the next day follows.
     """
     chained, after = asked.after is not None and asked.days > 1, asked.after
+    repeats = Repeats()
     try:
         with publishing(out) as publisher:
             for today in asked.one_by_one() if chained else [asked]:
-                cases = replace(today, after=after).ingest(out)
+                with repeats.left_out():
+                    cases = replace(today, after=after).ingest(out)
                 best = yield from _steps(cases, job, out, publisher if publish else None, progress)
                 if best is None:
                     if chained:

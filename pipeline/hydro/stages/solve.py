@@ -13,6 +13,7 @@ from hydro.solver.budget import Progress
 from hydro.solver.options import Options, options_for
 from hydro.solver.running.interrupts import Interrupts
 from hydro.stages.ingest import open_case
+from hydro.stages.verify import warn_of_misses
 from hydro.store import history
 from hydro.store.folders import write_run
 from hydro.store.layout import output_folder, prepare_store
@@ -95,7 +96,7 @@ def solve(
     """Write and record one run per case, method and trial, and return them in that order.
 
     Trial n has the seed `seed` + n. None stands for a method's default. A run that found no
-    schedule is returned too: see its `status` and `message`.
+    schedule is returned too: see its `status` and `message`. A warning tells of any misses.
     """
     job = Job.of(
         method,
@@ -118,6 +119,9 @@ def solve(
     # A command ends here anyway. A program that goes on would have swallowed the order to stop.
     if job.interrupts.terminated:
         raise job.interrupts.end()
+    for run in runs:
+        if run.status == "solved":
+            warn_of_misses(run.path, in_brief=False)
     return runs
 
 

@@ -1,5 +1,6 @@
 """Make, open and migrate `history.duckdb`."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -25,6 +26,14 @@ _SIGNS_OF_DAMAGE = (
     "Could not read enough bytes",
     "Failure while replaying WAL",
     "Failed to deserialize",
+)
+# Nor has it one for a file that another program holds. Windows words that in its own language, to
+# which DuckDB adds the second of these. The last is Wine's.
+_SIGNS_OF_A_HOLDER = (
+    "Could not set lock",
+    "File is already open in",
+    "being used by another process",
+    "Sharing violation",
 )
 
 
@@ -59,7 +68,8 @@ def migrate(connection: Connection) -> bool:
 
 def connect(path: Path, *, read_only: bool) -> Connection:
     """Open an existing history, once it is known to be one and of a format that we know."""
-    with path.open("rb") as file:
+    # Windows denies a file that someone holds, and only DuckDB's error tells that this is why.
+    with suppress(PermissionError), path.open("rb") as file:
         if file.read(12)[8:] != b"DUCK":  # Else DuckDB looks for an extension that reads it.
             raise DamagedError("not a DuckDB file")
     try:
@@ -78,6 +88,12 @@ def connect(path: Path, *, read_only: bool) -> Connection:
 
 def is_damage(error: Exception) -> bool:
     return isinstance(error, DamagedError) or any(sign in str(error) for sign in _SIGNS_OF_DAMAGE)
+
+
+def is_held(error: Exception) -> bool:
+    """Whether someone else has the file open."""
+    in_this_process = isinstance(error, duckdb.ConnectionException)
+    return in_this_process or any(sign in str(error) for sign in _SIGNS_OF_A_HOLDER)
 
 
 def scan(connection: Connection) -> None:

@@ -163,6 +163,6 @@ def _log_of(path: Path) -> Path:
 def _reason(error: Exception) -> str:
     if isinstance(error, Timeout):
         return "another hydro command is busy with it"
-    if isinstance(error, duckdb.ConnectionException) or "Could not set lock" in str(error):
+    if database.is_held(error):
         return "someone has it open"
     return str(error).partition("\n")[0].rstrip(".")

@@ -7,7 +7,7 @@ be confined to folders, but not kept out of one, so each statement is looked ove
 import os
 import re
 from collections.abc import Iterator
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +25,9 @@ _WRITERS = re.compile(
 )
 _BEFORE_A_STATEMENT = {"explain", "analyze", "analyse", "verbose", "as", "(", ")"}
 _AFTER_ATTACH = {"or", "replace", "if", "not", "exists", "database"}
+# Options whose text DuckDB joins to the name that was checked.
+_NAME_PART = re.compile(r"""["']?(filename_pattern|file_extension)\b""", re.IGNORECASE)
+_PLAIN_NAME = re.compile(r"""'[^'/\\]*'|"[^"/\\]*"|\w+""")
 _SCHEME = re.compile(r"^(file://(localhost)?|\w{2,}:)")
 
 
@@ -47,6 +50,7 @@ def guarded(connection: Connection, sql: str, out: Path) -> Iterator[str]:
         texts = [token.text for token in tokens]
         for start in reversed(list(_targets(tokens))):
             end = _end_of_name(tokens, start)
+            _check_name_parts(tokens[end:])
             text = "".join(texts[start:end])
             if bare := re.fullmatch(r'"([^"]*)"|([\w.]+)', text.strip()):
                 name = bare[1] or bare[2] or ""
@@ -97,6 +101,18 @@ def _end_of_name(tokens: list[_Token], start: int) -> int:
     if end < len(tokens) and not re.fullmatch(r"[()]|\w\w+", tokens[end].word):
         raise UsageError("Write the file's name as one string, or put it in parentheses.")
     return end
+
+
+def _check_name_parts(options: list[_Token]) -> None:
+    """A pattern such as '../x' would lead out of the folder that was checked."""
+    for at, token in enumerate(options):
+        if option := _NAME_PART.match(token.text):
+            value = takewhile(lambda later: later.word not in (",", ")"), options[at + 1 :])
+            if not _PLAIN_NAME.fullmatch("".join(each.text for each in value).strip()):
+                raise UsageError(
+                    f"{option[1]} could change the store, unless it is one string without / or \\. "
+                    "Name the folder after TO."
+                )
 
 
 def _touches(name: str, out: Path) -> bool:

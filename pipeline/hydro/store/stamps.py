@@ -2,6 +2,8 @@
 
 import os
 import re
+import sys
+import zlib
 from collections.abc import Collection
 from contextlib import suppress
 from hashlib import blake2b
@@ -72,5 +74,8 @@ def _stamp(run: str) -> str:
     with suppress(FileNotFoundError):
         for name in filter(os.listdir(run).__contains__, _STAMPED):  # noqa: PTH208
             status = os.stat(f"{run}/{name}")  # noqa: PTH116
-            marks.append(f"{name} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
+            # On Windows st_ctime is the time of creation, so only the content tells of an edit.
+            on_windows = sys.platform == "win32"
+            edit = zlib.crc32(Path(run, name).read_bytes()) if on_windows else status.st_ctime_ns
+            marks.append(f"{name} {status.st_size} {status.st_mtime_ns} {edit}")
     return blake2b(" ".join(marks).encode(), digest_size=12).hexdigest()

@@ -147,6 +147,14 @@ class Highs:
         )
 
 
+def release_threads() -> None:
+    """Let the calling program choose HiGHS's count of threads again.
+
+    The first solve in a thread fixes the count for all later ones in it, and ours is 1.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+
+
 # Work is in about seconds of one core. It only has to be repeatable, and roughly in proportion.
 
 

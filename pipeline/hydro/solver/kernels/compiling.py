@@ -4,7 +4,6 @@ import hashlib
 import logging
 import os
 import pickle
-import tempfile
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, event, serialize
+
+from hydro.writable import is_writable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 SOLVER = Path(__file__).parents[1]
@@ -88,12 +89,10 @@ def _cache_folder() -> Path | None:
     for parent in (numba.config.CACHE_DIR, SOLVER / "__pycache__", Path(user, "hydro")):
         if not Path(parent).parts or str(parent).startswith("~"):
             continue
-        try:
-            Path(parent, name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=Path(parent, name)).close()
-        except OSError:
-            continue
-        return Path(parent, name)
+        folder = Path(parent, name)
+        # Numba writes in folders of its own within it, which another user may have made.
+        if is_writable(folder) and all(map(is_writable, folder.glob("*/"))):
+            return folder
     return None
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from hydro.solver.memetic.child import Child, Task
 from hydro.solver.memetic.effort import Move
+from hydro.solver.waiting import result_of
 
 AT_ONCE = 3
 """On any number of cores. One more than two keeps two busy while a slow child is waited for."""
@@ -48,7 +49,7 @@ class Jobs:
         """The one that was expected to end first, once it has."""
         job = min(self.running, key=lambda job: job.begins + job.expected)
         self.running.remove(job)
-        job.child.result()
+        result_of(job.child)
         took = min(job.task.budget.work + LEAST_WORK, job.expected)
         self.clock = max(self.clock, job.begins + took)
         return job

@@ -18,6 +18,7 @@ from hydro.solver.program.excerpt import Excerpt
 from hydro.solver.program.outlook import Outlook
 from hydro.solver.search.refinement import develop, repriced
 from hydro.solver.search.relaxation import relax
+from hydro.solver.waiting import result_of
 
 STAGE_VARIABLES = 9000
 STAGE_ELEMENTS = 450
@@ -90,13 +91,13 @@ class _Pricing:
         duals = self.thread.submit(lambda: repriced(stage, self.budget.extended()).duals)
         self.stages.append((rows, duals))
         if not self.has_a_core:
-            duals.result()
+            result_of(duals)
 
     def duals(self, height: int) -> Floats:
         """A stage that was decided again has its later prices."""
         duals = np.zeros(height)
         for rows, of_stage in self.stages:
-            duals[rows] = of_stage.result()[: len(rows)]
+            duals[rows] = result_of(of_stage)[: len(rows)]
         return duals
 
 

@@ -15,6 +15,7 @@ from hydro.errors import HydroError, UnreachableError, UsageError
 from hydro.schedule import Run
 from hydro.solver.running.mishaps import attempt
 from hydro.solver.running.trial import Trial
+from hydro.solver.waiting import result_of
 
 try:
     import distributed
@@ -175,4 +176,4 @@ def _within(seconds: float, call: Callable[[], Any]) -> Any:
             outcome.set_exception(error)
 
     threading.Thread(target=wait, daemon=True).start()
-    return outcome.result(seconds)
+    return result_of(outcome, seconds)

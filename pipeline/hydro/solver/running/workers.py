@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -14,6 +15,7 @@ from typing import TypeVar
 from hydro.errors import UnreachableError
 from hydro.schedule import Run
 from hydro.solver.budget import Progress
+from hydro.solver.engines.highs import release_threads
 from hydro.solver.running.interrupts import (
     Flag,
     Interrupts,
@@ -22,11 +24,14 @@ from hydro.solver.running.interrupts import (
 )
 from hydro.solver.running.mishaps import attempt
 from hydro.solver.running.trial import Trial
+from hydro.solver.waiting import result_of
 
 Result = TypeVar("Result")
 
 AHEAD = 16
 """Trials waiting for each worker: enough to keep it busy while the client records runs."""
+MOST_ON_WINDOWS = 61
+"""Python refuses a larger pool there, since Windows waits on no more handles at once."""
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
 _interrupted: Flag | None = None
@@ -56,6 +61,8 @@ def run_trials(
         with cluster(scheduler) as (submit, slots):
             yield from _in_order(submit, waiting, AHEAD * slots)
     elif workers and cores > 1:
+        if sys.platform == "win32":
+            cores = min(cores, MOST_ON_WINDOWS)
         with _processes(cores, interrupts) as submit:
             for run in _in_order(submit, waiting, AHEAD * cores):
                 if run is None:
@@ -64,7 +71,11 @@ def run_trials(
                     yield run
     else:
         for trial in filter(None, waiting):
-            yield attempt(trial, cores, interrupts.flag, progress)
+            try:
+                run = attempt(trial, cores, interrupts.flag, progress)
+            finally:
+                release_threads()
+            yield run
 
 
 def _in_order(
@@ -77,9 +88,9 @@ def _in_order(
             if trial is not None:
                 pending.append(submit(trial))
             while pending and (trial is None or len(pending) >= ahead or pending[0].done()):
-                yield pending.popleft().result()
+                yield result_of(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield result_of(pending.popleft())
     except (UnreachableError, BrokenExecutor):
         # Runs that had finished behind the one that was lost are kept.
         yield from (run.result() for run in pending if run.done() and not run.exception())
