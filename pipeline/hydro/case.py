@@ -7,12 +7,13 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from hydro.handover import Handover
 from hydro.prose import listing, named_periods, runs, time_span
 from hydro.tables import Tables, check_names
+from hydro.zones import load_zone
 from hydro_schemas import inputs
 from hydro_schemas.dtypes import dtypes
 from hydro_schemas.kinds import KINDS
@@ -103,6 +104,8 @@ class Case(Tables):
         default_factory=lambda: pl.DataFrame(schema=EARLIER_PROVISION)
     )
     """Who holds which reserve in that run, from period 0. It is no part of the hash."""
+    handover: Handover | None = None
+    """How its start departs from that run, if it does. It is no part of the hash."""
 
     def with_tables(self, **tables: pl.DataFrame) -> "Case":
         """The same case with these tables in place of its own."""
@@ -144,7 +147,7 @@ class Case(Tables):
         steps = [timedelta(minutes=settings.step_minutes * t) for t in range(settings.periods + 1)]
         if settings.timezone is None:
             return [start + step for step in steps]
-        zone = ZoneInfo(settings.timezone)
+        zone = load_zone(settings.timezone)
         return [(start.astimezone(UTC) + step).astimezone(zone) for step in steps]
 
     @cached_property
@@ -173,6 +176,8 @@ class Case(Tables):
         origin: dict[str, Any] = {"after_run_id": self.after_run_id} if self.after_run_id else {}
         if self.earlier_provision.height:
             origin["earlier_provision"] = self.earlier_provision.to_dict(as_series=False)
+        if self.handover:
+            origin["handover"] = asdict(self.handover)
         return _compact(header | origin | self._content | self._earlier_plan)
 
     @classmethod
@@ -181,9 +186,15 @@ class Case(Tables):
         tables = {name: _restored(name, document["tables"]) for name in COLUMNS}
         settings = Settings(**document["settings"])
         plan = pl.DataFrame(document.get("earlier_plan"), schema=EARLIER_PLAN)
-        provision = pl.DataFrame(document.get("earlier_provision"), schema=EARLIER_PROVISION)
-        after_run_id = document.get("after_run_id")
-        return cls(document["case_name"], settings, tables, after_run_id, plan, provision)
+        return cls(
+            document["case_name"],
+            settings,
+            tables,
+            document.get("after_run_id"),
+            plan,
+            pl.DataFrame(document.get("earlier_provision"), schema=EARLIER_PROVISION),
+            Handover.of(document["handover"]) if "handover" in document else None,
+        )
 
     @cached_property
     def _content(self) -> dict[str, Any]:

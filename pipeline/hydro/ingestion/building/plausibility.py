@@ -176,8 +176,6 @@ def _of_battery(battery: Row, case: Case) -> Iterator[str]:
 def _of_reserve(case: Case) -> Iterator[str]:
     settings = case.settings
     if not case.products.height:
-        if case.load["reserve_mw"].sum() and case.plants.height and not _holds_any(case):
-            yield "nothing can hold reserve_mw: a plant holds none without a reserve_max_mw"
         return
     for name, is_given, instead in (
         ("reserve_max_mw", case.plants["reserve_max_mw"].sum(), "max_mw in providers"),
@@ -190,10 +188,6 @@ def _of_reserve(case: Case) -> Iterator[str]:
     priced = set(case.reserve_prices.filter(pl.col("price") != 0)["product"])
     if idle := [name for name in case.products["product"] if name not in owed | priced]:
         yield f"{listing(idle)}: neither owed nor paid for in this horizon, so none is held"
-
-
-def _holds_any(case: Case) -> bool:
-    return bool(case.thermal.height or case.plants["reserve_max_mw"].sum())
 
 
 def _of_system(case: Case) -> Iterator[str]:

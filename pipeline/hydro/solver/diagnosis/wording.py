@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hydro.case import Case
+from hydro.case import COLUMNS, Case
 from hydro.prose import listing
 from hydro.solver.diagnosis.changes import Cell, Change
 from hydro_schemas.kinds import KINDS
@@ -18,6 +18,7 @@ MOST_CHANGES = 48
 SETTINGS = {
     "load_mw": "unserved_cost in case.toml",
     "reserve_mw": "reserve_short_cost in case.toml",
+    "power_mw": "must_take to false in renewables",
     "rise_max": "a penalty in changes",
     "fall_max": "a penalty in changes",
 }
@@ -32,6 +33,8 @@ class Diagnosis:
     solved: bool = False
     """Whether the case was solved with the changes as they are printed."""
     complete: bool = True
+    cause: str | None = None
+    """A sentence, if the case has a schedule but for a measurement or a change of step."""
 
     @property
     def document(self) -> dict[str, Any]:
@@ -40,7 +43,7 @@ class Diagnosis:
             "changes": self._changes(),
             "solved": self.solved,
             "complete": self.complete,
-        }
+        } | ({"cause": self.cause} if self.cause else {})
 
     @property
     def message(self) -> str:
@@ -56,12 +59,16 @@ class Diagnosis:
                 "No schedule exists. These limits conflict:",
                 *_few(_by_field(self._limits()), MOST_LIMITS),
                 heading,
-                *_few([change["text"] for change in changes], MOST_CHANGES),
+                *_few(self._change_lines(), MOST_CHANGES),
             ]
             for setting, group in groupby(changes, lambda change: change["setting"]):
                 if setting:
                     fields = listing(dict.fromkeys(change["field"] for change in group))
                     lines.append(f"To let {fields} give way at a price instead, set {setting}.")
+        if any(cell.field == "reserve_max_mw" and not cell.value for cell in self.conflict):
+            lines.append("A plant holds reserve only up to its reserve_max_mw, which is 0 if blank.")
+        if self.cause:
+            lines.append(self.cause)
         if not self.complete:
             lines.append("The diagnosis was cut short; a longer --time-limit lets it finish.")
         return "\n".join(dict.fromkeys(lines))
@@ -86,11 +93,6 @@ class Diagnosis:
         changes = []
         for change in self.changes:
             cell = change.cell
-            text = (
-                f"{cell.name or ''} {cell.field} from {_number(cell.value)} to {_number(change.to)}"
-            )
-            if cell.table in ("limits", "load", "bus_loads", "market", "inflows"):
-                text += f" {self._when(cell.periods)}"
             changes.append(
                 {
                     "name": cell.name,
@@ -99,10 +101,26 @@ class Diagnosis:
                     "values": [cell.value],
                     "to": [change.to],
                     "setting": _setting(self.case, change),
-                    "text": text.strip(),
+                    "text": self._text(change, cell.periods),
                 }
             )
         return changes
+
+    def _change_lines(self) -> list[str]:
+        """The same change in many periods takes one line."""
+        alike: dict[str, list[Change]] = {}
+        for change in self.changes:
+            alike.setdefault(self._text(change, ()), []).append(change)
+        return [
+            self._text(same[0], [period for change in same for period in change.cell.periods])
+            for same in alike.values()
+        ]
+
+    def _text(self, change: Change, periods: Sequence[int]) -> str:
+        cell = change.cell
+        text = f"{cell.name or ''} {cell.field} from {_number(cell.value)} to {_number(change.to)}"
+        is_timed = cell.table == "limits" or "period" in COLUMNS.get(cell.table, ())
+        return f"{text} {self._when(periods) if is_timed and periods else ''}".strip()
 
     def _when(self, periods: Sequence[int]) -> str:
         return f"in {self.case.when(periods)}"
@@ -113,6 +131,8 @@ def _setting(case: Case, change: Change) -> str | None:
     cell = change.cell
     if cell.table == "reservoirs":
         return "final_penalty in reservoirs"
+    if cell.table == "obligations":
+        return "short_cost in products"
     if cell.field == "load_mw" and change.to > cell.value:
         return None
     for kind in KINDS:

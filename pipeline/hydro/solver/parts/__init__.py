@@ -50,7 +50,7 @@ def state_parts(system: System) -> Parts:
     products = None
     if case.products.height:
         products = Products(system, rooms_of(system, plants, turbines, pumps, units, batteries))
-    define_reserve(system)
+    define_reserve(system, plants)
     define_grid(system, most_taken)
     return Parts(system, plants, turbines, pumps, units, products)
 
