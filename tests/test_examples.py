@@ -11,7 +11,7 @@ from tests.command import command
 from tests.reporting.valley import words
 from tests.support import EXAMPLES
 
-SYNTHETIC = ("three-plants", "bad-night", "pumped-storage", "windy-grid", "battery")
+SYNTHETIC = ("three-plants", "bad-night", "pumped-storage", "windy-grid", "battery", "reserves")
 
 
 def solved(name, out, **horizon):
@@ -84,3 +84,16 @@ def test_the_battery_charges_at_noon_and_sells_in_the_evening(tmp_path):
     assert energy[15] == pytest.approx(80, abs=0.01)
     assert power[19] > 0
     assert "60 MW to Grid, 10 MW to Valley" in page
+
+
+def test_the_reserves_are_held_sold_and_shown(tmp_path):
+    _, table, page = solved("reserves", tmp_path)
+    products = table("products")
+    # aFRR is owed from 08:00 to 20:00, and is not for sale.
+    assert products.filter(product="aFRR")["held_mw"].to_list() == pytest.approx(
+        [0] * 8 + [6] * 12 + [0] * 4, abs=1e-4
+    )
+    # At night Alder stands still, and its 66 MW can sell all 30 of mFRR for nothing.
+    assert products.filter(product="mFRR")["sold_mw"][:4].to_list() == pytest.approx([30] * 4)
+    assert "Product Direction Owed, MW Sold, MW Missed, MW Earned One more MW costs" in page
+    assert "aFRR down 3.0 0.0 0.0 0.00" in page

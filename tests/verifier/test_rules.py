@@ -4,6 +4,7 @@ import pytest
 
 from hydro.verifier import RULES
 from tests.support import ROOT
+from tests.verifier import test_reserves
 from tests.verifier.river import (
     battery,
     broken,
@@ -562,6 +563,7 @@ def test_a_rule_broken_alone_is_named(violation, case, schedule):
 def test_every_rule_is_broken_above():
     # That rule is only a price, and `test_replan.py` has its misses.
     named = {violation[0] for violation, _, _ in BROKEN} | {"replan"}
+    named |= {violation[0] for violation, _, _ in test_reserves.BROKEN}
     assert named == {r.__name__ for r in RULES}
 
 

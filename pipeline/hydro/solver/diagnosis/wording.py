@@ -66,7 +66,9 @@ class Diagnosis:
                     fields = listing(dict.fromkeys(change["field"] for change in group))
                     lines.append(f"To let {fields} give way at a price instead, set {setting}.")
         if any(cell.field == "reserve_max_mw" and not cell.value for cell in self.conflict):
-            lines.append("A plant holds reserve only up to its reserve_max_mw, which is 0 if blank.")
+            lines.append(
+                "A plant holds reserve only up to its reserve_max_mw, which is 0 if blank."
+            )
         if self.cause:
             lines.append(self.cause)
         if not self.complete:
