@@ -138,6 +138,15 @@ MARKET = Table(
         amount("buy_max_mw", "MW", "Largest purchase. Blank: as in case.toml.", default=0),
         amount("sell_max_mw", "MW", "Largest sale. Blank: as in case.toml.", default=0),
         *since(2, number("sell_price", "currency/MWh", "What a sale earns. Blank: price.")),
+        *since(
+            3,
+            number("position_mw", "MW", "Already sold at price; negative if bought. Blank: none."),
+            amount(
+                "imbalance_cost",
+                "currency/MWh",
+                "Cost of missing the position, beyond the price. Blank: as in case.toml.",
+            ),
+        ),
     ),
 )
 

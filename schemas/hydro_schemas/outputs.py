@@ -29,6 +29,11 @@ SYSTEM = Table(
         TOTALS["pump_mw"],
         *since(2, UNSERVED),
         *(total for total in TOTALS.values() if total.since > 2),
+        *since(
+            3,
+            number("position_mw", "MW", "Sold beforehand. Blank where there is no position."),
+            number("imbalance_mw", "MW", "The position less the net sales: positive when short."),
+        ),
     ),
 )
 

@@ -10,6 +10,7 @@ Arrays are by thing, in the order of its table, and by period.
 """
 
 from hydro.case import Case
+from hydro.solver.program.linear import Linear
 from hydro.solver.program.statement import Statement
 from hydro.solver.system.accounts import Accounts
 from hydro.solver.system.balance import PowerBalance
@@ -25,6 +26,7 @@ class System:
     """One case in a program, which may hold other systems too.
 
     Its costs count `weight` times in the objective, and `scenario` labels its variables and rows.
+    In a bid, `offered` is its position in the first periods, which is still to be decided.
     With `leeway`, the limits that a measurement may just miss are eased by that share of their
     scale. With `elasticity`, it is stated for a diagnosis, in which nothing has a cost but the
     change of a limit.
@@ -37,6 +39,7 @@ class System:
         *,
         scenario: str | None = None,
         weight: float = 1.0,
+        offered: Linear | None = None,
         leeway: float = 0.0,
         elasticity: Elasticity | None = None,
     ) -> None:
@@ -44,6 +47,7 @@ class System:
             raise ValueError("A system without weight would have no prices")
         self.case = case
         self.program = program
+        self.offered = offered
         self.leeway = leeway
         self.horizon = Horizon.of(case, scenario)
         self.scales = scales_of(case)

@@ -28,6 +28,8 @@ class PowerBalance:
         """The output of each that the loss formula may name."""
         self.rows = Block("power_balance", UNLABELLED, np.zeros(0, np.bool_), 0)
         """By bus and period, once they are stated."""
+        self.net_sales = Linear.of(np.zeros(case.settings.periods))
+        """By period: what is sold on the market, less what is bought."""
 
     def inject(self, power: Linear, buses: Iterable[str | None], names: Sequence[str] = ()) -> None:
         self.injections.append(Injection(power, np.maximum(0, places(buses, self.case.buses))))

@@ -18,6 +18,7 @@ from hydro_schemas.fields import Table
 
 Column = Linear | Callable[[Candidate], ArrayLike]
 TABLES = {table.name: table for table in outputs.SCHEDULE}
+BLANK_UNLESS_REPORTED = ("position_mw", "imbalance_mw")
 
 
 class Outputs:
@@ -81,6 +82,8 @@ class Outputs:
     def _values(self, table: Table, name: str, candidate: Candidate) -> Floats:
         if (table.name, name) not in self._columns and table is not outputs.SYSTEM:
             raise KeyError(f"No part reports the column {name} of {table.name}")
+        if (table.name, name) not in self._columns and name in BLANK_UNLESS_REPORTED:
+            return np.array(np.nan)
         values = (
             part.at(candidate.point) if isinstance(part, Linear) else np.asarray(part(candidate))
             for part in self._columns.get((table.name, name), [])

@@ -19,7 +19,7 @@ from hydro.verifier.replay.units import UnitPeriod
 from hydro_schemas.kinds.line import LINE
 from hydro_schemas.kinds.source import SOURCE
 
-_NO_MARKET = Row(price=0.0, sell_price=None, buy_max_mw=0.0, sell_max_mw=0.0)
+_NO_MARKET = Row(price=0.0, sell_price=None, buy_max_mw=0.0, sell_max_mw=0.0, position_mw=None)
 
 
 @dataclass(slots=True)
@@ -84,11 +84,25 @@ class SystemPeriod:
         return float(self.load.load_mw + self.pump_mw + charging + max(0.0, -self.market_mw))
 
     @property
+    def imbalance_mw(self) -> float | None:
+        """The shortfall: the position less the net sales. None without a position."""
+        position = self.market.position_mw
+        return None if position is None else float(position + self.market_mw)
+
+    @property
     def market_cost(self) -> float:
-        """Δ (price × bought − sell_price × sold)."""
-        selling = self.market_mw < 0 and self.market.sell_price is not None
-        price = self.market.sell_price if selling else self.market.price
-        return float(self.step_h * price * self.market_mw)
+        """Δ (price × bought − sell_price × sold) or, with a position:
+
+        Δ (−price × position + (price or sell_price) × shortfall + imbalance_cost × |shortfall|)
+        """
+        market, shortfall = self.market, self.imbalance_mw
+        traded = self.market_mw if shortfall is None else shortfall
+        selling = traded < 0 and market.sell_price is not None
+        cost = self.step_h * (market.sell_price if selling else market.price) * traded
+        if shortfall is None:
+            return float(cost)
+        sold_ahead = market.price * market.position_mw
+        return float(cost + self.step_h * (market.imbalance_cost * abs(shortfall) - sold_ahead))
 
     @property
     def cost_items(self) -> Iterator[CostItem]:

@@ -64,6 +64,8 @@ def _stated_totals(s: SystemPeriod, within: float) -> Breaches:
         ("unserved_mw", sum(bus.unserved_mw for bus in s.buses)),
     ):
         yield from equal((column, s.period), getattr(s.stated, column), float(true), within)
+    for column, true in (("position_mw", s.market.position_mw), ("imbalance_mw", s.imbalance_mw)):
+        yield from equal((column, s.period), getattr(s.stated, column), true or 0.0, within)
 
 
 def renewable_power(horizon: Horizon) -> Breaches:
