@@ -25,6 +25,8 @@ COLUMNS: dict[str, dict[str, pl.DataType]] = {
 }
 # Measurements pass into volume_initial, initial_hours and initial_mw.
 del COLUMNS["measurements"]
+# A level in these tables passes into their volume.
+del COLUMNS["curves"]["level"], COLUMNS["water_values"]["level"]
 # A generator's row of the B matrix, in the order of the table's rows.
 COLUMNS["losses"]["coefficients"] = pl.List(pl.Float64)
 # A row per cut and plant.

@@ -10,6 +10,8 @@ COLUMNS = 5_000
 HEADER_ROW = 200
 POINTS = 500_000
 """Of a table such as `efficiencies` or `cuts`. Each kind of thing declares its own most rows."""
+COEFFICIENTS = 5_000_000
+"""Of `cuts`: its rows times its plants. Each takes most of a kilobyte while it is checked."""
 SERIES_VALUES = 10_000_000
 """Of one series in one horizon: its periods times its plants, sources or buses."""
 PERIODS = 10_000

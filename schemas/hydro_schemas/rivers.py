@@ -3,7 +3,10 @@
 from dataclasses import replace
 
 from hydro_schemas.common import OF_PLANT, delay, efficiency, reference
-from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field, Table, amount, number, since
+from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field, Table, amount, number, since, unless
+
+# Ingest turns it into a volume, so no case stores it.
+_LEVEL_FOR_VOLUME = since(3, number("level", LEVEL, "In place of volume."))
 
 LEVELS = Table(
     "levels",
@@ -41,7 +44,7 @@ EFFICIENCIES = Table(
 
 CURVES = Table(
     "curves",
-    "point of an output curve; or name and discharge, with a column per volume",
+    "point of an output curve; or name and discharge, with a column per volume or level",
     since(
         2,
         reference(
@@ -50,7 +53,8 @@ CURVES = Table(
         amount("volume", VOLUME, "Volume of the reservoir. Blank: any."),
         amount("discharge", FLOW, "Flow through it.", required=True),
         amount("power_mw", "MW", "Its output.", required=True),
-    ),
+    )
+    + _LEVEL_FOR_VOLUME,
 )
 
 CHANGES = Table(
@@ -79,9 +83,12 @@ WATER_VALUES = Table(
     since(
         2,
         OF_PLANT,
-        amount("volume", VOLUME, "The volume from which the value holds.", required=True),
+        unless(
+            "level is given", amount("volume", VOLUME, "The volume from which the value holds.")
+        ),
         number("water_value", f"currency/{VOLUME}", "Worth of water there.", required=True),
-    ),
+    )
+    + _LEVEL_FOR_VOLUME,
 )
 
 CUTS = Table(

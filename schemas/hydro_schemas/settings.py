@@ -92,7 +92,11 @@ MAPPING = Table(
     "mapping",
     "key of a section of `case.toml` that is named after a table, such as `[load]`",
     (
-        Field("file", "text", "The file that holds the table, relative to the source."),
+        Field(
+            "file",
+            "text",
+            "The file that holds the table, or a list of files, relative to the source.",
+        ),
         Field("sheet", "text", "The sheet that holds it, in a workbook."),
         Field(
             "columns",
@@ -104,9 +108,9 @@ MAPPING = Table(
         Field(
             "time_marks",
             "text",
-            "Which end of its period a time stands for.",
+            "Which end of its period a time stands for, or that it stands for its whole local day.",
             default="start",
-            choices=("start", "end"),
+            choices=("start", "end", "day"),
         ),
         Field(
             "layout",
@@ -130,5 +134,6 @@ MAPPING = Table(
                 'The values that stand for "no reading". Blank: -999 and the like.',
             ),
         ),
+        *since(3, Field("constants", "json", "Our column = the value that it has in every row.")),
     ),
 )

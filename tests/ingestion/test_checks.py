@@ -75,9 +75,6 @@ FAULTS = {
     "limits.csv, row 2, value: 4 is below discharge_min (5) for A in periods 1 to 2": {
         "limits_csv": LIMITS + "A,discharge_max,1,2,4"
     },
-    "limits.csv, row 3, value: 4 overlaps the 3 of row 2": {
-        "limits_csv": LIMITS + "A,volume_min,1,2,3\nA,volume_min,2,3,4"
-    },
     "case.toml, flow_unit: is required where there are plants": {"case_toml": 'volume_unit = "m3"'},
     'case.toml, volume_unit: "km3" is not one of': edited("case_toml", "hm3", "km3"),
     'case.toml, time_zone: not a known setting (did you mean "timezone"?)': {

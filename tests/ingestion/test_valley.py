@@ -156,7 +156,7 @@ def test_a_table_past_its_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "POINTS", 4)
     faults = refusal(valley(tmp_path))
     assert "turbines.csv: has 2 turbines; the limit is 1" in faults
-    assert "levels.csv: has 5 values; the limit is 4" in faults
+    assert "levels.csv: has 5 points; the limit is 4" in faults
 
 
 def test_a_series_past_its_limit_is_refused(tmp_path, monkeypatch):

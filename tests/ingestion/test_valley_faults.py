@@ -190,11 +190,6 @@ FAULTS = [
         'cuts.csv, row 3, Weir: "x" is not a finite number': ("cuts", "400", "x"),
         "renewables.csv: there is no table availability": ("availability", "", None),
         'load.csv: unknown column "West"': ("load", "North", "West"),
-        "limits.csv, row 5, value: 16 overlaps the 507 of row 4": (
-            "limits",
-            "",
-            "Lake,level_min,,,507,\nLake,volume_min,2,2,16,",
-        ),
     },
 ]
 

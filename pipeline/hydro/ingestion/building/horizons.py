@@ -6,7 +6,7 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from hydro.errors import InputError, UsageError
-from hydro.ingestion.checks.series import Numbered, Series
+from hydro.ingestion.checks.series import Numbered, Series, files_of
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.clock import DAY, Clock, naive, shown, wall_of
 from hydro.ingestion.timing.horizon import Horizon
@@ -23,13 +23,34 @@ def choose_clock(zone: ZoneInfo | None, series: dict[str, Series]) -> Clock:
 
     A zone that is only named there matters once another series keeps a different time.
     """
-    timed = [one for one in series.values() if isinstance(one, Timeline)]
+    timed = [file for one in series.values() for file in _timed(one)]
     if zone or not timed:
         return Clock(zone)
     name = timed[0].zone_name
     if name and all(one.zone_name == name or not one.written_clock().is_aware for one in timed):
         return Clock(name=name)
     return timed[0].written_clock()
+
+
+def _timed(series: Series) -> list[Timeline]:
+    """Its files that have times, from the earliest."""
+    timed = [file for file in files_of(series) if isinstance(file, Timeline)]
+    return sorted(timed, key=lambda file: file.first)
+
+
+def _by_period(lead: Series) -> Numbered | None:
+    """Its longest file by period, if none has times."""
+    numbered = [file for file in files_of(lead) if isinstance(file, Numbered)]
+    return None if _timed(lead) else max(numbered, key=lambda file: file.periods)
+
+
+def _step(lead: Series, clock: Clock, start: int, end: int) -> int:
+    """That of the first file that has rows in this time."""
+    for file in _timed(lead):
+        excerpt = Excerpt.around(file, clock, start, end)
+        if step := excerpt.spans(next(iter(excerpt.marks), None), start, end, DEFAULT_STEP).step:
+            return step if step <= DAY / 2 else DEFAULT_STEP
+    return DEFAULT_STEP
 
 
 def plan_horizons(
@@ -40,21 +61,17 @@ def plan_horizons(
         day = own_day(lead, clock)
     midnights = [clock.reaches(wall_of(day + timedelta(n))) for n in range(days + 1)] if day else []
     starts: Sequence[int | None]
-    if isinstance(lead, Numbered):
+    if numbered := _by_period(lead):
         step = step or DEFAULT_STEP
         if days > 1:
             findings.warn(f"{lead.sheet.origin} is by period, so every day has the same values")
         starts = midnights[:-1] or [None]
-        lengths = [lead.periods * step] * len(starts)
+        lengths = [numbered.periods * step] * len(starts)
     else:
         if day is None:
-            midnights = _extent(lead, clock, step, hours, findings)
-        if step is None:
-            excerpt = Excerpt.around(lead, clock, midnights[0], midnights[1])
-            step = excerpt.spans(
-                next(iter(excerpt.marks), None), midnights[0], midnights[1], DEFAULT_STEP
-            ).step
-            step = step if step and step <= DAY / 2 else DEFAULT_STEP
+            extents = [_extent(file, clock, step, hours, findings) for file in _timed(lead)]
+            midnights = [min(start for start, _ in extents), max(end for _, end in extents)]
+        step = step or _step(lead, clock, midnights[0], midnights[1])
         starts, lengths = midnights[:-1], [end - start for start, end in pairwise(midnights)]
     horizons = [
         Horizon(clock, start, step, _periods(hours * 60 if hours else length, step), 0, bool(hours))
@@ -80,25 +97,26 @@ def _from(
     periods = whole.periods if request.hours else -((start - end) // step)
     if rest:
         findings.note(f"--from: the period of {moment:%H:%M} starts at {shown(clock.wall(start))}")
-    if isinstance(lead, Numbered):
+    if numbered := _by_period(lead):
         # A table of several days counts from the first of them.
         first = clock.reaches(wall_of(request.own_day)) if request.own_day else midnight
-        if 0 <= start - first < lead.periods * step and (start - first) % step == 0:
+        if 0 <= start - first < numbered.periods * step and (start - first) % step == 0:
             skipped = (start - first) // step
-        if skipped >= lead.periods:
+        if skipped >= numbered.periods:
             raise InputError(
-                f"{lead.sheet.origin}: its {lead.periods} periods end before "
+                f"{lead.sheet.origin}: its {numbered.periods} periods end before "
                 f"{shown(clock.wall(start))}, the time of --from"
             )
-        periods = periods if request.hours else min(periods, lead.periods - skipped)
+        periods = periods if request.hours else min(periods, numbered.periods - skipped)
     return Horizon(clock, start, step, periods, skipped, is_cut=True)
 
 
 def own_day(lead: Series, clock: Clock) -> date:
     """The first whole day of a series."""
-    if isinstance(lead, Numbered):
+    if _by_period(lead):
         raise UsageError("The case has no day to count from: give --day.")
-    start = _spans(lead, clock, lead.first, DEFAULT_STEP)[0]
+    first = _timed(lead)[0]
+    start = _spans(first, clock, first.first, DEFAULT_STEP)[0]
     return naive(clock.wall(start) + DAY - 1).date()
 
 

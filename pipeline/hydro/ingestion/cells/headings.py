@@ -5,7 +5,7 @@ from hydro.ingestion.files.grid import Grid
 from hydro.ingestion.findings import quoted, suggestion
 from hydro.ingestion.spelling import folded
 from hydro.prose import listing
-from hydro_schemas.fields import Table
+from hydro_schemas.fields import VOLUME, Field, Table, number
 
 FREE = ("note", "notes", "comment", "comments", "remark", "remarks")
 TOTALS = {
@@ -37,7 +37,24 @@ SPREAD = {
     "efficiencies": "efficiency",
     "curves": "power_mw",
 }
-CHARTS = ("efficiencies", "curves")
+# The charts, and the columns that say which line of the chart a point is on.
+CHARTS = {"efficiencies": ("head",), "curves": ("volume", "level")}
+# The matrices have no field for their entries, which are in these units.
+ENTRY_UNITS = {"cuts": f"currency/{VOLUME}", "losses": "1/MW"}
+
+
+def value_column(table: Table) -> str:
+    """The column that a series, or a table with spread columns, is about."""
+    required = (field.name for field in table.fields if field.required and field.type == "number")
+    return SPREAD.get(table.name) or next(required)
+
+
+def spread_field(table: Table) -> Field:
+    """What the cells hold in a column for each plant, head, time of day or the like."""
+    if table.name in ENTRY_UNITS:
+        unit = ENTRY_UNITS[table.name]
+        return number("coefficient", unit, "An entry of a matrix.", required=True)
+    return table[value_column(table)]
 
 
 def our_words(table: Table) -> dict[str, str]:

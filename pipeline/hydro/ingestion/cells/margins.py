@@ -9,14 +9,14 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.cells import units
-from hydro.ingestion.cells.headings import TOTALS, our_words
+from hydro.ingestion.cells.headings import CHARTS, TOTALS, our_words, spread_field
 from hydro.ingestion.cells.numbers import read_numbers, split_units
 from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.files.grid import ROW, UNCALCULATED, Grid, as_text, exact_text
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.sources.mapping import Mapping
 from hydro.ingestion.spelling import keyword
-from hydro_schemas.fields import Table
+from hydro_schemas.fields import Field, Table
 
 NO_UNIT = re.compile(r"\W*1?\W*")
 # The US Geological Survey puts each column's width and type under its heading, as in 20d or 14n.
@@ -72,15 +72,28 @@ def take_units(
 def check_units(sheet: Sheet, findings: Findings) -> None:
     """A column that is scaled is in another unit on purpose."""
     fields = {field.name: field for field in sheet.table.fields}
-    for column, (place, stated) in sheet.units.items():
-        field = fields.get(sheet.value if column in sheet.spread else column)
+    for column, heading in sheet.headings.items():
+        field = spread_field(sheet.table) if column in sheet.spread else fields.get(column)
         if not field or not field.unit or field.name in sheet.mapping.scale:
             continue
-        # The energy of a period is its power if it lasts an hour, which is checked with its times.
-        as_power = stated.lower().replace("mwh", "mw") if field.name == "load_mw" else stated
-        if not units.agrees(as_power, field.unit, sheet.settings):
-            complaint = sheet.other_unit(field.unit)
-            findings.fault(f"{place}, {sheet.headings[column]}: {quoted(stated)} {complaint}")
+        # In a chart, the unit in such a heading is that of the head or the like.
+        is_axis = column in sheet.spread and sheet.table.name in CHARTS
+        is_free = not is_axis and keyword(heading) != field.name and column not in sheet.constants
+        for unit in _units_of(sheet, field):
+            own = units.in_heading(heading, units.spelt_out(unit, sheet.settings))
+            place, stated = sheet.units.get(column, (sheet.origin, own if is_free else None))
+            # The energy of a period is its power in an hour, which is checked with its times.
+            is_rate = sheet.table.is_series and field.quantity == "power"
+            if stated and not units.agrees(
+                stated.lower().replace("mwh", "mw") if is_rate else stated, unit, sheet.settings
+            ):
+                findings.fault(f"{place}, {heading}: {quoted(stated)} {sheet.other_unit(unit)}")
+
+
+def _units_of(sheet: Sheet, field: Field) -> list[str]:
+    """In `limits` and `changes`, each row has the unit of its field."""
+    limited = as_text(sheet.cells["field"]).drop_nulls() if "field" in sheet.cells else [""]
+    return sorted({units.unit_of(field, keyword(name)) for name in limited})
 
 
 def without_totals(sheet: Sheet, names: Sequence[str], findings: Findings) -> Sheet:
@@ -89,6 +102,7 @@ def without_totals(sheet: Sheet, names: Sequence[str], findings: Findings) -> Sh
     figures = [c for c in sheet.cells.columns if c in sheet.spread or kinds.get(c) == "number"]
     times = [column for column in ("time", "period", "day") if column in sheet.cells]
     labels = [c for c in sheet.cells.columns if kinds.get(c) == "text" or c in times]
+    figures, labels = ([c for c in some if c not in sheet.constants] for some in (figures, labels))
 
     tail = sheet.cells.slice(1).tail(MOST_TOTALS)
     rows: list[tuple[int, str | None]] = []

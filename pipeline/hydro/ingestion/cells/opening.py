@@ -32,8 +32,12 @@ def open_sheet(
     names: Sequence[str] | None,
     findings: Findings,
     settings: dict[str, Any] | None = None,
+    plain: dict[str, str] | None = None,
 ) -> Sheet:
-    """`names` are the plants or generators that the table may mention, if they are known."""
+    """`names` are the plants or generators that the table may mention, if they are known.
+
+    `plain` has the columns in which only one name can stand, and that name.
+    """
     if not table.is_series and (mapping.layout or mapping.time_marks):
         key = "layout" if mapping.layout else "time_marks"
         raise InputError(f"case.toml, [{table.name}] {key}: only a table with times can have this")
@@ -49,7 +53,9 @@ def open_sheet(
         if mapping.columns:
             times = {key: key for key in ("period", "time", "day") if key in grid.headings}
             mapping = replace(mapping, columns=mapping.columns | times)
-    sheet = replace(name_columns(table, grid, mapping, names, findings), settings=settings or {})
+    sheet = replace(
+        name_columns(table, grid, mapping, names, findings, plain or {}), settings=settings or {}
+    )
     check_units(sheet, findings)
     return sheet if location.grid else without_totals(sheet, known, findings)
 

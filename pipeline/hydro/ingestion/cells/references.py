@@ -29,4 +29,4 @@ def check_unique(sheet: Sheet, key: Sequence[str], findings: Findings) -> None:
         first = first_rows.setdefault(tuple(values), row)
         if first != row and values[-1] is not None:
             place = sheet.at(row, key[-1])
-            findings.fault(f"{place}: {quoted(values[-1])} is in row {first} already")
+            findings.fault(f"{place}: {quoted(values[-1])} is in {sheet.row_name(first)} already")

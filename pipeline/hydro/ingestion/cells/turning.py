@@ -56,7 +56,10 @@ def turned(grid: Grid, wanted: Sequence[str], findings: Findings) -> Grid:
     key, labels_of = ("time", times) if are_dated else ("period", slots)
     keys = {key: key} | ({"day": "day"} if table["day"].count() else {})
     table = table.with_columns(pl.col("slot").replace(labels_of).alias(key))
-    return replace(grid, headings=keys | headings, cells=table, place=place, units={})
+    titles = [*grid.titles, *grid.headings.values()]
+    return replace(
+        grid, headings=keys | headings, cells=table, place=place, units={}, titles=titles
+    )
 
 
 def _are_dates(texts: pl.Series) -> bool:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 
 from hydro.ingestion.spelling import folded
-from hydro_schemas.fields import FLOW, Field
+from hydro_schemas.fields import EFFICIENCY, FLOW, Field
 from hydro_schemas.inputs import CHANGEABLE
 
 # Each unit as the contract spells it, and its other spellings without spaces and capitals.
@@ -19,14 +19,25 @@ SPELLINGS = {
     "m": "metre metres meter meters",
     "ft": "feet",
     "m3": "cbm",
+    "1e3m3": "103m3 1000m3 dam3",
     "1e4m3": "104m3",
     "hm3": "mm3 mcm 106m3 1e6m3 miom3 mio.m3",
     "acre-ft": "af ac-ft acre-feet acreft",
     "m3/s": "cms cumec cumecs m3s-1 m3/sec",
     "cfs": "ft3/s",
     "share": "% pu p.u. percent",
-    **dict.fromkeys(("kw", "mw", "gw", "kwh", "mwh", "gwh", "l", "kcfs", "km3"), ""),
+    "cent": "cents ct ¢ øre öre",
+    **dict.fromkeys(("kw", "mw", "gw", "kwh", "mwh", "gwh", "l", "kcfs", "km3", "cm"), ""),
 }
+# Units that measure the same thing. A flow may be any volume by any time, as well.
+QUANTITIES = {
+    "power": ("kw", "mw", "gw", "kwh", "mwh", "gwh"),
+    "level": ("m", "ft", "cm"),
+    "volume": ("m3", "1e3m3", "1e4m3", "hm3", "km3", "acre-ft", "l"),
+    "flow": ("cfs", "kcfs"),
+    "money": ("currency", "cent"),
+}
+TIMES = ("s", "min", "h", "d")
 UNITS = {other: unit for unit, others in SPELLINGS.items() for other in (unit, *others.split())}
 # A level is often given with its datum, as in "m a.s.l." or "m ü. NN", here without the points.
 ABOVE_DATUM = re.compile(
@@ -44,6 +55,8 @@ SIGNS = {
     for sign in " ".join(CURRENCIES).split()
 }
 BRACKETED = re.compile(r"(.+?) *[(\[](.+)[)\]]")
+# Where a word of a heading starts, as in "Flow cfs", flow_cfs and PriceEUR.
+WORD_START = re.compile(r"(?<=[\s_,(\[])(?=\S)|(?<=[a-z]{2})(?=[A-Z]|kW)")
 
 
 def unit_of(field: Field, limited: str | None = None) -> str:
@@ -61,8 +74,44 @@ def spelt_out(unit: str, settings: Mapping[str, object]) -> str:
 
 
 def is_unit(text: str) -> bool:
-    first = _parts(text)[0]
-    return first in SPELLINGS or first in SIGNS or first == "currency"
+    parts = _parts(text)
+    return _is_known(parts[0]) or (parts[0] == "1" and len(parts) == 2 and _is_known(parts[1]))
+
+
+def _is_known(part: str) -> bool:
+    return part in SPELLINGS or part in SIGNS or part == "currency"
+
+
+def quantity(text: str) -> str | None:
+    """What a unit measures, if that is one of `QUANTITIES`."""
+    first, *per = _parts(text)
+    if not all(map(_is_known, per)):
+        return None
+    if first in SIGNS:
+        return "money"
+    found = next((name for name, units in QUANTITIES.items() if first in units), None)
+    return "flow" if found == "volume" and per and per[0] in TIMES else found
+
+
+def in_heading(heading: str, expected: str) -> str | None:
+    """The unit in a heading that is another system's, or a name. `expected` is the column's.
+
+    Such a heading may hold anything. So a unit counts only if it measures what the column does,
+    or else if it stands in brackets and is more than a letter.
+    """
+    own = quantity(expected)
+    for text in re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading):
+        is_plain = all(map(_is_known, _parts(text))) and len(text) > 1 and quantity(text)
+        if is_plain or (is_unit(text) and quantity(text) == own and (own or expected == "h")):
+            return str(text)
+    for start in WORD_START.finditer(heading):
+        tail = heading[start.start() :].replace("_per_", "/")
+        text = tail.replace("_", "/")
+        # RS and TL are regions more often than money.
+        is_short = own == "money" and text.isalpha() and len(text) < 3
+        if own and quantity(text) == own and not is_short:
+            return text
+    return None
 
 
 def suffix_for(text: str) -> str | None:
@@ -86,7 +135,7 @@ def share_currency(one: str, other: str) -> bool:
 def agrees(stated: str, unit: str, settings: Mapping[str, object]) -> bool:
     """Whether a file's unit is this one of the contract."""
     ours, theirs = _parts(spelt_out(unit.replace("currency", "$"), settings)), _parts(stated)
-    if unit == "any" or theirs == _parts(unit):
+    if unit == "any" or theirs == _parts("share" if unit == EFFICIENCY else unit):
         return True
     if unit.startswith("currency"):
         own = currencies(str(settings.get("currency") or ""))
@@ -94,6 +143,8 @@ def agrees(stated: str, unit: str, settings: Mapping[str, object]) -> bool:
         is_own = theirs[0] == _parts(str(settings.get("currency")))[0]
         # A price is often marked with its currency alone, and a fuel has a unit of its own.
         per_same = len(ours) == 1 or theirs[1:] in ([], ours[1:])
+        # Where the case names no currency, its costs may well be in cents.
+        is_own |= theirs[0] == "cent" and not settings.get("currency")
         return per_same and (is_own or bool(named & (own or named)))
     # So is a ramp with what it changes.
     return theirs == ours or (unit.endswith("/h") and theirs == ours[:-1])

@@ -30,6 +30,7 @@ NO_RESULT = {
     UNCALCULATED: "is a formula with no stored result. Open the workbook in a spreadsheet "
     "and save it, or write the value in place of the formula",
 }
+PERCENT = ["%", "percent"]
 Complaints = dict[tuple[int, str], str]
 
 
@@ -38,6 +39,10 @@ def read_values(sheet: Sheet, findings: Findings) -> Sheet:
 
     A cell at fault is reported and left null, so that later checks can pass over it.
     """
+    if sheet.parts:
+        read = [(shift, read_values(part, findings).cells) for shift, part in sheet.split()]
+        shifted = (cells.with_columns(pl.col(ROW) + shift) for shift, cells in read)
+        return sheet.having(pl.concat(shifted))
     table = sheet.table
     fields = [
         field for field in table.fields if field.type not in ("time", "day", "period or time")
@@ -89,7 +94,18 @@ def _numbers(
         wrong = _wrong_units(sheet, field, stated.slice(at * height, height))
         for index, complaint in chain(wrong, gaps(sheet, field, columns[field.name])):
             complaints[index, field.name] = complaint
+        if field.quantity == "efficiency" and field.name not in sheet.mapping.scale:
+            is_marked = stated.slice(at * height, height).is_in(PERCENT).fill_null(False)
+            columns[field.name] = _with_percent_signs(columns[field.name], is_marked)
     return columns, complaints
+
+
+def _with_percent_signs(numbers: pl.Series, is_marked: pl.Series) -> pl.Series:
+    """As shares, if any cell has a percent sign. One above 100 stays, for the schema to refuse."""
+    if not is_marked.any():
+        return numbers
+    is_percent = (is_marked | (numbers > 1)) & numbers.is_between(0, 100)
+    return _scaled(numbers, 0.01).zip_with(is_percent.fill_null(False), numbers)
 
 
 def _wrong_units(sheet: Sheet, field: Field, stated: pl.Series) -> Iterator[tuple[int, str]]:

@@ -1,7 +1,6 @@
 """Efficiency charts and output curves."""
 
 from hydro.ingestion.checks.system import System
-from hydro.ingestion.files.grid import ROW
 
 
 def check_charts(system: System) -> None:
@@ -12,5 +11,5 @@ def check_charts(system: System) -> None:
             if given := [row for row in rows if blank and row[axis] is not None]:
                 system.findings.fault(
                     f"{chart.at(blank[0], axis)}: the cell is blank, "
-                    f"though row {given[0][ROW]} gives a {axis} for {name}"
+                    f"though {chart.row_name(given[0])} gives a {axis} for {name}"
                 )

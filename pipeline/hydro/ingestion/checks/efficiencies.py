@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import GIVEN, Checked
+from hydro.ingestion.files.grid import ROW
 from hydro_schemas.inputs import INPUTS, STANDING
 from hydro_schemas.kinds import BY_TABLE
 
@@ -19,7 +20,8 @@ def check_efficiencies(system: System) -> None:
                     # A chart may fall to 0 at its edge. A thing that is always at 0 cannot work.
                     if name in BY_TABLE:
                         _refuse_zero(system[name], field.name)
-                    _convert_percent(system[name], field.name)
+                    for part in system[name].by_file():
+                        _convert_percent(part, field.name)
 
 
 def _refuse_zero(table: Checked, column: str) -> None:
@@ -34,7 +36,8 @@ def _convert_percent(table: Checked, column: str) -> None:
     if all(row[column] <= 1 for row in rows):
         return
     read = "efficiencies are" if column == "efficiency" else f"{column} is"
-    table.findings.note(f"{table.sheet.origin}: {read} read as percent")
+    part, _ = table.sheet.part_of(rows[0][ROW])
+    table.findings.note(f"{part.origin}: {read} read as percent")
     lowest = min(rows, key=lambda row: row[column])
     if lowest[column] < _LEAST_PLAUSIBLE_PERCENT:
         table.warn(lowest, column, "is read as percent, as the column has values above 1")

@@ -7,7 +7,7 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.cells.sheet import Sheet
-from hydro.ingestion.checks.grid import buses_of
+from hydro.ingestion.checks.grid import buses_of, check_spellings
 from hydro.ingestion.checks.series import Series, check_named, cut_series, names_in, of_known
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.files.grid import ROW
@@ -30,6 +30,8 @@ def open_load(system: System) -> Sheet | None:
             check_named(sheet, system.findings)
             if idle := sorted({*buses} - {*names_in(sheet)}):
                 system.findings.note(f"{sheet.origin}: no load at {listing(idle)}")
+        with system.findings.gathering():
+            check_spellings(system, names_in(sheet) if sheet else [])
         return sheet and of_known(sheet, buses, "bus", system.findings)
     sheet = system.open(replace(LOAD, fields=tuple(fields)), None)
     if sheet and not (sheet.mapping.columns or sheet.mapping.where):

@@ -1,7 +1,12 @@
 """The network. Lines declare the buses: with them everything has one, and without them nothing."""
 
+import re
+from collections import Counter
+from collections.abc import Collection
+
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.findings import quoted, suggestion
+from hydro.ingestion.spelling import folded, is_slip, keyword
 from hydro_schemas.kinds import KINDS, tables_of
 
 ENDS = ("from_bus", "to_bus")
@@ -43,3 +48,39 @@ def check_buses(system: System) -> None:
         findings.fault(f"{place}: there is no bus {quoted(bus)}{suggestion(bus, buses)}")
     elif buses and "market" in system and "market_bus" not in system.settings:
         findings.fault(f"{place}: is required with lines and a market")
+
+
+def check_spellings(system: System, loaded: Collection[str]) -> None:
+    """A slip in `lines` declares a bus of its own, at which there is nothing."""
+    lines = system["lines"]
+    used = {*loaded, system.settings.get("market_bus")}
+    for name in tables_of(kind for kind in KINDS if "bus" in kind.table.columns):
+        used |= {row["bus"] for row in system[name]}
+    ends = Counter(row[end] for row in lines for end in ENDS if row[end])
+    # Of two spellings, the doubt falls on the one that is used less, or else on the later.
+    ranked = sorted(ends, key=lambda bus: (bus not in used, -ends[bus]))
+    spellings: dict[str, str] = {}
+    twins = {bus: spellings.setdefault(_letters(bus), bus) for bus in ranked}
+    places = {row[end]: (row, end) for row in lines for end in ENDS}
+    for rank, bus in enumerate(ranked):
+        if bus in used:
+            continue
+        meant = twins[bus] if twins[bus] != bus else None
+        if ends[bus] == 1 and not meant:
+            meant = next((other for other in ranked[:rank] if is_slip(bus, other)), None)
+        row, end = places[bus]
+        if meant:
+            lines.fault(
+                row,
+                end,
+                f"is a bus with nothing at it (did you mean {quoted(meant)}?). "
+                "If it is a bus of its own, give it a load of 0",
+            )
+        elif ends[bus] == 1:
+            hint = "" if re.search(r"\d", bus) else suggestion(bus, ranked[:rank])
+            lines.warn(row, end, f"has nothing at it and no other line, so no power flows{hint}")
+
+
+def _letters(name: str) -> str:
+    """A name whatever its capitals and spaces. The marks between digits count, as in 1.12."""
+    return re.sub(r"(?<!\d)_|_(?!\d)", "", keyword(name)) or folded(name)

@@ -41,10 +41,8 @@ class Limits:
                 kept += [row | {"first": periods[0], "last": periods[-1]}] if periods else []
                 continue
             for period in periods:
-                other = in_force[row["name"], row["limit"]].setdefault(period, row)
-                if other["amount"] != row["amount"]:
-                    complaint = f"overlaps the {other['value']:.15g} of row {other[ROW]}"
-                    self.table.fault(row, "value", complaint)
+                rows = in_force[row["name"], row["limit"]]
+                rows[period] = self._tighter(rows.get(period, row), row)
         self._check_pairs(in_force)
         for (name, _), rows in in_force.items():
             stated = {period: (row["field"], row["value"]) for period, row in rows.items()}
@@ -54,6 +52,16 @@ class Limits:
                     for first, last in runs(same)
                 ]
         return kept
+
+    def _tighter(self, earlier: Row, later: Row) -> Row:
+        """Where two rows overlap both hold, as an outage does within a derating."""
+        if earlier["amount"] != later["amount"]:
+            self.table.findings.note(
+                f"{self.table.sheet.origin}: where rows for {later['limit']} of {later['name']} "
+                "overlap, the tighter holds"
+            )
+        tightest = max if "min" in later["limit"].split("_") else min
+        return tightest(earlier, later, key=lambda row: row["amount"])
 
     def _periods(self, row: Row, horizon: Horizon) -> range:
         table, start, step = self.table, horizon.skipped + 1, 1
@@ -95,10 +103,10 @@ class Limits:
 def read_limits(system: System, clock: Clock) -> Limits | None:
     if not (sheet := system.open(inputs.LIMITS, system.names(*tables_of(KINDS)))):
         return None
-    table, windows = (
-        Checked.read(sheet, system.findings),
-        read_windows(sheet, clock, system.findings),
-    )
+    table = Checked.read(sheet, system.findings)
+    windows = [
+        ends for _, part in sheet.split() for ends in read_windows(part, clock, system.findings)
+    ]
     things = owners(system, KINDS)
     levels = Levels(system)
     present = [kind for kind in KINDS if system[kind.table.name]]

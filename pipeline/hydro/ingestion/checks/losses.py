@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydro.ingestion.cells.headings import spread_field
 from hydro.ingestion.cells.sheet import Row
 from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.checks.names import refuse_ambiguous
-from hydro.ingestion.checks.spread import COEFFICIENT
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import Checked
 from hydro.ingestion.files.grid import ROW
@@ -35,7 +35,9 @@ def read_losses(system: System) -> list[Row]:
     if not columns:
         return []
 
-    cells = replace(sheet, table=Table("losses", "entry", (COEFFICIENT,))).stacked("generator")
+    cells = replace(sheet, table=Table("losses", "entry", (spread_field(LOSSES),))).stacked(
+        "generator"
+    )
     values = read_values(cells, findings).cells["coefficient"]
     entries = dict(zip(cells.cells.select(ROW, "generator").iter_rows(), values, strict=True))
     order = sorted(named)

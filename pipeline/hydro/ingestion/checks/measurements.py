@@ -12,7 +12,7 @@ from hydro.ingestion.checks.names import Owners, owners, refuse_ambiguous
 from hydro.ingestion.checks.series import of_known
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import GIVEN, Checked
-from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.clock import Clock, shown
 from hydro.ingestion.timing.file_zones import read_zoned
@@ -47,7 +47,7 @@ def read_measurements(system: System, horizons: list[Horizon], carried: States) 
         return [Measured() for _ in horizons]
     if sheet.mapping.columns:
         sheet = of_known(sheet, system.names(*TABLES), any_of(MEASURED), findings)
-    instants = _instants(sheet, horizons[0].clock, findings)
+    instants = pl.concat(_instants(part, horizons[0].clock, findings) for _, part in sheet.split())
     measured = []
     for horizon in horizons:
         apart = instants - horizon.dated(sheet.origin)
@@ -148,7 +148,9 @@ def _nearest(table: Checked, rows: list[Row], columns: Sequence[str]) -> dict[st
         if row[GIVEN].intersection(columns):
             first = nearest.setdefault(row["name"], row)
             if first is not row and first["apart"] == row["apart"]:
-                table.fault(row, "name", f"is measured at this time in row {first[ROW]} already")
+                table.fault(
+                    row, "name", f"is measured at this time in {table.row_name(first)} already"
+                )
     return nearest
 
 

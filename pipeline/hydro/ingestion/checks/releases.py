@@ -8,9 +8,10 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from hydro.ingestion.cells.sheet import Row, Sheet
-from hydro.ingestion.checks.series import of_known, read_periods
+from hydro.ingestion.checks.series import held, of_known, read_periods, read_steady, united_periods
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.series import cut
 from hydro.ingestion.timing.timeline import has_times, read_timeline
@@ -56,6 +57,28 @@ def read_releases(
         return [[] for _ in horizons]
     depth, canals = depths(system, horizons[0].step), list(system["canals"].named())
     sheet = of_known(sheet, list(depth), "plant or canal" if canals else "plant", findings)
+    parts = [part for _, part in sheet.split()]
+    cuts = [_cut(part, horizons, zone, depth, canals, findings) for part in parts]
+    origins = [part.origin for part in parts]
+    frames = [united_periods(of, origins, "plant", findings) for of in zip(*cuts, strict=True)]
+    kept = [
+        [row for row in frame.to_dicts() if -row["period"] < depth.get(row["plant"], 0)]
+        for frame in frames
+    ]
+    if not all(kept) and depth.keys() - {*carried}:
+        findings.warn(f"{sheet.origin}: no row is of the hours just before the horizon")
+    return kept
+
+
+def _cut(
+    sheet: Sheet,
+    horizons: list[Horizon],
+    zone: ZoneInfo | None,
+    depth: dict[str, int],
+    canals: list[str],
+    findings: Findings,
+) -> list[pl.DataFrame]:
+    """For each horizon, the rows of one file by period."""
     of_canals = {*sheet.cells[ROW].filter(as_text(sheet.cells["plant"]).is_in(canals))}
 
     def check(values: Sheet) -> Sheet:
@@ -65,20 +88,15 @@ def read_releases(
                 findings.fault(f"{place}: {spill:.15g} is of a canal, whose flow is its discharge")
         return values
 
-    if has_times(sheet):
-        timeline = read_timeline(sheet, zone, None, findings)
-        back = min(max(depth.values(), default=1), limits.PERIODS)
-        before = [
-            replace(h, start=h.dated(sheet.origin) - back * h.step, periods=back) for h in horizons
-        ]
-        frames = cut(timeline, before, list(depth), findings, allow_gaps=True, check=check)
-        frames = [frame.with_columns(pl.col("period") - back) for frame in frames]
-    else:
-        frames = [check(read_periods(sheet, findings)).cells.drop_nulls("period")] * len(horizons)
-    kept = [
-        [row for row in frame.to_dicts() if -row["period"] < depth.get(row["plant"], 0)]
-        for frame in frames
+    back = min(max(depth.values(), default=1), limits.PERIODS)
+    if sheet.is_steady:
+        values = check(read_steady(sheet, findings)).cells
+        return [held(values, range(1 - back, 1))] * len(horizons)
+    if not has_times(sheet):
+        return [check(read_periods(sheet, findings)).cells.drop_nulls("period")] * len(horizons)
+    timeline = read_timeline(sheet, zone, None, findings)
+    before = [
+        replace(h, start=h.dated(sheet.origin) - back * h.step, periods=back) for h in horizons
     ]
-    if not all(kept) and depth.keys() - {*carried}:
-        findings.warn(f"{sheet.origin}: no row is of the hours just before the horizon")
-    return kept
+    frames = cut(timeline, before, list(depth), findings, allow_gaps=True, check=check)
+    return [frame.with_columns(pl.col("period") - back) for frame in frames]

@@ -11,7 +11,7 @@ from hydro.ingestion.checks.levels import Levels, check_unit
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.checks.table import GIVEN, Checked
 from hydro.ingestion.checks.worth import worth_tables
-from hydro.ingestion.files.grid import ROW, as_text
+from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.clock import DAY, naive, wall_of
 from hydro.ingestion.timing.horizon import Horizon
@@ -93,7 +93,7 @@ def read_reservoirs(system: System, days: Sequence[date | None]) -> Reservoirs |
     """Rows of other days are not read."""
     if not (sheet := system.open_for_plants(RESERVOIRS)):
         return None
-    walls = _days(sheet, system.findings)
+    walls = pl.concat(_days(part, system.findings) for _, part in sheet.split())
     wanted = walls.is_in([wall_of(day) for day in days if day]).fill_null(False)
     wanted |= as_text(sheet.cells["day"]).is_null() if "day" in sheet.cells else True
     table = Checked.read(sheet.having(sheet.cells.filter(wanted)), system.findings)
@@ -102,7 +102,7 @@ def read_reservoirs(system: System, days: Sequence[date | None]) -> Reservoirs |
     for row, wall in zip(table, walls.filter(wanted), strict=True):
         first = rows.setdefault((row["plant"], None if wall is None else naive(wall).date()), row)
         if first is not row and row["plant"] is not None:
-            table.fault(row, "plant", f"is in row {first[ROW]} already")
+            table.fault(row, "plant", f"is in {table.row_name(first)} already")
     _check_targets(table, system)
     return Reservoirs(table, rows, is_dated=walls.count() > 0)
 

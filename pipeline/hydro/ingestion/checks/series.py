@@ -1,6 +1,6 @@
 """The series of a case, by period or by time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from zoneinfo import ZoneInfo
@@ -16,7 +16,7 @@ from hydro.ingestion.findings import Findings
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.series import cut
 from hydro.ingestion.timing.timeline import Timeline, has_times, read_timeline
-from hydro.prose import listing, named_periods
+from hydro.prose import listing, named_periods, runs
 from hydro_schemas import limits
 from hydro_schemas.frames import BLANK
 
@@ -29,7 +29,26 @@ class Numbered:
     periods: int
 
 
-Series = Numbered | Timeline
+@dataclass(frozen=True)
+class Steady:
+    """A series without times, whose values hold in every period."""
+
+    sheet: Sheet
+
+
+@dataclass(frozen=True)
+class United:
+    """A series from several files, each with some of its names or some of its times."""
+
+    sheet: Sheet
+    parts: list[Numbered | Timeline | Steady]
+
+
+Series = Numbered | Timeline | Steady | United
+
+
+def files_of(series: Series) -> list[Numbered | Timeline | Steady]:
+    return series.parts if isinstance(series, United) else [series]
 
 
 def names_in(sheet: Sheet) -> list[str]:
@@ -44,6 +63,15 @@ def names_in(sheet: Sheet) -> list[str]:
 def read_series(
     sheet: Sheet, zone: ZoneInfo | None, day: date | None, findings: Findings
 ) -> Series:
+    parts = [_read_file(part, zone, day, findings) for _, part in sheet.split()]
+    return United(sheet, parts) if len(parts) > 1 else parts[0]
+
+
+def _read_file(
+    sheet: Sheet, zone: ZoneInfo | None, day: date | None, findings: Findings
+) -> Numbered | Timeline | Steady:
+    if sheet.is_steady:
+        return Steady(read_steady(sheet, findings))
     if has_times(sheet):
         return read_timeline(sheet, zone, day, findings)
     count = len(names_in(sheet)) or 1
@@ -63,6 +91,18 @@ def _check_size(sheet: Sheet, count: int) -> None:
             f"{sheet.origin}: has {count:,} values for the horizon; "
             f"the limit is {limits.SERIES_VALUES:,}"
         )
+
+
+def read_steady(sheet: Sheet, findings: Findings) -> Sheet:
+    if sheet.mapping.time_marks:
+        findings.warn(f"{sheet.origin}: time_marks has no effect on a table without times")
+    findings.note(f"{sheet.origin}: has no times, so its values hold throughout")
+    return read_values(sheet.stacked(sheet.key) if sheet.key and sheet.spread else sheet, findings)
+
+
+def held(values: pl.DataFrame, periods: range) -> pl.DataFrame:
+    """The rows of a steady series, in each of these periods."""
+    return values.drop("period").join(pl.DataFrame({"period": periods}), how="cross")
 
 
 def read_periods(sheet: Sheet, findings: Findings) -> Sheet:
@@ -108,15 +148,24 @@ def cut_series(
     findings: Findings,
     *,
     check: Callable[[Sheet], Sheet] = lambda values: values,
+    allow_gaps: bool = False,
 ) -> list[pl.DataFrame]:
     """For each horizon, the series' rows by period, for these names if it has any."""
-    if isinstance(series, Timeline):
+    if not isinstance(series, Numbered):
         _check_size(series.sheet, max(h.periods for h in horizons) * len(names or ()))
-        return cut(series, horizons, names, findings, check=check)
+    if isinstance(series, United):
+        return _cut_files(series, horizons, names, findings, check)
+    if isinstance(series, Timeline):
+        return cut(series, horizons, names, findings, check=check, allow_gaps=allow_gaps)
     sheet = check(series.sheet)
     cells = sheet.cells
     if sheet.key and names is not None:
         cells = cells.filter(pl.col(sheet.key).is_in(names))
+    if isinstance(series, Steady):
+        if sheet.key in sheet.headings and not allow_gaps:
+            for name in sorted({*(names or ())} - {*names_in(sheet)}):
+                findings.fault(f"{sheet.origin}: no row for {sheet.key} {name}")
+        return [held(cells, range(1, horizon.periods + 1)) for horizon in horizons]
     period = pl.col("period")
     for first, last, is_cut in sorted({(h.skipped + 1, h.last, h.is_cut) for h in horizons}):
         beyond = cells.filter(period > last).sort("period")
@@ -124,13 +173,59 @@ def cut_series(
             place = sheet.at(beyond[ROW][0], "period")
             findings.fault(f"{place}: {beyond['period'][0]} is past the horizon of {last} periods")
         for name, given in _periods_by_name(sheet, names).items():
-            if missing := {*range(first, last + 1)} - given:
+            if not allow_gaps and (missing := {*range(first, last + 1)} - given):
                 whose = f" of {sheet.key} {name}" if name else ""
                 findings.fault(f"{sheet.origin}: no row for {named_periods(missing)}{whose}")
     return [
         cells.filter(period.is_between(h.skipped + 1, h.last)).with_columns(period - h.skipped)
         for h in horizons
     ]
+
+
+def _cut_files(
+    series: United,
+    horizons: list[Horizon],
+    names: list[str] | None,
+    findings: Findings,
+    check: Callable[[Sheet], Sheet],
+) -> list[pl.DataFrame]:
+    """Each period of each name is in exactly one of the files."""
+    sheet, key = series.sheet, series.sheet.key
+    cuts = [
+        cut_series(part, horizons, names, findings, check=check, allow_gaps=True)
+        for part in series.parts
+    ]
+    origins = [part.sheet.origin for part in series.parts]
+    frames = []
+    for horizon, of_files in zip(horizons, zip(*cuts, strict=True), strict=True):
+        frame = united_periods(of_files, origins, key, findings)
+        for name in (names or ()) if key else [None]:
+            given = (frame.filter(pl.col(key) == name) if key else frame)["period"]
+            if missing := {*range(1, horizon.periods + 1)} - {*given}:
+                whose = f" for {key} {name}" if name else ""
+                when = f"in {named_periods(missing)}"
+                if horizon.start is not None:
+                    when = "from " + listing(horizon.between(*gap) for gap in runs(missing))
+                findings.fault(f"{sheet.origin}: no value{whose} {when}")
+        frames.append(frame)
+    return frames
+
+
+def united_periods(
+    frames: Sequence[pl.DataFrame], origins: Sequence[str], key: str | None, findings: Findings
+) -> pl.DataFrame:
+    """The rows of several files, of which no two may have a value for the same name and period."""
+    numbered = (frame.with_columns(file=index) for index, frame in enumerate(frames))
+    rows = pl.concat(numbered, how="diagonal_relaxed")
+    name = pl.col(key) if key else pl.lit(None)
+    files = rows.group_by("period", name=name).agg(pl.col("file").unique().sort())
+    twice = files.filter(pl.col("file").list.len() > 1).group_by("name", "file").agg("period")
+    for whose, indices, periods in sorted(twice.rows()):
+        findings.fault(
+            f"{listing(origins[index] for index in indices)}: each has a value"
+            f"{f' for {key} {whose}' if whose else ''} in {named_periods(periods)}; keep one"
+        )
+    return rows.drop("file", ROW, strict=False)
 
 
 def _periods_by_name(sheet: Sheet, names: list[str] | None) -> dict[str | None, set[int]]:

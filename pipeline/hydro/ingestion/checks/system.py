@@ -1,20 +1,23 @@
 """The tables of a case, each opened when a check first asks for it."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.columns import LEADING
+from hydro.ingestion.cells.constants import one_row
+from hydro.ingestion.cells.headings import KEYS
 from hydro.ingestion.cells.opening import open_sheet
 from hydro.ingestion.cells.sheet import Sheet
-from hydro.ingestion.checks.spread import stacked_points
+from hydro.ingestion.cells.uniting import united
+from hydro.ingestion.checks.spread import check_size, stacked_points
 from hydro.ingestion.checks.table import Checked
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.sources.catalog import Catalog
-from hydro.ingestion.sources.mapping import Mapping
-from hydro.prose import counted
-from hydro_schemas import limits
+from hydro.ingestion.sources.folder import Location
 from hydro_schemas.fields import Table
-from hydro_schemas.inputs import INPUTS
-from hydro_schemas.kinds import BY_TABLE
+from hydro_schemas.inputs import INPUTS, STANDING
+from hydro_schemas.kinds import BY_NOUN, tables_of
 
 
 class System:
@@ -26,7 +29,7 @@ class System:
 
     def __contains__(self, table: str) -> bool:
         """Whether the sources hold the table, be it readable or not."""
-        return table in self.catalog.locations or table in self.catalog.mappings
+        return table in self.catalog
 
     def __getitem__(self, table: str) -> Checked:
         """A table that holds for any day. If it cannot be read, the check that asks is given up."""
@@ -46,20 +49,38 @@ class System:
 
     def open(self, table: Table, names: list[str] | None) -> Sheet | None:
         """None if the case has no such table, or one without rows. `names` may head columns."""
-        catalog = self.catalog
-        if table.name not in catalog.locations:
-            if table.name in catalog.mappings:
-                raise InputError()  # The catalog has reported the file as missing.
-            return None
-        mapping = catalog.mappings.get(table.name, Mapping(table.name))
-        location = catalog.locations[table.name]
-        sheet = open_sheet(table, location, mapping, names or None, self.findings, self.settings)
-        if sheet.cells.height:
-            return sheet
-        if table.name in ("load", "market"):
-            raise InputError(f"{sheet.origin}: has a header and no rows")
-        self.findings.warn(f"{sheet.origin} has no rows")
-        return None
+        sheets, parts = [], self.catalog.parts(table.name)
+        plain = self._plain(table, names) if parts else {}
+        for location, mapping in parts:
+            source = location or Location(Path(), grid=one_row(mapping.place("constants")))
+            sheet = open_sheet(
+                table, source, mapping, names or None, self.findings, self.settings, plain
+            )
+            if sheet.cells.height:
+                sheets.append(sheet)
+            elif table.name in LEADING:
+                raise InputError(f"{sheet.origin}: has a header and no rows")
+            else:
+                self.findings.warn(f"{sheet.origin} has no rows")
+        if table.name in STANDING:
+            check_size(sheets)
+            sheets = [stacked_points(sheet, self.findings) for sheet in sheets]
+        return united(sheets) if sheets else None
+
+    def _plain(self, table: Table, names: list[str] | None) -> dict[str, str]:
+        """The required columns in which only one name can stand, and that name."""
+        plain = {}
+        for field in table.fields:
+            candidates = names if field.name == KEYS.get(table.name) else None
+            if field.required and field.refers_to:
+                candidates = self.names(*tables_of(BY_NOUN[noun] for noun in field.refers_to))
+            if candidates and table.name == "curves":
+                # A plant with turbines has its output from them.
+                equipped = {row["plant"] for row in self["turbines"]}
+                candidates = [name for name in candidates if name not in equipped]
+            if field.required and candidates and len(candidates) == 1:
+                plain[field.name] = candidates[0]
+        return plain
 
     def open_for_plants(self, table: Table) -> Sheet | None:
         """A table that a case has if, and only if, it has plants."""
@@ -82,15 +103,10 @@ class System:
         sheet = self.open(table, self.names("plants") if table.name == "cuts" else None)
         if sheet is None:
             return Checked(table.columns[0], self.findings)
-        kind = BY_TABLE.get(table.name)
-        noun, most = (kind.noun, kind.most) if kind else ("value", limits.POINTS)
-        if (count := sheet.cells.height * max(len(sheet.spread), 1)) > most:
-            raise InputError(f"{sheet.origin}: has {counted(count, noun)}; the limit is {most:,}")
         if table.name == "thermal" and "fuel" in sheet.cells and "fuels" not in self:
             # Many a list of units names their fuels, and has costs in money all the same.
             self.findings.warn(
                 f'{sheet.origin}: the column "fuel" is not read, as there is no table fuels'
             )
             sheet = replace(sheet, cells=sheet.cells.drop("fuel"))
-        sheet = stacked_points(sheet, self.settings.get("level_unit"), self.findings)
         return Checked.read(sheet, self.findings)

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Self
 
 from hydro.ingestion.cells.references import check_known
-from hydro.ingestion.cells.sheet import HEADING, Row, Sheet
+from hydro.ingestion.cells.sheet import HEADING, ROWS_PER_PART, Row, Sheet
 from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings, closest, quoted
@@ -65,6 +66,14 @@ class Checked:
     def having(self, rows: list[Row]) -> Self:
         return replace(self, rows=rows)
 
+    def by_file(self) -> Iterator[Self]:
+        """The same rows, apart for each file that they come from."""
+        for _, rows in groupby(self, lambda row: row[ROW] // ROWS_PER_PART):
+            yield self.having(list(rows))
+
+    def row_name(self, row: Row) -> str:
+        return self.sheet.row_name(row[ROW])
+
     def named(self) -> dict[str, Row]:
         return {row[self.key]: row for row in self if row[self.key] is not None}
 
@@ -89,7 +98,7 @@ class Checked:
         return all(row[column] is not None for column in (*row[GIVEN], *needed) if column in row)
 
     def at(self, row: Row, column: str) -> str:
-        is_spread = HEADING in row and column not in self.sheet.headings
+        is_spread = row.get(HEADING) and column not in self.sheet.part_of(row[ROW])[0].headings
         return self.sheet.at(row[ROW], row[HEADING] if is_spread else column)
 
     def fault(self, row: Row, column: str, complaint: str) -> None:
@@ -137,7 +146,7 @@ class Checked:
                 row[c] is not None for c in (key[-1], *row[GIVEN] & {*key})
             ):
                 whose = f" for {row[self.key]}" if len(key) > 1 else ""
-                where = "given" if self.sheet.grid.keys else f"in row {first[ROW]}"
+                where = "given" if self.sheet.grid.keys else f"in {self.row_name(first)}"
                 self.fault(row, key[-1], f"is {where} already{whose}")
 
     def check_pairs(self) -> None:

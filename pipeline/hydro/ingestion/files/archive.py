@@ -15,6 +15,8 @@ FORMULA = re.compile(
     rb"<(?P=ns)f\b[^<>]*(?:/>|>[^<]*</(?P=ns)f>)\s*"
     rb"(?:<(?P=ns)v\s*/>|<(?P=ns)v>(?P<result>[^<]*)</(?P=ns)v>)?\s*</(?P=ns)c>"
 )
+# The column and row of a cell that holds something. One that is only coloured closes at once.
+FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>(?!\s*</)""")
 TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 
 
@@ -43,12 +45,13 @@ def checked(data: bytes, origin: str) -> bytes:
 
 
 def _check_extent(content: bytes, origin: str) -> None:
-    """The reader allocates the rectangle around a sheet's cells, however few they are."""
-    cell = rb"""<(?:\w+:)?c\s[^>]*?\br=["']"""
-    columns = {match[1] for match in re.finditer(cell + rb"([A-Z]+)", content)}
-    rows = (int(match[1]) for match in re.finditer(cell + rb"[A-Z]+(\d+)", content))
+    """The reader allocates the rectangle around a sheet's filled cells, however few they are."""
+    columns, height = set(), 0
+    for cell in FILLED.finditer(content):
+        columns.add(cell[1])
+        height = max(height, int(cell[2]))
     width = max(map(_column_number, columns), default=0)
-    grid.check_cells(width * max(rows, default=0), limits.WORKBOOK_CELLS, origin)
+    grid.check_cells(width * height, limits.WORKBOOK_CELLS, origin)
 
 
 def _column_number(letters: bytes) -> int:

@@ -12,7 +12,15 @@ import numpy as np
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.files.grid import NUMERIC, Grid, Header, check_cells, column_names, make_grid
+from hydro.ingestion.files.grid import (
+    NUMERIC,
+    Grid,
+    Header,
+    check_cells,
+    column_names,
+    is_remark,
+    make_grid,
+)
 from hydro.ingestion.findings import Findings, quoted
 from hydro_schemas import limits
 
@@ -20,6 +28,8 @@ SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 # Quoted headings may break a header over so many lines.
 HEADER_LINES = 50
 HEADER_BYTES = 1024**2
+# So many rows show which columns hold numbers.
+TELLING_ROWS = 1000
 
 
 def read_delimited(data: bytes, origin: str, header: Header, findings: Findings) -> Grid:
@@ -102,16 +112,35 @@ def _irregular(
     text = re.sub(f'" +(?={re.escape(separator)}|\r|\n|$)', '"', data.decode())
     lines = islice(io.StringIO(text), skipped, None)
     row = skipped
+    overlong: dict[int, list[str]] = {}
+    numeric: set[int] = set()
     try:
         for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             row += 1
-            extra = [cell for cell in cells[width:] if cell.strip()]
+            if not any(cell.strip() for cell in cells[width:]):
+                numeric |= _numeric(cells) if row - skipped <= TELLING_ROWS else set()
             # A comment or a footer may run on.
-            if extra and any(re.fullmatch(NUMERIC, cell) for cell in cells):
-                findings.fault(
-                    f"{origin}, row {row}: {quoted(extra[0])} stands past the last of the "
-                    f"header's {width} columns. Is there an unquoted {separator!r} in a cell?"
-                )
+            elif _numeric(cells):
+                overlong[row] = cells
             yield (cells + [""] * width)[:width]
     except csv.Error as error:
         raise InputError(f"{origin}, row {row + 1}: a quote is left open ({error})") from None
+
+    for row, cells in overlong.items():
+        extra = next(cell for cell in cells[width:] if cell.strip())
+        is_set_off = not cells[cells.index(extra, width) - 1].strip()
+        # A stray separator shifts the cells after it, and so numbers into columns of words.
+        is_unshifted = numeric and _numeric(cells[:width]) <= numeric and " " in extra.strip()
+        if is_remark(extra) and is_set_off:
+            findings.note(f"{origin}: remarks beside the rows are not read")
+        elif is_remark(extra) and is_unshifted:
+            findings.warn(f"{origin}: text past the header's {width} columns is not read")
+        else:
+            findings.fault(
+                f"{origin}, row {row}: {quoted(extra)} stands past the last of the "
+                f"header's {width} columns. Is there an unquoted {separator!r} in a cell?"
+            )
+
+
+def _numeric(cells: list[str]) -> set[int]:
+    return {index for index, cell in enumerate(cells) if re.fullmatch(NUMERIC, cell)}

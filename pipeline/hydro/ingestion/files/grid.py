@@ -1,5 +1,6 @@
 """A table as its file has it, whatever the format."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,8 @@ NUMERIC = r"^\W*\d[\d\W]*$"
 EXACT_POINT = "\N{DECIMAL SEPARATOR KEY SYMBOL}"
 # What stands in the cell of a workbook's formula that has no value.
 FAILED, UNCALCULATED = "#ERROR!", "=(a formula with no stored result)"
+# So many comments, and so many last rows, are searched for what a file says of itself.
+FOOTNOTE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,17 @@ class Grid:
     """In a file of keys rather than rows: for each `ROW`, the key that each column came from."""
     titles: Sequence[str] = ()
     """The cells above the header."""
+    footnotes: Sequence[str] = ()
+    """The comments among the rows, and the last rows if they hold no numbers."""
     units: dict[str, tuple[str, str]] = field(default_factory=dict)
     """For a column whose unit the file states: where, and which."""
     place: Callable[[int, str], str] | None = None
     """Of a grid that was turned: where in the file the cell of a `ROW` and a heading is."""
+
+    @property
+    def remarks(self) -> list[str]:
+        """The cells in which a file may say how it is to be read."""
+        return [*self.titles, *self.headings.values(), *self.footnotes]
 
 
 @dataclass(frozen=True)
@@ -77,6 +87,12 @@ def as_text(cells: pl.Series) -> pl.Series:
     return texts.str.normalize("NFC").str.replace_many({EXACT_POINT: ".", "\xa0": " "})
 
 
+def is_remark(text: str) -> bool:
+    """Whether a cell is words, and not a number with its unit."""
+    words = re.findall(r"[^\W\d_]{2,}", text)
+    return len(words) >= (2 if re.match(r"\W*\d", text) else 1)
+
+
 def exact_text(cells: pl.Series) -> pl.Series:
     """The cells as text, in which a stored number keeps its `EXACT_POINT`."""
     if cells.dtype.is_numeric():
@@ -103,10 +119,15 @@ def make_grid(
     numeric = pl.any_horizontal(False, *(cell.str.contains(NUMERIC) for cell in others))
     comment = first.str.contains(r"\S") & ~numeric
     idle = cells.filter(start).filter(blank | comment)[ROW]
+    comments = cells.filter(start).filter(comment).head(FOOTNOTE_ROWS)
+    foot = cells.tail(FOOTNOTE_ROWS).filter(~numeric & ~first.str.contains(NUMERIC))
+    texts = pl.concat([comments, foot]).select(first, *others).rows()
+    footnotes = [text for row in texts for text in row if text]
     if len(idle):
         cells = cells.filter(~pl.col(ROW).is_in(idle.implode()))
     padded = [*headings, *[""] * len(names)]
-    return Grid(origin, dict(zip(names, padded, strict=False)), cells, separator)
+    named = dict(zip(names, padded, strict=False))
+    return Grid(origin, named, cells, separator, footnotes=footnotes)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -10,6 +10,7 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.files import archive, grid
+from hydro.ingestion.files.foreign import refuse_foreign
 from hydro.ingestion.files.grid import Grid, Header
 from hydro.ingestion.findings import quoted
 from hydro.ingestion.sources.mapping import Mapping
@@ -60,6 +61,7 @@ def read_pairs(path: Path, sheet: str) -> dict[str, str]:
 @contextmanager
 def _opened(path: Path) -> Iterator[fastexcel.ExcelReader]:
     data = grid.read_bytes(path, limits.UNPACKED_WORKBOOK_BYTES)
+    refuse_foreign(data, str(path))
     try:
         if data.startswith(SIGNATURES[0]):
             data = archive.checked(data, str(path))

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import polars as pl
 
 from hydro.errors import InputError
-from hydro.ingestion.cells.headings import WHEN
+from hydro.ingestion.cells.headings import ENTRY_UNITS, WHEN
 from hydro.ingestion.files.encoding import to_utf8
 from hydro.ingestion.files.grid import read_bytes
 from hydro.ingestion.findings import Findings, quoted, suggestion
@@ -55,7 +55,8 @@ class Config:
     """What one source sets. A setting that is at fault is None."""
 
     settings: dict[str, Any] = field(default_factory=dict)
-    mappings: dict[str, Mapping] = field(default_factory=dict)
+    mappings: dict[str, list[Mapping]] = field(default_factory=dict)
+    """By table, one for each file that it comes from."""
 
 
 def read_toml(path: Path, findings: Findings) -> Config:
@@ -69,23 +70,47 @@ def read_toml(path: Path, findings: Findings) -> Config:
 
 
 def read_config(document: dict[str, Any], origin: str, findings: Findings) -> Config:
-    sections = {k: v for k, v in document.items() if keyword(k) in INPUTS and isinstance(v, dict)}
+    sections = {
+        key: listed
+        for key, value in document.items()
+        if keyword(key) in INPUTS and (listed := _sections(value))
+    }
     rest = {key: value for key, value in document.items() if key not in sections}
     config = Config(checked(rest, SETTINGS, f"{origin}, ", findings))
-    for key, section in sections.items():
+    for key, listed in sections.items():
         table, place = INPUTS[keyword(key)], f"{origin}, [{key}] "
-        values = checked(section, MAPPING, place, findings)
-        for name in ("columns", "where", "scale"):
-            if name in values:
-                given, values[name] = values[name], None
-                with findings.gathering():
-                    values[name] = dict(_pairs(name, given, table, place + name))
-        columns = values.get("columns") or {}
-        lists = [name for name, heading in columns.items() if isinstance(heading, list)]
-        values["parts"] = {keyword(name): columns.pop(name) for name in lists}
-        given = {name: value for name, value in values.items() if value is not None}
-        config.mappings[table.name] = Mapping(table.name, **given)
+        mappings = [_mapping(section, table, place, findings) for section in listed]
+        if len(mappings) > 1:
+            mappings = [replace(mapping, part=part) for part, mapping in enumerate(mappings)]
+            if not all(mapping.file or mapping.needs_no_file for mapping in mappings):
+                raise InputError(f"{place}file: is required in each of a table's several sections")
+        config.mappings[table.name] = mappings
     return config
+
+
+def _sections(value: object) -> list[dict[str, Any]]:
+    """Those of `[table]` or of `[[table]]`, with one for each of a list of files."""
+    sections: list[dict[str, Any]] = []
+    for section in value if isinstance(value, list) else [value]:
+        if not isinstance(section, dict):
+            return []
+        files = section.get("file")
+        is_list = isinstance(files, list) and files
+        sections += [section | {"file": file} for file in files or ()] if is_list else [section]
+    return sections
+
+
+def _mapping(section: dict[str, Any], table: Table, place: str, findings: Findings) -> Mapping:
+    values = checked(section, MAPPING, place, findings)
+    for name in ("columns", "where", "constants", "scale"):
+        if name in values:
+            given, values[name] = values[name], None
+            with findings.gathering():
+                values[name] = dict(_pairs(name, given, table, place + name))
+    columns = values.get("columns") or {}
+    lists = [name for name, heading in columns.items() if isinstance(heading, list)]
+    values["parts"] = {keyword(name): columns.pop(name) for name in lists}
+    return Mapping(table.name, **{name: v for name, v in values.items() if v is not None})
 
 
 def checked(given: dict[str, Any], table: Table, place: str, findings: Findings) -> dict[str, Any]:
@@ -179,12 +204,13 @@ def _zone(name: str) -> str:
 
 
 def _pairs(key: str, given: object, table: Table, place: str) -> Iterator[tuple[str, Any]]:
-    """The entries of `columns`, `where` or `scale`."""
+    """The entries of `columns`, `where`, `constants` or `scale`."""
     if key == "scale" and table.name in SCALED and not isinstance(given, dict):
         given = dict.fromkeys(SCALED[table.name], given)
     if not isinstance(given, dict):
         raise InputError(f"{place}: {quoted(given)} is not of the form {{ column = value }}")
     numbers = [spec.name for spec in table.fields if spec.type == "number"]
+    numbers += ["coefficient"] if table.name in ENTRY_UNITS else []
     for name, value in given.items():
         if key == "columns" and keyword(name) in WHEN and isinstance(value, list) and value:
             headings = [str(heading).strip() for heading in value]
@@ -192,7 +218,10 @@ def _pairs(key: str, given: object, table: Table, place: str) -> Iterator[tuple[
         elif key != "scale":
             if isinstance(value, dict | list):
                 raise InputError(f"{place}, {name}: {quoted(value)} is not a single value")
-            yield name, str(value).strip()
+            if key == "constants" and not str(value).strip():
+                raise InputError(f"{place}, {name}: is blank")
+            is_number = key == "constants" and type(value) is float
+            yield name, value if is_number else str(value).strip()
         elif name not in numbers:
             raise InputError(f"{place}: {quoted(name)} is not one of {listing(numbers, 20)}")
         elif type(value) not in (int, float) or not 0 < abs(value) < math.inf:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from hydro.errors import InputError
@@ -9,7 +10,8 @@ from hydro.ingestion.files import workbook
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.sources import folder, pglib
 from hydro.ingestion.sources.case_toml import Config, checked, read_config, read_toml
-from hydro.ingestion.sources.folder import Location
+from hydro.ingestion.sources.folder import Location, Part
+from hydro.ingestion.sources.mapping import Mapping
 from hydro.prose import listing
 from hydro_schemas.inputs import INPUTS
 from hydro_schemas.settings import SETTINGS
@@ -17,14 +19,40 @@ from hydro_schemas.settings import SETTINGS
 
 @dataclass
 class Catalog(Config):
-    locations: dict[str, Location] = field(default_factory=dict)
+    locations: dict[Part, Location] = field(default_factory=dict)
+
+    def __contains__(self, table: str) -> bool:
+        """Whether the sources hold the table, be it readable or not."""
+        return table in self.mappings or (table, None) in self.locations
+
+    @property
+    def sections(self) -> list[Mapping]:
+        return list(chain(*self.mappings.values()))
+
+    def parts(self, table: str) -> list[tuple[Location | None, Mapping]]:
+        """Each file of a table, with its mapping. None: its constants are all that there is."""
+        mappings = self.mappings.get(table, [Mapping(table)] * (table in self))
+        parts = [(self.locations.get((table, mapping.part)), mapping) for mapping in mappings]
+        if not all(location or mapping.needs_no_file for location, mapping in parts):
+            raise InputError()  # The file is reported as missing already.
+        return parts
 
     def update(self, config: Config) -> None:
         self.settings |= config.settings
-        self.mappings |= config.mappings
-        for table, mapping in config.mappings.items():
-            if mapping.file:
-                self.locations.pop(table, None)
+        for table, mappings in config.mappings.items():
+            if _names_files(mappings) or len(self.mappings.get(table, ())) > 1:
+                self.forget(table)
+            self.mappings[table] = mappings
+
+    def forget(self, table: str) -> None:
+        """Drop the table's files and mappings, since a table is replaced as a whole."""
+        self.mappings.pop(table, None)
+        self.locations = {part: at for part, at in self.locations.items() if part[0] != table}
+
+
+def _names_files(mappings: list[Mapping]) -> bool:
+    """Whether these take the place of a file that is named after their table."""
+    return len(mappings) > 1 or bool(mappings[0].file)
 
 
 def read_catalog(sources: Sequence[Path], findings: Findings) -> Catalog:
@@ -33,9 +61,11 @@ def read_catalog(sources: Sequence[Path], findings: Findings) -> Catalog:
         raise InputError(*(f"{source}: no such file or folder" for source in missing))
     catalog = Catalog()
     for source in _completed(sources, findings):
-        (_add_instance if _is_instance(source) else _add)(catalog, source, findings)
-    for table, mapping in catalog.mappings.items():
-        if table not in catalog.locations:
+        is_instance = _is_instance(source) and not folder.mapped_files(source, catalog.sections)
+        (_add_instance if is_instance else _add)(catalog, source, findings)
+    for mapping in catalog.sections:
+        table = mapping.table
+        if (table, mapping.part) not in catalog.locations and not mapping.needs_no_file:
             lack = f"no file {quoted(mapping.file)}" if mapping.file else "no such table"
             hint = " (give the whole name: * is no wildcard)" * ("*" in (mapping.file or ""))
             findings.fault(f"case.toml, [{table}]: there is {lack} in {listing(sources)}{hint}")
@@ -74,9 +104,10 @@ def _is_instance(source: Path) -> bool:
 def _add_instance(catalog: Catalog, source: Path, findings: Findings) -> None:
     catalog.settings |= pglib.SETTINGS
     for table, grid in pglib.read_pglib(source, findings).items():
-        catalog.locations[table] = Location(source, grid=grid)
-        if catalog.mappings.pop(table, None):
-            findings.warn(f"{source} is read without the [{table}] of an earlier source")
+        if table in catalog.mappings:
+            findings.note(f"{source} is read without the [{table}] of an earlier source")
+        catalog.forget(table)
+        catalog.locations[table, None] = Location(source, grid=grid)
 
 
 def _add(catalog: Catalog, source: Path, findings: Findings) -> None:
@@ -86,30 +117,34 @@ def _add(catalog: Catalog, source: Path, findings: Findings) -> None:
     for path in tomls:
         catalog.update(read_toml(path, findings))
 
-    mapped = folder.mapped_files(source, catalog.mappings.values())
+    mapped = folder.mapped_files(source, catalog.sections)
     found: dict[str, Location] = {}
     unread = []
-    for word, location in folder.contents(files, mapped.values(), catalog.mappings.values()):
+    for word, location in folder.contents(files, mapped.values(), catalog.sections):
         if location.sheet and word in folder.SETTINGS_SHEETS:
             pairs = workbook.read_pairs(location.path, location.sheet)
             catalog.update(read_config(pairs, str(location), findings))
-        elif word not in INPUTS or word in mapped:
+        elif word not in INPUTS or any(table == word for table, _ in mapped):
             unread.append(location)
         elif word in found:
             findings.fault(f"{location}: {found[word]} holds the same table; keep one of the two")
         else:
             found[word] = location
 
-    for table, mapping in list(catalog.mappings.items()):
+    for table, mappings in list(catalog.mappings.items()):
         if table not in found:
             continue
         # A mapping goes with the file that it describes. One that still awaits its file stays.
-        if mapping is inherited.get(table) and (mapping.file or table in catalog.locations):
-            del catalog.mappings[table]
-            findings.warn(f"{found[table]} is read without the [{table}] of an earlier source")
-        elif mapping.file:
+        has_file = _names_files(mappings) or (table, None) in catalog.locations
+        if mappings is inherited.get(table) and has_file:
+            catalog.forget(table)
+            # To replace a table is routine, and a warning would be mailed every night.
+            report = findings.warn if mappings[0].is_unnoticed else findings.note
+            report(f"{found[table]} is read without the [{table}] of an earlier source")
+        elif _names_files(mappings):
             unread.append(found.pop(table))
-    catalog.locations |= found | mapped
+    catalog.locations |= {(table, None): location for table, location in found.items()}
+    catalog.locations |= mapped
     present = {*catalog.mappings, *found}
     for location in unread:
         folder.report_unread(location, present, findings, asked_for=location == Location(source))

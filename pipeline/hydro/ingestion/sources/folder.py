@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydro.ingestion.cells.headings import FREE
-from hydro.ingestion.files import workbook
+from hydro.ingestion.files import foreign, workbook
 from hydro.ingestion.files.grid import Grid
 from hydro.ingestion.findings import Findings, closest
 from hydro.ingestion.sources.mapping import Mapping
@@ -17,6 +17,8 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
 NOT_DATA = (".md", ".py", ".sh", ".pdf", ".png", ".bak", ".old", ".orig")
 SETTINGS_SHEETS = ("case", "settings", "case_toml")
+# A table, and which of its several files, if it has several.
+Part = tuple[str, int | None]
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def visible_files(folder: Path) -> list[Path]:
     return sorted(p for p in folder.iterdir() if not (p.name.startswith((".", "~$")) or p.is_dir()))
 
 
-def mapped_files(source: Path, mappings: Iterable[Mapping]) -> dict[str, Location]:
+def mapped_files(source: Path, mappings: Iterable[Mapping]) -> dict[Part, Location]:
     """The files in this source that a mapping names."""
     files = {folded(p.name): p for p in (visible_files(source) if source.is_dir() else [source])}
     mapped = {}
@@ -44,7 +46,7 @@ def mapped_files(source: Path, mappings: Iterable[Mapping]) -> dict[str, Locatio
             continue
         path = (source.parent if source.suffix.lower() == ".toml" else source) / mapping.file
         if found := path if path.is_file() else files.get(folded(mapping.file)):
-            mapped[mapping.table] = Location(found, mapping.sheet)
+            mapped[mapping.table, mapping.part] = Location(found, mapping.sheet)
     return mapped
 
 
@@ -81,6 +83,8 @@ def report_unread(
     meant = closest(word, INPUTS.keys() - {*present})
     if meant and location.sheet:
         findings.fault(f'{location}: not a table of a case (did you mean "{meant}"?)')
+    elif (meant or asked_for) and (kind := foreign.SUFFIXES.get(path.suffix.lower())):
+        findings.fault(foreign.not_a_table(str(location), kind))
     elif meant and path.suffix.lower() not in NOT_DATA:
         name = meant + (path.suffix if path.suffix.lower() in SUFFIXES else ".csv")
         findings.fault(f'{location}: not a table of a case (did you mean "{name}"?)')

@@ -23,6 +23,23 @@ class Mapping:
     decimal: str | None = None
     date_format: str | None = None
     missing: tuple[float | str, ...] | None = None
+    constants: dict[str, str | float] = field(default_factory=dict)
+    part: int | None = None
+    """Of a table with several sections or files: which of them, from 0."""
+
+    @property
+    def needs_no_file(self) -> bool:
+        """Whether its constants may be a table's row by themselves."""
+        return bool(self.constants) and not (self.file or self.sheet or self.headings)
+
+    @property
+    def is_unnoticed(self) -> bool:
+        """Whether a file that it describes could be read without it, and to other values."""
+        changes = (self.scale, self.timezone, self.time_marks, self.constants, self.missing)
+        return not (self.file or self.headings) and any((*changes, self.decimal, self.date_format))
+
+    def place(self, key: str) -> str:
+        return f"case.toml, [{self.table}] {key}"
 
     @property
     def has_day_rows(self) -> bool:

@@ -9,15 +9,15 @@ import polars as pl
 
 from hydro.errors import InputError
 from hydro.ingestion.cells.headings import ZONE
-from hydro.ingestion.cells.sheet import Sheet
+from hydro.ingestion.cells.sheet import HEADING, Sheet
 from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.timing import zone_names
 from hydro.ingestion.timing.clock import DAY, Clock, naive
 from hydro.ingestion.timing.stamps import read_stamps
 from hydro.ingestion.timing.zone_names import HOMES, fixed, names_in, spelt_zone
+from hydro.ingestion.timing.zone_phrases import in_heading, in_remarks
 
-IN_TITLE = re.compile(r"(?:time ?zone|zeitzone|times? (?:\w+ ){0,2}in)\b(.{1,40})", re.IGNORECASE)
 # Europe's exchanges and grid operators head their local time so, in summer too.
 ALL_YEAR = ("cet", "mez", "eet", "wet")
 
@@ -35,11 +35,8 @@ def read_zoned(
     cells: pl.Series, sheet: Sheet, column: str, local: tzinfo | None, findings: Findings
 ) -> Zoned:
     """`cells` are those of `column`, perhaps with those of another below. `local` is the case's."""
-    headings = [
-        sheet.headings[name] for name in (column, "day", "period") if name in sheet.headings
-    ]
-    heading = next(filter(names_in, headings), "")
-    names, zone = names_in(heading), spelt_zone(sheet.mapping.timezone or "")
+    heading = next(filter(in_heading, _time_headings(sheet, column)), "")
+    names, zone = in_heading(heading), spelt_zone(sheet.mapping.timezone or "")
     if not zone and [name.lower() for name in names] in (["utc"], ["gmt"]):
         findings.note(f"{sheet.origin}: times are in UTC, as the heading {quoted(heading)} says")
         zone = ZoneInfo("UTC")
@@ -54,9 +51,24 @@ def read_zoned(
         if texts.filter(bare).count():
             return reader.by_row(texts, bare)
     source = f"the heading {quoted(heading)}"
-    if not names and (title := IN_TITLE.search(" ".join(sheet.grid.titles))):
-        names, source = names_in(title[1]), f"the title {quoted(title[0].strip())}"
+    if not names and (title := in_remarks(sheet.grid)):
+        names, source = title.names, f"the title {quoted(title.text)}"
+        if not names:
+            findings.warn(
+                f"{sheet.origin}: {source} names no plain zone, so its times are taken for the "
+                f"case's. If they are not, {sheet.mapping.advice('timezone')}"
+            )
     return reader.throughout(names, source) if names else Zoned(stamps)
+
+
+def _time_headings(sheet: Sheet, column: str) -> list[str]:
+    """Those of the columns that say when, with what a row of units has under them."""
+    names = [name for name in (column, "day", "period", "last") if name in sheet.headings]
+    headings = [sheet.headings[name] for name in names]
+    headings += [sheet.units[name][1] for name in (*names, "day") if name in sheet.units]
+    if sheet.mapping.has_day_rows:
+        headings += sheet.cells[HEADING].head(1).to_list()
+    return headings
 
 
 class _Reader:

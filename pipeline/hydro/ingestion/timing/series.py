@@ -11,15 +11,17 @@ from hydro.ingestion.cells.sheet import HEADING, Sheet
 from hydro.ingestion.cells.values import read_values
 from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import Findings, quoted
-from hydro.ingestion.timing.clock import DAY, Clock
+from hydro.ingestion.timing.clock import DAY, Clock, naive
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.placing import placed
-from hydro.ingestion.timing.spans import GAP, Integers, Marks, Spans, averaged
+from hydro.ingestion.timing.spans import COARSER_FOR, GAP, Integers, Marks, Spans, averaged
 from hydro.ingestion.timing.timeline import Timeline
 from hydro.prose import counted, runs
 
 MARGIN = 3 * DAY
 COARSER, FEWEST_VALUES = (10, 15, 30, 60), 6
+# More gaps than this in one series most likely have one cause, and get one message.
+GAPS_LISTED = 3
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,11 @@ class Excerpt:
 def _without_padding(sheet: Sheet) -> Sheet:
     """Less the blank rows between the values of a series that is coarser than its file.
 
-    That takes a value at no other time than each half hour, say. A blank there is still a gap.
+    That takes a value at no other time than each half hour, say: throughout, or for a day and to
+    the end. A blank there is still a gap.
     """
     numbers = [f.name for f in sheet.table.fields if f.type == "number" and f.name in sheet.cells]
+    numbers = [name for name in numbers if name not in sheet.constants] or numbers
     blanks = pl.DataFrame([as_text(sheet.cells[name]).is_null() for name in numbers])
     blank = blanks.select(pl.all_horizontal(pl.all())).to_series()
     if not blank.any() or sheet.cells["length"].count():
@@ -65,7 +69,11 @@ def _without_padding(sheet: Sheet) -> Sheet:
     for step in COARSER:
         between = minute % step != 0
         is_regular = ~(between & filled).any() & (filled.sum() >= FEWEST_VALUES)
-        padding |= between & is_regular.over(series)
+        last_fine = pl.col("wall").filter(between & filled).max()
+        is_later = pl.col("wall") > last_fine
+        was_fine = (between & filled).sum() >= FEWEST_VALUES
+        has_turned = was_fine & is_later & ((is_later & filled).sum() * step >= COARSER_FOR)
+        padding |= between & (is_regular | has_turned.fill_null(False)).over(series)
     return sheet.having(sheet.cells.with_columns(blank=blank).filter(~padding).drop("blank"))
 
 
@@ -133,19 +141,47 @@ def _picks(excerpt: Excerpt, name: str | None, horizon: Horizon, findings: Findi
             )
 
     picks = spans.picks(start, step, horizon.periods)
-    own = spans.step or step
-    if own != step:
-        verb = "held over" if own > step else "averaged into"
-        findings.note(f"{sheet.origin}: values of {own} min are {verb} periods of {step} min")
-    if picks.shape[1] > math.ceil(step / own) and (picks != GAP).all():
+    steps = spans.steps or [step]
+    for own in steps:
+        if own != step:
+            verb = "held over" if own > step else "averaged into"
+            findings.note(f"{sheet.origin}: values of {own} min are {verb} periods of {step} min")
+        _doubt_energies(sheet, own, findings)
+    _doubt_days(sheet, spans, horizon.clock, findings)
+    if picks.shape[1] > math.ceil(step / steps[0]) and (picks != GAP).all():
         findings.warn(f"{sheet.origin}: some times fall within periods, whose values are averaged")
-    heading = sheet.units.get("load_mw", ("", sheet.headings.get("load_mw", "")))[1]
-    if "mwh" in heading.lower() and own != 60 and not sheet.mapping.scale:
-        findings.warn(
-            f"{sheet.origin}: {quoted(heading)} is read as MW. If it is the energy of {own} min, "
-            f"{sheet.mapping.advice(f'scale = {60 / own:g}')}"
-        )
     return picks
+
+
+def _doubt_energies(sheet: Sheet, step: int, findings: Findings) -> None:
+    """The energy of a period is its power only if it lasts an hour."""
+    if step == 60 or sheet.mapping.scale:
+        return
+    powers = {field.name for field in sheet.table.fields if field.quantity == "power"}
+    for column, heading in sheet.headings.items():
+        stated = sheet.units.get(column, ("", heading))[1]
+        # Any other column is one of several that hold the values.
+        name = column if column not in sheet.grid.headings else sheet.value
+        if name in powers and "mwh" in stated.lower():
+            findings.warn(
+                f"{sheet.origin}: {quoted(stated)} is read as MW. If it is the energy of {step} "
+                f"min, {sheet.mapping.advice(f'scale = {60 / step:g}')}"
+            )
+
+
+def _doubt_days(sheet: Sheet, spans: Spans, clock: Clock, findings: Findings) -> None:
+    """A daily mean is often stamped at noon, or at midnight UTC, and meant for the local day."""
+    if sheet.mapping.time_marks or (spans.step or 0) < DAY - 60:
+        return
+    row = sheet.cells.row(int(spans.rows[0]), named=True)
+    is_interval = row["length"] is not None and not row["is_day"]
+    wall = clock.wall(int(spans.starts[0]))
+    if wall % DAY and not is_interval:
+        findings.warn(
+            f"{sheet.origin}: each value is taken for a day that starts at {naive(wall):%H:%M} "
+            f"local time. If it is that of its date, {sheet.mapping.advice('time_marks', 'day')}; "
+            'if the days do start then, set it to "start"'
+        )
 
 
 def _gaps(
@@ -158,7 +194,14 @@ def _gaps(
             whose = f" for {sheet.key} {name}" if name and excerpt.marks and not is_wide else ""
             if is_wide and excerpt.marks and name not in excerpt.marks:
                 continue
-            for first, last in runs((np.flatnonzero((parts == GAP).any(axis=1)) + 1).tolist()):
+            gaps = runs((np.flatnonzero((parts == GAP).any(axis=1)) + 1).tolist())
+            if len(gaps) > GAPS_LISTED:
+                yield (
+                    f"{sheet.origin}: no value{whose} from {horizon.between(*gaps[0])}, and in "
+                    f"{len(gaps) - 1:,} more gaps, the last from {horizon.between(*gaps[-1])}"
+                )
+                continue
+            for first, last in gaps:
                 hint = ""
                 if first == 1 or last == horizon.periods:
                     hint = f". Its times run from {timeline.extent}, and the horizon from {horizon}"

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +15,11 @@ GAP = -1
 # The step of a series is the commonest among the rows in use and so many to either side. A file may
 # change its step over the years, and a day with every other row missing is still a day with gaps.
 NEIGHBOURS = 24
+# A series has turned coarser, and has no gaps, if it keeps the new step for a day and to its end.
+# That day may be the one of 23 hours.
+COARSER_FOR = DAY - 60
+# So many equal steps in a row are a rule, and not a few readings that went missing.
+REGULAR_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -32,9 +39,7 @@ class Marks:
         near = slice(max(first - NEIGHBOURS, 0), last + NEIGHBOURS)
         instants, walls, lengths = self.instants[near], self.walls[near], self.lengths[near]
         elapsed, shown = np.diff(instants), np.diff(walls)
-        steps = Counter(np.where(shown == DAY, DAY, elapsed).tolist())
-        usable = sorted(step for step in steps if 0 < step <= DAY)
-        lengths = np.where(lengths, lengths, max(usable, key=steps.__getitem__, default=fallback))
+        lengths = np.where(lengths, lengths, self._usual_steps(near, fallback))
 
         # Across a change of the clocks, a day or a labelled interval lasts until the next one.
         before = slice(1, None) if self.at_end else slice(None, -1)
@@ -51,6 +56,49 @@ class Marks:
         used = (starts < end) & (starts + lengths > start)
         return Spans(self.rows[near][used], starts[used], (starts + lengths)[used])
 
+    @cached_property
+    def _steps(self) -> Integers:
+        """From each row to the next. A day is a day, however many hours it has."""
+        return np.where(np.diff(self.walls) == DAY, DAY, np.diff(self.instants))
+
+    def _usual_steps(self, near: slice, fallback: int) -> Integers:
+        """For each of these rows, the commonest step since the series last turned coarser."""
+        steps = self._steps[near.start : near.stop - 1]
+        turns = [turn - near.start for turn in self._turns if 0 < turn - near.start < len(steps)]
+        usual = np.full(len(self.instants[near]), fallback)
+        for first, last in pairwise([0, *turns, len(steps)]):
+            counts = Counter(steps[first:last].tolist())
+            usable = sorted(step for step in counts if 0 < step <= DAY)
+            # A time that marks an end has its step before it.
+            row = first + 1 if self.at_end and first else first
+            usual[row:] = max(usable, key=counts.__getitem__, default=fallback)
+        return usual
+
+    @cached_property
+    def _turns(self) -> list[int]:
+        """The rows from which the series is coarser than before, and stays so."""
+        steps = self._steps
+        edges = [0, *(np.flatnonzero(np.diff(steps)) + 1).tolist(), len(steps)]
+        regular = [
+            (first, last, int(steps[first]))
+            for first, last in pairwise(edges)
+            if last > first and 0 < steps[first] <= DAY
+            if last - first >= (2 if steps[first] == DAY else REGULAR_STEPS)
+        ]
+        turns, finest = [], DAY
+        for (_, since, fine), (until, _, coarse) in reversed(list(pairwise(regular))):
+            finest = min(finest, coarse)
+            if fine >= finest:
+                continue
+            # A gap near the turn is counted in the step of its own side.
+            still_fine = np.flatnonzero(steps[since:until] <= fine)
+            turn = since + (int(still_fine[-1]) + 1 if len(still_fine) else 0)
+            while turn < until and (self.walls[until] - self.walls[turn]) % coarse:
+                turn += 1
+            if self.instants[-1] + coarse - self.instants[turn] >= COARSER_FOR:
+                turns.append(turn)
+        return turns[::-1]
+
 
 @dataclass(frozen=True)
 class Spans:
@@ -62,6 +110,12 @@ class Spans:
     def step(self) -> int | None:
         lengths = Counter((self.ends - self.starts).tolist())
         return max(sorted(lengths), key=lengths.__getitem__, default=None)
+
+    @property
+    def steps(self) -> list[int]:
+        """The commonest length, and any other that is regular, from the finest."""
+        lengths = Counter((self.ends - self.starts).tolist())
+        return sorted(n for n, count in lengths.items() if count >= REGULAR_STEPS or n == self.step)
 
     def overlaps(self) -> list[tuple[int, int]]:
         """Each row that starts before the row ahead of it has ended, and that row."""

@@ -13,6 +13,7 @@ from hydro.ingestion.files.grid import ROW, as_text
 from hydro.ingestion.findings import FAULTS_LISTED_PER_FILE, Findings, quoted
 from hydro.ingestion.timing.clock import DAY, Clock, shown
 from hydro.ingestion.timing.day_rows import SPREADSHEET_TIMES, step_of
+from hydro.ingestion.timing.days import as_local_days
 from hydro.ingestion.timing.file_zones import read_zoned
 from hydro.ingestion.timing.stamps import not_a_time
 
@@ -70,10 +71,12 @@ def read_timeline(
     sheet: Sheet, zone: ZoneInfo | None, day: date | None, findings: Findings
 ) -> Timeline:
     """`day` dates a file that has times of day alone."""
-    if sheet.mapping.has_day_rows:
+    if sheet.mapping.has_day_rows and sheet.spread:
         sheet = sheet.stacked("period")
     sheet = _with_time(sheet, day)
     zoned = read_zoned(sheet.cells["time"], sheet, "time", zone, findings)
+    if sheet.mapping.time_marks == "day":
+        zoned = as_local_days(zoned, sheet, zone)
     stamps = zoned.stamps
     counts_periods = "period" in sheet.cells and _are_days(stamps)
     if counts_periods:
