@@ -99,6 +99,11 @@ def test_each_value_is_in_exactly_one_file(tmp_path):
     assert "no value for plant B from 2025-01-15 00:00 to 2025-01-15 03:00" in faults
 
 
+def test_a_file_without_rows_leaves_a_gap(tmp_path):
+    folder = write(gauged(tmp_path, "constants.B = 4"), gauge_csv="t,Q\n")
+    assert "no value for plant A" in refusal(folder)
+
+
 def test_files_may_follow_each_other_in_time(tmp_path):
     folder = write(
         tmp_path,

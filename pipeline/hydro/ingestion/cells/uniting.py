@@ -12,7 +12,8 @@ from hydro.ingestion.files.grid import ROW, exact_text
 
 
 def united(sheets: Sequence[Sheet]) -> Sheet:
-    if len(sheets) == 1:
+    # One file of several is not the whole table, even if the others have no rows.
+    if sheets[0].mapping.part is None:
         return sheets[0]
     parts = tuple(map(_with_rows, sheets))
     frames = [

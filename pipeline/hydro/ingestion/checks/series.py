@@ -64,7 +64,7 @@ def read_series(
     sheet: Sheet, zone: ZoneInfo | None, day: date | None, findings: Findings
 ) -> Series:
     parts = [_read_file(part, zone, day, findings) for _, part in sheet.split()]
-    return United(sheet, parts) if len(parts) > 1 else parts[0]
+    return United(sheet, parts) if sheet.parts else parts[0]
 
 
 def _read_file(

@@ -36,8 +36,8 @@ REGIONS = {
     "hawaii(?:an)?": ("HST", "HST", "HST"),
 }
 SEASON = (
-    r"(?:(?P<standard>standard)|(?P<winter>winter|normal)|(?P<summer>daylight(?: savings?)?|summer|sommer)"
-    r"|prevailing|local)"
+    r"(?:(?P<standard>standard)|(?P<winter>winter|normal)"
+    r"|(?P<summer>daylight(?: savings?)?|summer|sommer)|prevailing|local)"
 )
 # Europe's short names stand for its summer time too, and "winter time" does not.
 WINTER = {"CET": "UTC+1", "EET": "UTC+2", "WET": "UTC"}
