@@ -14,7 +14,7 @@ from pathlib import Path
 
 from measuring import existing, parser_for
 
-from hydro.solver.running.workers import usable_cores
+from hydro.solver.running.processes import usable_cores
 
 SECTIONS = {
     "no-options": ("With no options", ["no_options.py"]),

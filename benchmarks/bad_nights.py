@@ -17,8 +17,8 @@ from measuring import EXAMPLES, existing, header, parser_for, row
 from synthetic import changed
 
 from hydro.solver.options import options_for
+from hydro.solver.running.processes import usable_cores
 from hydro.solver.running.trial import Trial, run_trial
-from hydro.solver.running.workers import usable_cores
 from hydro.stages.ingest import open_case
 from hydro.verifier import check
 

@@ -18,7 +18,7 @@ from measuring import header, parser_for, row
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from hydro.solver.running.workers import usable_cores
+from hydro.solver.running.processes import usable_cores
 from hydro.verifier import check
 from tests.solver.drawn import drawn_case
 from tests.solver.solving import attempt

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from hydro.solver.running.workers import usable_cores
+from hydro.solver.running.processes import usable_cores
 
 CASE = Path(__file__).parents[1] / "inputs" / "paper"
 HYDRO = Path(sys.executable).with_name("hydro")

@@ -12,7 +12,7 @@ BATTERY = {"battery": "S", "power_max_mw": 10, "energy_max_mwh": 20, "energy_ini
 
 
 def selling(prices, products, providers, owed=(), paid=(), **parts):
-    """A market without limits to speak of. `owed` and `paid` are by product: a figure or a series."""
+    """A market with wide limits. `owed` and `paid` are by product: a figure or a series."""
     periods = range(1, len(prices) + 1)
 
     def series(column, given):

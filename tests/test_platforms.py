@@ -22,8 +22,7 @@ import hydro
 from hydro.cli import app, streams
 from hydro.reporting import template_cache
 from hydro.solver.kernels import compiling
-from hydro.solver.running import workers
-from hydro.solver.running.interrupts import Interrupts
+from hydro.solver.running import processes
 from hydro.solver.waiting import result_of
 from hydro.store import database, history, stamps
 from tests.command import command
@@ -152,15 +151,9 @@ def test_no_wait_for_a_result_is_without_an_end(monkeypatch):
 
 
 def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
-    def pool(count, *_, **__):
-        raise LookupError(count)
-
-    on_windows(monkeypatch, workers)
-    monkeypatch.setattr(workers, "usable_cores", lambda: 128)
-    monkeypatch.setattr(workers, "_processes", pool)
-    options = {"scheduler": None, "interrupts": Interrupts(), "progress": None}
-    with pytest.raises(LookupError, match="61"):
-        list(workers.run_trials([], workers=100, **options))
+    on_windows(monkeypatch, processes)
+    monkeypatch.setattr(processes, "usable_cores", lambda: 128)
+    assert processes.worker_count(100) == 61
 
 
 def test_a_zone_that_windows_stored_in_lower_case_is_read(run, tmp_path):

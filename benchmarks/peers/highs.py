@@ -18,7 +18,7 @@ from hydro.solver.model import model_of
 from hydro.solver.options import options_for
 from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.curve import Detail
-from hydro.solver.running.workers import usable_cores
+from hydro.solver.running.processes import usable_cores
 from hydro.solver.search.refinement import develop
 from hydro.solver.search.relaxation import relax
 from hydro.solver.solving import compile_kernels

@@ -7,8 +7,8 @@ from unittest.mock import patch
 
 from hydro.solver.memetic.population import Population
 from hydro.solver.options import options_for
+from hydro.solver.running.processes import usable_cores
 from hydro.solver.running.trial import Trial, run_trial
-from hydro.solver.running.workers import usable_cores
 from hydro.solver.search.refinement import develop, refine
 from hydro.solver.solving import compile_kernels
 from peers.result import Result, decisions_of

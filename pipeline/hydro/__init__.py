@@ -12,6 +12,7 @@ from hydro.errors import HydroError, InputError, UnreachableError, UsageError
 if TYPE_CHECKING:
     from hydro.plans.difference import Difference
     from hydro.schedule import Verdict, Violation
+    from hydro.stages.bid import StoredBid, bid
     from hydro.stages.diff import diff
     from hydro.stages.export import export
     from hydro.stages.ingest import ingest
@@ -28,10 +29,12 @@ __all__ = [
     "InputError",
     "Published",
     "Solved",
+    "StoredBid",
     "UnreachableError",
     "UsageError",
     "Verdict",
     "Violation",
+    "bid",
     "diff",
     "export",
     "ingest",
@@ -45,8 +48,10 @@ _HOMES = {
     "Difference": "hydro.plans.difference",
     "Published": "hydro.stages.publish",
     "Solved": "hydro.stages.solve",
+    "StoredBid": "hydro.stages.bid",
     "Verdict": "hydro.schedule",
     "Violation": "hydro.schedule",
+    "bid": "hydro.stages.bid",
     "diff": "hydro.stages.diff",
     "export": "hydro.stages.export",
     "ingest": "hydro.stages.ingest",

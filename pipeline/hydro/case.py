@@ -23,10 +23,10 @@ from hydro_schemas.settings import SETTINGS
 CASE_FORMAT = 3
 
 COLUMNS: dict[str, dict[str, pl.DataType]] = {
-    name: dtypes(table, without=("time", "day")) for name, table in inputs.INPUTS.items()
+    name: dtypes(table, without=("time", "day", "scenario"))
+    for name, table in inputs.INPUTS.items()
+    if table not in inputs.OUTSIDE_A_CASE
 }
-# Measurements pass into volume_initial, initial_hours and initial_mw.
-del COLUMNS["measurements"]
 # A level in these tables passes into their volume.
 del COLUMNS["curves"]["level"], COLUMNS["water_values"]["level"]
 # A generator's row of the B matrix, in the order of the table's rows.

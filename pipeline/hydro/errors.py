@@ -36,6 +36,20 @@ class UnreachableError(HydroError):
     exit_code = 6
 
 
+class BrokenRuleError(HydroError):
+    """A schedule breaks a rule, and the command cannot go on from it."""
+
+    exit_code = RULE_BROKEN
+
+
+class NoScheduleError(HydroError):
+    """A case has no schedule, and the command cannot go on without one."""
+
+    def __init__(self, status: str, message: str) -> None:
+        super().__init__(message)
+        self.exit_code = EXIT_CODES[status]
+
+
 def bug_report(error: BaseException) -> str:
     """What a user is told of an error that nobody foresaw."""
     if isinstance(error, MemoryError):

@@ -17,6 +17,7 @@ from hydro_schemas.kinds import BY_NOUN
 BLANK = "is blank, and a value is required"
 # Text that users choose and that is written out again, to CSV files among others.
 NAMES = (*BY_NOUN, "name", "station", "currency", "fuel", "cut", "from_bus", "to_bus")
+NAMES += ("scenario",)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from hydro_schemas.common import OF_UNIT, PERIOD, TIME, named, reference
 from hydro_schemas.fields import Table, amount, number, since
+from hydro_schemas.scenarios import SCENARIO
 
 COST_CURVES = Table(
     "cost_curves",
@@ -40,13 +41,16 @@ FUELS = Table(
 AVAILABILITY = Table(
     "availability",
     "period and source; or period, with a column per source in place of source and power_mw",
-    since(
-        2,
-        PERIOD,
-        TIME,
-        reference(
-            "source", "Name of the source of wind, sun or the like.", "source", required=True
+    (
+        *since(
+            2,
+            PERIOD,
+            TIME,
+            reference(
+                "source", "Name of the source of wind, sun or the like.", "source", required=True
+            ),
+            amount("power_mw", "MW", "What it can give.", required=True),
         ),
-        amount("power_mw", "MW", "What it can give.", required=True),
+        SCENARIO,
     ),
 )

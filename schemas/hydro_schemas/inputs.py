@@ -1,9 +1,12 @@
 """The tables of a case. Each kind of thing brings its own, and `rivers` and `grids` have more."""
 
+from dataclasses import replace
+
 from hydro_schemas import grids, reserves, rivers
 from hydro_schemas.common import BUS, OF_PLANT, PERIOD, TIME, named, reference
 from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field, Table, amount, number, since, unless
 from hydro_schemas.kinds import BY_TABLE, KINDS, MEASURED, RELEASING, RIVER_FIRST, any_of
+from hydro_schemas.scenarios import SCENARIO, SCENARIOS
 
 # By name, every field that a row of `limits` may change.
 CHANGEABLE = {limit.name: limit for kind in KINDS for limit in (*kind.limits, *kind.level_limits)}
@@ -40,7 +43,7 @@ RESERVOIRS = Table(
 INFLOWS = Table(
     "inflows",
     "period and plant; or period, with a column per plant in place of plant and inflow",
-    (PERIOD, TIME, OF_PLANT, number("inflow", FLOW, "Natural inflow.", required=True)),
+    (PERIOD, TIME, OF_PLANT, number("inflow", FLOW, "Natural inflow.", required=True), SCENARIO),
 )
 
 LOAD = Table(
@@ -52,6 +55,7 @@ LOAD = Table(
         amount("load_mw", "MW", "Load to be met.", required=True),
         amount("reserve_mw", "MW", "Spinning reserve to be held.", default=0),
         *since(2, BUS),
+        SCENARIO,
     ),
 )
 
@@ -130,7 +134,7 @@ LOSSES = Table(
 
 MARKET = Table(
     "market",
-    "period",
+    "period; or period, with a column per scenario in place of price",
     (
         PERIOD,
         TIME,
@@ -147,7 +151,20 @@ MARKET = Table(
                 "Cost of missing the position, beyond the price. Blank: as in case.toml.",
             ),
         ),
+        SCENARIO,
     ),
+)
+
+PRICE_HISTORY = Table(
+    "price_history",
+    "past period, with its time. `hydro bid` and `hydro value` make scenarios of it",
+    since(3, *(f for f in MARKET.fields if f.name not in ("position_mw", "scenario"))),
+)
+INFLOW_HISTORY = replace(
+    INFLOWS,
+    name="inflow_history",
+    row="past day, week or month, as in `inflows`. `hydro value` makes a scenario of each year",
+    fields=since(3, *INFLOWS.fields[:-1]),
 )
 
 MEASUREMENTS = Table(
@@ -190,9 +207,11 @@ _LATER = (
     *(kind.table for kind in KINDS),
     *(reserves.PROVIDERS, reserves.OBLIGATIONS, reserves.RESERVE_PRICES),
 )
-INPUTS = {table.name: table for table in (*_OF_FORMATS_1_AND_2, *_LATER, MEASUREMENTS)}
+# These go into the making of a case, and are no tables of it.
+OUTSIDE_A_CASE = (MEASUREMENTS, SCENARIOS, PRICE_HISTORY, INFLOW_HISTORY)
+INPUTS = {table.name: table for table in (*_OF_FORMATS_1_AND_2, *_LATER, *OUTSIDE_A_CASE)}
 # These have no periods, and yet are read anew for each horizon or are reshaped on the way.
-_READ_APART = (RESERVOIRS, LIMITS, LOSSES, MEASUREMENTS)
+_READ_APART = (RESERVOIRS, LIMITS, LOSSES, *OUTSIDE_A_CASE)
 # The tables that hold for any day, and pass into a case row by row.
 STANDING = tuple(
     name for name, table in INPUTS.items() if not table.is_series and table not in _READ_APART

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hydro_schemas.bids import BID, BID_CURVES
 from hydro_schemas.fields import Table
 from hydro_schemas.frames import schema
 from hydro_schemas.inputs import INPUTS, POINTS
@@ -12,7 +13,7 @@ Description = dict[str, Any]
 PARTS = {
     "settings": (SETTINGS, MAPPING),
     "inputs": (*INPUTS.values(), POINTS),
-    "outputs": tuple(OUTPUTS.values()),
+    "outputs": (*OUTPUTS.values(), BID, BID_CURVES),
 }
 PREFACE = """# Tables
 

@@ -3,6 +3,7 @@
 from hydro_schemas.common import PERIOD, TIME, WHEN, reference
 from hydro_schemas.fields import Field, Table, amount, number, since
 from hydro_schemas.kinds.product import PER_MW_AND_HOUR
+from hydro_schemas.scenarios import SCENARIO
 
 _PRODUCT = reference("product", "Name of the reserve product.", "product", required=True)
 _PROVIDER = reference(
@@ -46,6 +47,7 @@ RESERVE_PRICES = Table(
         TIME,
         _PRODUCT,
         number("price", PER_MW_AND_HOUR, "What a further MW earns in an hour.", required=True),
+        SCENARIO,
     ),
 )
 

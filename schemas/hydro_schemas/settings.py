@@ -6,6 +6,28 @@ CUBIC_METRES = {"m3": 1.0, "1e4m3": 1e4, "hm3": 1e6, "acre-ft": 1233.48183754752
 CUBIC_METRES_AN_HOUR = {"m3/s": 3600.0, "m3/h": 1.0, "1e4m3/h": 1e4, "cfs": 101.9406477312}
 METRES = {"m": 1.0, "ft": 0.3048}
 
+# These shape a bid or a valuation, and so are no part of a case or of its hash.
+BID_TERMS = since(
+    3,
+    number("price_floor", "currency/MWh", "A bid: the first price of each curve.", default=-500),
+    number("price_cap", "currency/MWh", "A bid: the last price of each curve.", default=4000),
+    Field("bid_points", "whole", "A bid: the most points in a curve.", default=200, minimum=2),
+    amount("price_tick", "currency/MWh", "A bid: each price is a multiple of it.", default=0.01),
+    amount("volume_tick", "MW", "A bid: each volume is a multiple of it.", default=0.1),
+)
+
+SEASON_TERMS = since(
+    3,
+    amount("stage_h", "h", "Water values: the length of a stage.", default=168),
+    amount("discount_rate", "share", "Water values: the rate per 8,760 hours.", default=0),
+    Field(
+        "persistence",
+        "flag",
+        "Water values: whether wet follows wet, and dear follows dear, as in the scenarios.",
+        default=True,
+    ),
+)
+
 SETTINGS = Table(
     "settings",
     "key at the top of `case.toml`",
@@ -31,7 +53,7 @@ SETTINGS = Table(
             "Length of a period. Blank: the step of the load, else of the market, else 60.",
             unit="min",
             minimum=1,
-            maximum=1440,
+            maximum=31 * 1440,
         ),
         Field("currency", "text", "Label of every cost."),
         Field(
@@ -84,7 +106,14 @@ SETTINGS = Table(
                 "Penalty for each start or stop that is added to the run of `--after`, or dropped.",
                 default=0,
             ),
+            amount(
+                "imbalance_cost",
+                "currency/MWh",
+                "Cost of missing a position, beyond the price, where market gives none.",
+            ),
         ),
+        *BID_TERMS,
+        *SEASON_TERMS,
     ),
 )
 

@@ -1,4 +1,4 @@
-"""The program has names, several systems can share it, and a slip in a part is an error."""
+"""The program has names, and a slip in a part is an error."""
 
 import numpy as np
 import polars as pl
@@ -6,74 +6,21 @@ import pytest
 
 from hydro.solver import parts
 from hydro.solver.budget import Budget
-from hydro.solver.model import Scenario, model_of, model_of_scenarios
-from hydro.solver.options import options_for
+from hydro.solver.model import model_of
 from hydro.solver.program.names import Axes
 from hydro.solver.program.problem import Problem
 from hydro.solver.program.statement import Statement
 from hydro.solver.search.relaxation import relax
-from hydro.solver.solving import solve_model
 from hydro.solver.system import System
 from hydro.solver.system.elastic import Elasticity
 from hydro.solver.system.limit import Side
-from hydro.verifier import check
 from tests.solver.solving import one_plant
-from tests.solver.worked import BASE, fleet
+from tests.solver.worked import BASE
 from tests.support import make_case
-
-
-def solve(model):
-    return solve_model(model, options_for(["memetic"], {})[0], 0, Budget(60), 1)
 
 
 def names_of(blocks):
     return {f"{block.name}[{','.join(labels)}]" for block in blocks for labels in block.labels()}
-
-
-def calm_or_peak(shared):
-    """In hour 1, a load of 40 three times out of four, and else 60. In hour 2 the same again."""
-    scenarios = [Scenario("calm", fleet([40, 40]), 0.75), Scenario("peak", fleet([60, 60]), 0.25)]
-    return scenarios, model_of_scenarios(scenarios, shared)
-
-
-@pytest.mark.parametrize(
-    ("shared", "calm"),
-    [
-        # A alone gives the 80 MWh.
-        ({}, 800),
-        # B has to be on for the peak: its start costs 50, and each hour 200 extra.
-        ({"unit_on": range(1)}, 800 + 50 + 200),
-        ({"unit_on": range(2)}, 800 + 50 + 400),
-    ],
-)
-def test_scenarios_share_the_commitment_of_the_first_stage(shared, calm):
-    peak = 1000 + 50 + 2 * 300
-    scenarios, model = calm_or_peak(shared)
-    outcome = solve(model)
-    assert outcome.best.objective == pytest.approx(0.75 * calm + 0.25 * peak)
-    assert outcome.bound <= 0.75 * calm + 0.25 * peak
-    for scenario, own, cost in zip(scenarios, model.scenarios, (calm, peak), strict=True):
-        verdict = check(scenario.case, own.system.outputs.schedule(outcome.best))
-        assert verdict.violations == ()
-        assert verdict.cost == pytest.approx(cost)
-        assert own.system.accounts.total("cost", outcome.best) == pytest.approx(cost)
-
-
-def test_a_shared_variable_is_one_column_without_a_scenario():
-    _, model = calm_or_peak({"unit_on": range(1)})
-    names = names_of(model.problem.statement.variable_blocks)
-    on = {name for name in names if name.startswith("unit_on")}
-    assert on == {"unit_on[B,1]", "unit_on[calm,B,2]", "unit_on[peak,B,2]"}
-
-
-def test_a_weight_scales_a_curved_cost_and_not_the_prices():
-    # H gives 20 MW, so A gives 20 or 40, at 10 P + 0.1 P².
-    cases = [Scenario("low", one_plant([40]), 0.9), Scenario("high", one_plant([60]), 0.1)]
-    model = model_of_scenarios(cases, {})
-    best = solve(model).best
-    assert best.objective == pytest.approx(0.9 * 240 + 0.1 * 560)
-    schedules = [own.system.outputs.schedule(best) for own in model.scenarios]
-    assert [one.system["marginal_cost"][0] for one in schedules] == pytest.approx([14, 18], 1e-4)
 
 
 def test_a_block_is_named_after_its_rule_its_thing_and_its_period():
@@ -100,7 +47,6 @@ SLIPS = {
     "a wish's field": lambda system: system.limits.wished("level_mn", ["H"]),
     "an output column": lambda system: system.outputs.report("hydro", ["H"], spil=np.zeros),
     "an elastic field": lambda _: Elasticity(("volume_finl",)),
-    "a shared block": lambda _: calm_or_peak({"unit_onn": range(1)}),
     "axes that do not fit": lambda system: system.program.variables(
         "x", system.horizon.axes(["H"]), 0, np.ones((2, 2, 2))
     ),

@@ -28,6 +28,8 @@ COMMANDS = [
     "report",
     "publish",
     "run",
+    "bid",
+    "backtest",
     "diff",
     "export",
     "compare",

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from hydro.cli.options import After, Day, Days, From, Hours, Json, Out, Quiet
+from hydro.cli.options import After, Bids, Day, Days, From, Hours, Json, Out, Quiet, Scenario
 from hydro.cli.streams import emit, incoming
 
 
@@ -24,6 +24,8 @@ def ingest(
     hours: Hours = None,
     start: From = None,
     after: After = None,
+    bid: Bids = None,
+    scenario: Scenario = None,
     out: Out = None,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -40,7 +42,15 @@ def ingest(
     from hydro.store.backlog import catch_up
 
     paths = stage.ingest(
-        *incoming(sources), day=day, days=days, hours=hours, start=start, after=after, out=out
+        *incoming(sources),
+        day=day,
+        days=days,
+        hours=hours,
+        start=start,
+        after=after,
+        bid=bid or (),
+        scenario=scenario,
+        out=out,
     )
     for path in paths:
         case = stage.open_case(path)

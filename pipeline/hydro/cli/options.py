@@ -45,3 +45,23 @@ After = Annotated[
         help="Start from the state that this run leaves; 'latest' finds the run.",
     ),
 ]
+Bids = Annotated[
+    list[Path] | None,
+    Option(
+        "--bid",
+        metavar="BID",
+        help="Take the position from this bid's curves, at the prices of market. Repeatable.",
+    ),
+]
+Scenario = Annotated[
+    str | None,
+    Option("--scenario", metavar="NAME", help="Take this one, where the series have scenarios."),
+]
+Scenarios = Annotated[
+    int | None,
+    Option(
+        "--scenarios",
+        metavar="COUNT",
+        help="How many to make from price_history. Default: 16 to 64, by the size of the case.",
+    ),
+]

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from hydro.cli import outcomes
 from hydro.cli.batch import Batch
-from hydro.cli.options import After, Day, Days, From, Hours, Json, Out, Quiet
+from hydro.cli.options import After, Bids, Day, Days, From, Hours, Json, Out, Quiet, Scenario
 from hydro.cli.search import with_search_options
 from hydro.cli.streams import incoming
 from hydro.cli.terminal import log, progress
@@ -28,6 +28,8 @@ def run(
     hours: Hours = None,
     start: From = None,
     after: After = None,
+    bid: Bids = None,
+    scenario: Scenario = None,
     publish: Annotated[
         bool, Option("--publish", help="Put the best verified run of each day in force.")
     ] = False,
@@ -45,13 +47,15 @@ def run(
     Example:
       hydro run inputs/paper
       hydro run system forecast --day tomorrow --hours 48 --after latest --publish
+      hydro run system prices --day tomorrow --after latest --bid BID --publish
       hydro run system forecast --from now --after latest
     """
     from hydro.stages.report import REPORT_FILE
     from hydro.stages.run import Horizons, running
     from hydro.store.layout import output_folder
 
-    batch, asked = Batch(), Horizons(list(incoming(sources)), day, days, hours, after, start)
+    batch = Batch()
+    asked = Horizons(list(incoming(sources)), day, days, hours, after, start, bid or (), scenario)
     with (
         progress() as show,
         closing(running(asked, job, output_folder(out), publish=publish, progress=show)) as steps,

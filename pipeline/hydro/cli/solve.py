@@ -10,7 +10,7 @@ from typer import Argument
 
 from hydro.cli import outcomes
 from hydro.cli.batch import Batch
-from hydro.cli.options import Json, Out, Quiet
+from hydro.cli.options import Json, Out, Quiet, Scenario
 from hydro.cli.search import with_search_options
 from hydro.cli.streams import feeds_a_pipe, incoming
 from hydro.cli.terminal import progress
@@ -30,6 +30,7 @@ def solve(
             help="Ingested cases, runs or raw sources. Default: the paths on standard input.",
         ),
     ] = None,
+    scenario: Scenario = None,
     *,
     job: "Job",
     out: Out = None,
@@ -57,7 +58,7 @@ def solve(
     def opened() -> Iterator["Case"]:
         for path in incoming(cases):
             try:
-                case = job.open(path)
+                case = job.open(path, scenario)
             except HydroError as error:
                 queue.append(error)
                 tell_failures()

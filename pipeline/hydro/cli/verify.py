@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def verify(
     runs: Annotated[
         list[Path] | None,
-        Argument(metavar="RUN...", help="Run folders. Default: the paths on standard input."),
+        Argument(metavar="RUN...", help="Runs or bids. Default: the paths on standard input."),
     ] = None,
     case: Annotated[
         Path | None,

@@ -5,12 +5,14 @@
 - `cells/` names the grid's columns and parses its cells;
 - `timing/` reads times, and cuts a series to a horizon;
 - `checks/` holds each table against itself and the others. A new table's checks go here;
-- `building/` puts the checked tables together, into a `Case` for each day.
+- `building/` puts the checked tables together, into a `Case` for each day;
+- `outlooks/` does so for each scenario, and makes scenarios from a history.
 
 Each step reports to one `Findings`, so that a single pass tells of every fault.
 """
 
 from hydro.ingestion.building.cases import first_day, read_cases
+from hydro.ingestion.outlooks.bidding import Outlook, read_outlooks
 from hydro.ingestion.timing.request import named_day
 
-__all__ = ["first_day", "named_day", "read_cases"]
+__all__ = ["Outlook", "first_day", "named_day", "read_cases", "read_outlooks"]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from hydro.errors import InputError
+from hydro.prose import listing
 
 log = logging.getLogger("hydro")
 
@@ -18,11 +19,22 @@ class Findings:
 
     def __init__(self) -> None:
         # Keys of dicts, since every day of a batch may run into the same finding.
-        self._faults: dict[str, None] = {}
+        self._faults: dict[str, list[str]] = {}
         self._remarks: dict[str, int] = {}
+        self._scenario: str | None = None
 
     def fault(self, message: str) -> None:
-        self._faults[message] = None
+        scenarios = self._faults.setdefault(message, [])
+        if self._scenario and self._scenario not in scenarios and ", row " not in message:
+            scenarios.append(self._scenario)
+
+    @contextmanager
+    def of_scenario(self, name: str | None) -> Iterator[None]:
+        """As `gathering`. A fault that names no row then names the scenarios that have it."""
+        self._scenario = name
+        with self.gathering():
+            yield
+        self._scenario = None
 
     def warn(self, message: str) -> None:
         self._remarks[message] = logging.WARNING
@@ -36,7 +48,8 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self._faults.update(dict.fromkeys(error.faults))
+            for fault in error.faults:
+                self.fault(fault)
 
     def tell(self) -> None:
         """Log the notes and warnings so far, and raise the faults if there are any."""
@@ -53,11 +66,11 @@ class Findings:
     def error(self) -> InputError:
         counts: Counter[str] = Counter()
         listed = []
-        for fault in self._faults:
+        for fault, scenarios in self._faults.items():
             file = fault.partition(", row ")[0]
             counts[file] += 1
             if counts[file] <= FAULTS_LISTED_PER_FILE:
-                listed.append(fault)
+                listed.append(f"{fault} (scenario {listing(scenarios)})" if scenarios else fault)
         listed += [
             f"{file}: {count - FAULTS_LISTED_PER_FILE:,} more faults"
             for file, count in counts.items()
@@ -66,10 +79,10 @@ class Findings:
         return InputError(*listed)
 
 
-def closest(word: str, known: Iterable[str]) -> str | None:
+def closest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
     """The known word that this one may be a misspelling of."""
     spellings = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(word.casefold(), spellings, n=1, cutoff=0.7)
+    matches = difflib.get_close_matches(word.casefold(), spellings, n=1, cutoff=cutoff)
     return spellings[matches[0]] if matches else None
 
 

@@ -86,6 +86,10 @@ class Difference:
     """At the end of that time, of everything that stores energy."""
     cost: Change
     penalty_cost: Change
+    revenue: Change
+    position_mwh: Change
+    imbalance_mwh: Change
+    """Either way."""
     case: Case = field(repr=False)
     """That of the new run, for its times and units."""
 
@@ -112,6 +116,9 @@ def difference(new: Solution, matches: Sequence[Match]) -> Difference:
         energies=_energies(new, matches[-1]),
         cost=total(attrgetter("costs")),
         penalty_cost=total(attrgetter("penalties")),
+        revenue=total(attrgetter("revenues")),
+        position_mwh=total(attrgetter("positions_mwh")),
+        imbalance_mwh=total(attrgetter("imbalances_mwh")),
         case=new.case,
     )
 

@@ -35,7 +35,7 @@ class Solution:
     verdict: Verdict | None = None
 
     @cached_property
-    def figures(self) -> dict[Figure, list[float]]:
+    def figures(self) -> dict[Figure, list[Any]]:
         """Those that each kind declares, with what is bought and the load that is not served."""
         system = self.schedule.system
         found = {
@@ -47,6 +47,9 @@ class Solution:
         }
         if self.case.market.height:
             found[Figure("market", "market", "power_mw")] = system["market_mw"].to_list()
+        if self.case.market["position_mw"].count():
+            found[Figure("market", "market", "position_mw")] = self.positions
+            found[Figure("market", "market", "imbalance_mw")] = self.imbalances
         if self.case.settings.unserved_cost is not None:
             unserved = system["unserved_mw"].fill_null(0.0).to_list()
             found[Figure("load", "unserved load", "power_mw")] = unserved
@@ -81,10 +84,37 @@ class Solution:
         """The part of the run's cost that falls in each period, as the verifier works it out."""
         return [cost.total for cost in self._costs]
 
+    @cached_property
+    def revenues(self) -> list[float]:
+        """By period: sales less purchases, and less what an imbalance costs."""
+        return [0.0 - cost.market for cost in self._costs]
+
     @property
-    def market_cost(self) -> float:
-        """Purchases less sales, over the whole horizon."""
-        return sum(cost.market for cost in self._costs) if self.case.market.height else 0.0
+    def reserve_revenues(self) -> list[float]:
+        """By period, of all products."""
+        return [sum(cost.reserve_revenue.values(), 0.0) for cost in self._costs]
+
+    @cached_property
+    def positions(self) -> list[float | None]:
+        return self.case.market["position_mw"].to_list() or [None] * self.case.settings.periods
+
+    @cached_property
+    def imbalances(self) -> list[float | None]:
+        """In MW, and positive when short. None where there is no position."""
+        return verifier.imbalances(self.case, self.schedule)
+
+    @property
+    def positions_mwh(self) -> list[float]:
+        return [self._hours * (mw or 0.0) for mw in self.positions]
+
+    @property
+    def imbalances_mwh(self) -> list[float]:
+        """Either way."""
+        return [self._hours * abs(mw or 0.0) for mw in self.imbalances]
+
+    @property
+    def _hours(self) -> float:
+        return self.case.settings.step_minutes / 60
 
     @property
     def reserve_revenue(self) -> dict[str, float]:

@@ -59,7 +59,10 @@ class Changes:
         if found.reserve:
             products = dict.fromkeys(change.product for change in found.reserve)
             lines.append(f"The sales or the providers of {listing(products, 5)} change.")
-        for noun, change in (("cost goes", found.cost), ("penalties go", found.penalty_cost)):
+        totals = {"cost goes": found.cost, "penalties go": found.penalty_cost}
+        if self._has_position:
+            totals = {"imbalance, in MWh, goes": found.imbalance_mwh} | totals
+        for noun, change in totals.items():
             if None not in (change.old, change.new) and abs(change.by) >= 0.005:
                 lines.append(
                     f"The {noun} from {change.old:,.2f} to {change.new:,.2f} ({change.by:+,.2f})."
@@ -74,6 +77,11 @@ class Changes:
             for each in found.switches
         ]
         totals = (("cost", found.cost), ("penalties", found.penalty_cost))
+        sold = (
+            ("position, MWh", found.position_mwh),
+            ("imbalance, MWh", found.imbalance_mwh),
+            ("revenue", found.revenue),
+        )
         sides = ["old", "new", "change"]
         tables = [
             Table(
@@ -102,6 +110,12 @@ class Changes:
                 "z,.3f",
             ),
             Table(
+                "The market",
+                ["", *sides],
+                [[name, *_sides(change)] for name, change in sold if self._has_position],
+                "z,.2f",
+            ),
+            Table(
                 "Cost",
                 [found.case.settings.currency or "", *sides],
                 [[name, *_sides(c)] for name, c in totals if name == "cost" or c.old or c.new],
@@ -119,6 +133,11 @@ class Changes:
             for name in self._most_changed(_MOST_CHARTS)
             for values in [[self._by_name[name].get(period, 0.0) for period in periods]]
         ]
+
+    @property
+    def _has_position(self) -> bool:
+        totals = (self.difference.position_mwh, self.difference.imbalance_mwh)
+        return any(total.old or total.new for total in totals)
 
     @cached_property
     def _by_name(self) -> dict[str, dict[int, float]]:

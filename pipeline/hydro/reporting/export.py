@@ -16,7 +16,8 @@ from hydro_schemas.fields import Quantity
 from hydro_schemas.kinds import BY_NOUN, KINDS
 
 _QUANTITIES = {figure.name: figure.quantity for kind in KINDS for figure in kind.figures}
-_QUANTITIES["reserve_mw"] = "power"
+_OF_A_POSITION = ("position_mw", "imbalance_mw")
+_QUANTITIES |= dict.fromkeys(("reserve_mw", *_OF_A_POSITION), "power")
 _OF_RESERVE = ("held_mw", "sold_mw", "reserve_mw")
 _SHEETS: dict[Quantity | None, str] = {
     "power": "MW",
@@ -63,6 +64,8 @@ def columns_of(slots: Sequence[Slot], runs: Mapping[str, Solution]) -> list[Colu
             for (figure, unit), cells in series.items()
             if _sheet(figure) == sheet
         ]
+    if any(figure.column in _OF_A_POSITION for figure, _ in series):
+        columns.append(_revenue(slots, runs))
     return [*columns, Column("run", [slot.run_id for slot in slots])]
 
 
@@ -101,6 +104,17 @@ def as_workbook(columns: Sequence[Column]) -> bytes:
             sheet.repeat_rows(0)
             sheet.set_landscape()
     return file.getvalue()
+
+
+def _revenue(slots: Sequence[Slot], runs: Mapping[str, Solution]) -> Column:
+    """A period that is in force only in part earns its share."""
+    cells = []
+    for slot in slots:
+        run = runs[slot.run_id]
+        share = (slot.end - slot.begin) / run.case.settings.step_minutes
+        cells.append(round(share * run.revenues[slot.run_period - 1], 2) + 0.0)
+    currency = runs[slots[-1].run_id].case.settings.currency
+    return Column(f"revenue [{currency}]" if currency else "revenue", cells, 2, "MW")
 
 
 def _sheet(figure: Figure) -> str:
@@ -147,7 +161,7 @@ def _word(figure: Figure) -> str | None:
     if figure.column in _OF_RESERVE:
         return figure.kind if figure.column == "reserve_mw" else figure.column.removesuffix("_mw")
     if figure.kind == "market":
-        return "bought"
+        return figure.column.removesuffix("_mw") if figure.column in _OF_A_POSITION else "bought"
     power = BY_NOUN[figure.kind].power if figure.kind in BY_NOUN else None
     return power.title.lower() if power and power.is_load else None
 

@@ -1,8 +1,6 @@
-"""A model: one or more systems stated in one problem, and what a search knows of them."""
+"""A model: a case stated as a problem, and what a search knows of it."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +15,6 @@ from hydro.solver.system.elastic import Elasticity
 from hydro.solver.system.scales import scales_of
 
 
-class Scenario(NamedTuple):
-    name: str
-    case: Case
-    weight: float
-
-
 @dataclass(frozen=True, eq=False)
 class Model:
     problem: Problem
@@ -35,26 +27,25 @@ class Model:
     """The variables that a penalty is charged on."""
     downstream: Ints
     """By owner of genes: the one that its water flows to, or `NO_OWNER`."""
-    scenarios: tuple[Parts, ...] = ()
+    stated: Parts | None = None
     """An excerpt has none, since its variables are numbered anew."""
 
     @classmethod
-    def of(cls, statement: Statement, scenarios: Sequence[Parts]) -> "Model":
-        systems = [parts.system for parts in scenarios]
-        rows = [system.balance.rows.numbers for system in systems]
-        prices = [system.accounts.weight * system.scales.price for system in systems]
+    def of(cls, statement: Statement, parts: Parts) -> "Model":
+        system = parts.system
+        rows = system.balance.rows.numbers
         downstream = np.full(statement.owner_count, NO_OWNER)
-        for plants in filter(None, (parts.plants for parts in scenarios)):
+        if plants := parts.plants:
             below = plants.reservoirs.downstream
             downstream[plants.owners] = np.where(below >= 0, plants.owners[below], NO_OWNER)
         return cls(
             problem=Problem(statement),
-            periods=max(system.horizon.periods for system in systems),
-            balance_rows=np.concatenate(rows),
-            usual_prices=np.repeat(prices, [len(own) for own in rows]),
-            misses=np.concatenate([system.accounts.misses for system in systems]),
+            periods=system.horizon.periods,
+            balance_rows=rows,
+            usual_prices=np.full(len(rows), system.scales.price),
+            misses=system.accounts.misses,
             downstream=downstream,
-            scenarios=tuple(scenarios),
+            stated=parts,
         )
 
     def excerpt(self, excerpt: Excerpt) -> "Model":
@@ -69,13 +60,11 @@ class Model:
 
     @property
     def parts(self) -> Parts:
-        """Of a model of one case."""
-        [parts] = self.scenarios
-        return parts
+        assert self.stated, "an excerpt has no parts"
+        return self.stated
 
     @property
     def system(self) -> System:
-        """Of a model of one case."""
         return self.parts.system
 
     @property
@@ -105,13 +94,4 @@ def model_of(case: Case, *, leeway: float = 0.0, elasticity: Elasticity | None =
     """`leeway` and `elasticity` ease its limits; see `System`."""
     statement = Statement(1.0 if elasticity else scales_of(case).cost)
     parts = state_parts(System(case, statement, leeway=leeway, elasticity=elasticity))
-    return Model.of(statement, [parts])
-
-
-def model_of_scenarios(scenarios: Sequence[Scenario], shared: Mapping[str, range]) -> Model:
-    """objective = Σ weight × the scenario's own. For `shared`, see `Statement`."""
-    statement = Statement(sum(one.weight * scales_of(one.case).cost for one in scenarios), shared)
-    systems = [
-        System(one.case, statement, scenario=one.name, weight=one.weight) for one in scenarios
-    ]
-    return Model.of(statement, [state_parts(system) for system in systems])
+    return Model.of(statement, parts)

@@ -17,6 +17,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from operator import attrgetter
 from types import ModuleType
 
 import numpy as np
@@ -29,10 +30,12 @@ from hydro.solver.memetic.search import search
 from hydro.solver.model import Model, model_of
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import TOLERANCE, Candidate
+from hydro.solver.program.decisions import Decisions, place
 from hydro.solver.program.narrowing import propagate
 from hydro.solver.program.program import Program
 from hydro.solver.replanning import replan
 from hydro.solver.search.outcome import NO_SCHEDULE, Outcome, is_disproved
+from hydro.solver.search.refinement import develop
 from hydro.solver.search.relaxation import relax
 
 LEEWAY = 0.8 * TOLERANCE
@@ -51,13 +54,22 @@ def compile_kernels(case: Case, options: Options) -> None:
 
 
 def solve_case(
-    case: Case, options: Options, seed: int, budget: Budget, cores: int, keep: Keep | None = None
+    case: Case,
+    options: Options,
+    seed: int,
+    budget: Budget,
+    cores: int,
+    keep: Keep | None = None,
+    start: Decisions | None = None,
 ) -> tuple[Model, Outcome]:
-    """Limits are kept exactly, unless that leaves no schedule and the tolerance might."""
+    """Limits are kept exactly, unless that leaves no schedule and the tolerance might.
+
+    `start` is a schedule of a like case, which the default method begins with.
+    """
 
     def solved(model: Model, budget: Budget) -> tuple[Model, Outcome]:
         budget = replace(budget, keep=keep and partial(keep, model))
-        return model, solve_model(model, options, seed, budget, cores)
+        return model, solve_model(model, options, seed, budget, cores, start)
 
     model, outcome = solved(model_of(case), budget)
     if outcome.bound == np.inf:
@@ -65,8 +77,15 @@ def solve_case(
     return model, outcome
 
 
-def solve_model(model: Model, options: Options, seed: int, budget: Budget, cores: int) -> Outcome:
-    outcome = _search(model, options, seed, budget, cores)
+def solve_model(
+    model: Model,
+    options: Options,
+    seed: int,
+    budget: Budget,
+    cores: int,
+    start: Decisions | None = None,
+) -> Outcome:
+    outcome = _search(model, options, seed, budget, cores, start)
     if outcome.best is None:
         return outcome
     # A bound a hair above the schedule is rounding, and is lowered to it. More, and it is false.
@@ -75,7 +94,9 @@ def solve_model(model: Model, options: Options, seed: int, budget: Budget, cores
     return replace(outcome, bound=min(outcome.bound, outcome.best.objective))
 
 
-def _search(model: Model, options: Options, seed: int, budget: Budget, cores: int) -> Outcome:
+def _search(
+    model: Model, options: Options, seed: int, budget: Budget, cores: int, start: Decisions | None
+) -> Outcome:
     if options.method != "memetic":
         # The paper's methods are a baseline, which a start from a better schedule would hide.
         relaxation = relax(model.problem, budget)
@@ -83,17 +104,26 @@ def _search(model: Model, options: Options, seed: int, budget: Budget, cores: in
             return NO_SCHEDULE
         outcome: Outcome = _method(options).search(model, relaxation, options, seed, budget, cores)
         return outcome
-    if _has_an_earlier_plan(model):
+    first = _schedule_from(start, model, budget) if start else None
+    if _has_an_earlier_plan(model) and not first:
         return replan(model, options, seed, budget, cores)
-    beginning = begin(model, options, seed, budget, cores)
+    beginning = begin(model, options, seed, budget, cores, first)
     return search(model, beginning, options, seed, budget, cores)
 
 
 def _has_an_earlier_plan(model: Model) -> bool:
-    """Of a model of one case, and not of one that a diagnosis has stated."""
-    if len(model.scenarios) > 1 or model.system.elastic:
-        return False
-    return bool(model.system.case.earlier_plan.height)
+    """A diagnosis asks what is possible, whatever was planned."""
+    return not model.system.elastic and bool(model.system.case.earlier_plan.height)
+
+
+def _schedule_from(start: Decisions, model: Model, budget: Budget) -> Candidate | None:
+    """With the same machines running, and the flows that suit this case."""
+    problem = model.problem
+    point = np.zeros(problem.width)
+    place(start, problem.statement.variable_blocks, point)
+    given = Candidate.at(problem, point, model.usual_duals())
+    found = [develop(given, budget.extended(), is_close=True), given]
+    return min((one for one in found if one and one.feasible), key=attrgetter("rank"), default=None)
 
 
 def _method(options: Options) -> ModuleType:

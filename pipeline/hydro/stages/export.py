@@ -15,6 +15,7 @@ from hydro.store import layout
 from hydro.store.atomic import write_named_file
 from hydro.store.folders import read_run
 from hydro.store.publications import read_plans
+from hydro.store.shelves import BIDS
 from hydro.store.solutions import published_solution, read_solution
 
 log = logging.getLogger("hydro")
@@ -32,6 +33,10 @@ def export(
     day: date | str | None = None,
     case: str | None = None,
     out: str | Path | None = None,
+    auction: str | None = None,
+    portfolio: str | None = None,
+    area: str | None = None,
+    contracts: str | Path | None = None,
 ) -> Path:
     """Write a run or, without one, the plan in force to an .xlsx or .csv file; return its path.
 
@@ -39,8 +44,22 @@ def export(
     a plan. Raises InputError if there is nothing to write, and then leaves the file as it was.
 
     An .mps or .lp file gets the run's program instead, for any solver.
+
+    A bid is written as Nord Pool's price matrix, or to a .json file as its curve orders. The last
+    four arguments are the names that go with it.
     """
     path = Path(to)
+    if run is not None and BIDS.holds(Path(run)):
+        from hydro.stages.orders import export_bid
+
+        if day is not None or case is not None:
+            raise UsageError(f"{run} is the bid of one day: give it without --day or --case.")
+        export_bid(
+            Path(run), path, auction=auction, portfolio=portfolio, area=area, contracts=contracts
+        )
+        return path
+    if any((auction, portfolio, area, contracts)):
+        raise UsageError("--auction, --portfolio, --area and --contracts are for a bid.")
     if path.suffix.lower() in _PROGRAMS:
         if run is None or day is not None or case is not None:
             raise UsageError(f"--to {path}: a program is that of one run, without --day or --case.")

@@ -16,9 +16,9 @@ from hydro.solver.running.trial import Trial
 from hydro.stages.repeats import Repeats
 from hydro.stages.run import Checked, Horizons
 from hydro.stages.solve import Job, Solved, recording
+from hydro.stages.totals import sums_of
 from hydro.stages.verify import judge
 from hydro.store.solutions import read_solution
-from hydro.verifier import growth, worth_of_water
 
 
 @dataclass
@@ -117,30 +117,16 @@ def ranking(totals: Sequence[Total]) -> list[str]:
 
 def _total(chain: Chain) -> Total:
     """A run counts until the next takes over. The last counts whole, for it keeps the targets."""
-    cost = penalty_cost = hours = 0.0
-    grown: dict[str, float] = {}
-    for run, following in zip(chain.runs, [*chain.runs[1:], None], strict=True):
-        solution = read_solution(run.path)
-        periods = _periods_until(solution, following)
-        hours += periods * solution.case.settings.step_minutes / 60
-        cost += sum(solution.costs[:periods])
-        penalty_cost += sum((solution.penalties or [])[:periods])
-        for plant, volume in growth(solution.case, solution.schedule, periods).items():
-            grown[plant] = grown.get(plant, 0.0) + volume
-    reservoirs = read_solution(chain.runs[0].path).case.reservoirs
-    initial = dict(reservoirs.select("plant", "volume_initial").rows())
-    worth = worth_of_water(solution.case, initial, grown)
+    runs = [read_solution(run.path) for run in chain.runs]
+    periods = map(_periods_until, runs, [*chain.runs[1:], None])
+    sums = sums_of(list(zip(runs, periods, strict=True)))
     return Total(
         method=chain.options.method,
         seed=chain.seed,
-        hours=hours,
-        cost=cost,
-        penalty_cost=penalty_cost,
-        water_worth=worth,
-        objective=cost + penalty_cost - worth,
+        **vars(sums),
+        objective=sums.objective,
         seconds=sum(run.seconds for run in chain.runs),
-        volumes={plant: solution.volume(plant, periods) or 0.0 for plant in initial},
-        last_run_id=solution.run_id,
+        last_run_id=runs[-1].run_id,
     )
 
 

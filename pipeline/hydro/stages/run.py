@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hydro.schedule import Verdict
 from hydro.solver.budget import Progress
-from hydro.stages.ingest import first_day, ingest
+from hydro.stages.ingest import check_bids, first_day, ingest
 from hydro.stages.publish import Publisher, check_day, publishing
 from hydro.stages.repeats import Repeats
 from hydro.stages.report import report
@@ -31,6 +31,8 @@ class Horizons:
     hours: float | None = None
     after: str | Path | None = None
     start: datetime | str | None = None
+    bid: Sequence[Path] = ()
+    scenario: str | None = None
 
     def ingest(self, out: Path) -> list[Path]:
         options = {key: value for key, value in vars(self).items() if key != "sources"}
@@ -60,6 +62,7 @@ def running(
     The best verified run of a day is the one that is published, and that the next day follows.
     """
     chained, after = asked.after is not None and asked.days > 1, asked.after
+    check_bids(asked.bid, asked.days)
     repeats = Repeats()
     try:
         with publishing(out) as publisher:

@@ -67,8 +67,8 @@ class Job:
         methods = options_for([method] if isinstance(method, str) else method, shaping)
         return cls(methods, seed, trials, workers, scheduler)
 
-    def open(self, path: Path) -> Case:
-        case = open_case(path)
+    def open(self, path: Path, scenario: str | None = None) -> Case:
+        case = open_case(path, scenario)
         for options in self.methods:
             options.check_size(case)
         return case

@@ -103,8 +103,9 @@ def _runs(case: Case, job: Job) -> Generator[Run, None, None]:
 
     Ctrl-C is not caught as in `solve`: a trial that it cut short would bias its variant.
     """
+    from hydro.solver.running.processes import usable_cores
     from hydro.solver.running.trial import Trial
-    from hydro.solver.running.workers import run_trials, usable_cores
+    from hydro.solver.running.workers import run_trials
 
     [default] = options_for(["memetic"], {"time_limit": YARDSTICK_SECONDS})
     trials = [Trial(case, default, job.seed)]

@@ -5,18 +5,22 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
+from hydro.bids import Bid, ScenarioRun
 from hydro.case import Case
 from hydro.errors import InputError, UsageError
-from hydro.schedule import Record, Verdict
+from hydro.schedule import Record, Run, Schedule, Verdict
 from hydro.stages.ingest import open_case
-from hydro.store import history
+from hydro.store import history, results
+from hydro.store.bids import read_bid_record, read_curves, read_likelihood, scenario_folders
 from hydro.store.folders import read_case, read_run
 from hydro.store.layout import RECORD_FILE, output_folder, store_of
 from hydro.store.records import read_record
 from hydro.store.schedules import read_schedule
+from hydro.store.shelves import BIDS
 from hydro.store.verdicts import fingerprint, write_verdict
-from hydro.verifier import TOLERANCE, check
-from hydro.verifier.wording import missed, missed_in_brief
+from hydro.verifier import TOLERANCE, check, imbalances
+from hydro.verifier.bids import check_bid
+from hydro.verifier.wording import doubts_of_bid, missed, missed_in_brief, out_of_balance
 
 log = logging.getLogger("hydro")
 
@@ -27,7 +31,7 @@ def verify(
     tolerance: float = TOLERANCE,
     out: str | Path | None = None,
 ) -> list[Verdict]:
-    """Check each run against every rule, record the verdicts, and return them.
+    """Check each run or bid against every rule, record the verdicts, and return them.
 
     With `case`, a run is any folder of a run's CSV files, and nothing is recorded. What is recorded
     is always the verdict at the model's own tolerance, in the store that the run lies in; the
@@ -44,45 +48,86 @@ def verify(
 
 
 def judge(path: Path, *, case: Case | None = None, tolerance: float = TOLERANCE) -> Verdict:
-    """Verify one run, warn of its misses, and keep the verdict in its folder.
+    """Verify one run or bid, warn of its misses, and keep the verdict in its folder.
 
     The database is not touched.
     """
+    if BIDS.holds(path):
+        if case is not None:
+            raise UsageError(f"{path} holds its own cases: give it without --case.")
+        return judge_bid(path, tolerance)
     if case is None:
-        case, verdict = _judge_run(path, tolerance)
+        run, verdict = judge_run(path, tolerance)
+        case, schedule = run.case, run.schedule
     else:
         schedule = read_schedule(path, case, decisions_only=True)
         verdict = check(case, schedule, tolerance=tolerance, stated=_claims(path, case), path=path)
     if verdict.misses:
         log.warning("%s", missed(verdict, case))
+    if schedule:
+        _warn_of_imbalance(path, case, schedule)
     return verdict
 
 
 def warn_of_misses(path: Path, *, in_brief: bool) -> None:
     """For a run that is solved, and may never be verified. Nothing is recorded."""
     case = read_case(path)
-    if case.has_penalties:
-        verdict = check(case, read_schedule(path, case), path=path)
-        if verdict.misses:
-            log.warning("%s", missed_in_brief(verdict) if in_brief else missed(verdict, case))
+    if not (case.has_penalties or case.market["position_mw"].count()):
+        return
+    schedule = read_schedule(path, case)
+    verdict = check(case, schedule, path=path)
+    if verdict.misses:
+        log.warning("%s", missed_in_brief(verdict) if in_brief else missed(verdict, case))
+    _warn_of_imbalance(path, case, schedule)
 
 
-def _judge_run(path: Path, tolerance: float) -> tuple[Case, Verdict]:
+def judge_run(path: Path, tolerance: float) -> tuple[Run, Verdict]:
     if not (path / RECORD_FILE).exists() and any(path.glob("*.csv")):
         raise InputError(f"{path}: no {RECORD_FILE}. To check CSV files alone, give --case.")
     seen = fingerprint(path)
     run = read_run(path)
-    if run.schedule is None:
+    if (schedule := run.schedule) is None:
         raise InputError(f"{path}: this run found no schedule ({run.record.status})")
-    standard = check(run.case, run.schedule, stated=run.record, path=path)
+    standard = check(run.case, schedule, stated=run.record, path=path)
     write_verdict(standard, seen)
     if tolerance == TOLERANCE:
-        return run.case, standard
-    verdict = check(run.case, run.schedule, tolerance=tolerance, stated=run.record, path=path)
+        return run, standard
+    verdict = check(run.case, schedule, tolerance=tolerance, stated=run.record, path=path)
+    _warn_if_recorded_otherwise(verdict, standard)
+    return run, verdict
+
+
+def judge_bid(path: Path, tolerance: float = TOLERANCE) -> Verdict:
+    """Each scenario's run gets its own verdict too."""
+    seen, likelihood = results.fingerprint(BIDS, path), read_likelihood(path)
+    record, curves = read_bid_record(path), read_curves(path)
+    folders = [path / folder for folder in scenario_folders(list(likelihood))]
+
+    def verdict_at(tolerance: float) -> tuple[Bid, Verdict, list[Verdict]]:
+        runs, of_runs = zip(*(judge_run(folder, tolerance) for folder in folders), strict=True)
+        bid = Bid(record, curves, list(map(ScenarioRun, likelihood, likelihood.values(), runs)))
+        return bid, check_bid(bid, of_runs, tolerance=tolerance, path=path), list(of_runs)
+
+    bid, standard, of_runs = verdict_at(TOLERANCE)
+    results.write_verdict(BIDS, standard, seen)
+    for warning in doubts_of_bid(path, bid, of_runs):
+        log.warning("%s", warning)
+    if tolerance == TOLERANCE:
+        return standard
+    _, verdict, _ = verdict_at(tolerance)
+    _warn_if_recorded_otherwise(verdict, standard)
+    return verdict
+
+
+def _warn_if_recorded_otherwise(verdict: Verdict, standard: Verdict) -> None:
     if verdict.verified != standard.verified:
-        outcome = "holds" if standard.verified else "fails"
+        path, outcome = verdict.path, "holds" if standard.verified else "fails"
         log.warning("%s %s at the tolerance %g, and is recorded so", path, outcome, TOLERANCE)
-    return run.case, verdict
+
+
+def _warn_of_imbalance(path: Path, case: Case, schedule: Schedule) -> None:
+    if warning := out_of_balance(path, case, imbalances(case, schedule)):
+        log.warning("%s", warning)
 
 
 def check_tolerance(tolerance: float) -> None:

@@ -49,8 +49,10 @@ def write_folder(path: Path, files: Mapping[str, str], *, drafts: Path) -> None:
         try:
             draft.mkdir(parents=True)
             for name, text in files.items():
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
                 _write(draft / name, text)
-            _flush(draft)
+            for folder in {draft / parent for name in files for parent in Path(name).parents}:
+                _flush(folder)
             path.parent.mkdir(exist_ok=True)
             draft.rename(path)
         finally:

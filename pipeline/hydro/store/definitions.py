@@ -1,10 +1,11 @@
 """The tables of `history.duckdb`. Its views are made by `views.py`."""
 
 from dataclasses import replace
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
-from hydro_schemas import grids, inputs, outputs, reserves
+from hydro_schemas import bids, grids, inputs, outputs, reserves
 from hydro_schemas.fields import Field, Table, number, since
 from hydro_schemas.kinds import KINDS, any_of
 from hydro_schemas.kinds.kind import Kind
@@ -80,6 +81,11 @@ RUN_TABLES = {
             inputs.LOAD["reserve_mw"],
             *inputs.MARKET.select("price", "buy_max_mw", "sell_max_mw", "sell_price"),
             *since(2, number("period_cost", "currency", "The period's part of the run's cost.")),
+            *since(
+                3,
+                number("revenue", "currency", "Sales less purchases, and less imbalance_cost."),
+                number("reserve_revenue", "currency", "What the sales of reserve earn."),
+            ),
         ),
         _of_runs(outputs.BUSES),
         _of_runs(reserves.PROVISION),
@@ -87,6 +93,17 @@ RUN_TABLES = {
         _of_runs(outputs.VIOLATIONS),
         _of_runs(outputs.MISSES),
     )
+}
+
+_BID_ID = replace(bids.BID["bid_id"], meaning="The bid; see the table bids.")
+
+# By the folder of the store that they index. The first of each has the records.
+RESULT_TABLES = {
+    "bids": (
+        _table("bids", "bid", *bids.BID.fields, *since(3, _VERIFIED)),
+        _table("bid_curves", "point of a bid's curve", _BID_ID, *bids.BID_CURVES.fields),
+        _table("bid_scenarios", bids.BID_SCENARIOS.row, _BID_ID, *bids.BID_SCENARIOS.fields),
+    ),
 }
 
 # What the views of power have of their own.
@@ -151,10 +168,25 @@ FOLDERS = _table(
     Field("stamp", "text", "Digest of its files' sizes and times when they were read."),
     _FINGERPRINT,
 )
+RESULT_FOLDERS = Table(
+    "bookkeeping.result_folders",
+    "folder of another stage that has been read",
+    since(3, Field("folder", "text", "Its path in the store."), FOLDERS["stamp"]),
+)
 FORMAT = _table(
     "bookkeeping.format",
     "database",
     Field("format_version", "whole", "Version of these tables and views."),
 )
 
-ALL_TABLES = (*RUN_TABLES.values(), PUBLICATIONS, SPANS, SLOTS, PUBLICATION_FILES, FOLDERS, FORMAT)
+ALL_TABLES = (
+    *RUN_TABLES.values(),
+    *chain(*RESULT_TABLES.values()),
+    PUBLICATIONS,
+    SPANS,
+    SLOTS,
+    PUBLICATION_FILES,
+    FOLDERS,
+    RESULT_FOLDERS,
+    FORMAT,
+)

@@ -68,6 +68,14 @@ def read_case(path: Path) -> Case:
 
 
 def write_run(run: Run, out: Path) -> Path:
+    path = out / layout.RUNS / run.record.run_id
+    files = run_files(run)
+    with layout.changing(out, path.name):
+        write_folder(path, files, drafts=out / layout.DRAFTS)
+    return path
+
+
+def run_files(run: Run) -> dict[str, str]:
     files = {
         RECORD_FILE: documents.dump(asdict(run.record)),
         CASE_FILE: run.case.json,
@@ -75,10 +83,7 @@ def write_run(run: Run, out: Path) -> Path:
     }
     if run.schedule is not None:
         files |= {f"{name}.csv": _csv(frame) for name, frame in written(run.schedule).items()}
-    path = out / layout.RUNS / run.record.run_id
-    with layout.changing(out, path.name):
-        write_folder(path, files, drafts=out / layout.DRAFTS)
-    return path
+    return files
 
 
 def read_run(path: Path) -> Run:

@@ -33,7 +33,8 @@ def record(out: Path) -> None:
     """Add what has changed to the history. If that cannot be done now, warn, and lose nothing."""
     path = out / layout.HISTORY
     try:
-        if not (out / layout.RUNS).is_dir() or (path.exists() and not layout.pending(out)):
+        is_empty = not any((out / folder).is_dir() for folder in layout.RECORDED)
+        if is_empty or (path.exists() and not layout.pending(out)):
             return
         layout.check_store(out)
         with _turn(out):
@@ -103,6 +104,10 @@ def _catch_up(out: Path, path: Path, only: Collection[str] | None) -> None:
             from hydro.store.indexing import index  # Mere queries are spared polars.
 
             index(connection, out, changes)
+        if results := stamps.result_changes(connection, out, None if migrated else only):
+            from hydro.store.result_indexing import index_results
+
+            index_results(connection, out, results)
         if stamps.plan_changed(connection, out):
             from hydro.store.plan_indexing import index_plans
 

@@ -93,9 +93,12 @@ class _Batch:
             if (provision := run.schedule.provision).height:
                 times = pl.Series(_times(run.case), dtype=pl.String).gather(provision["period"] - 1)
                 frames[SCHEDULES["provision"]] = provision.with_columns(time=times)
-            costs = Solution(run.record.run_id, run.case, run.schedule).costs
-            cost = pl.Series("period_cost", costs, pl.Float64)
-            frames["system_schedule"] = frames["system_schedule"].with_columns(cost)
+            solution = Solution(run.record.run_id, run.case, run.schedule)
+            frames["system_schedule"] = frames["system_schedule"].with_columns(
+                pl.Series("period_cost", solution.costs, pl.Float64),
+                pl.Series("revenue", solution.revenues, pl.Float64),
+                pl.Series("reserve_revenue", solution.reserve_revenues, pl.Float64),
+            )
         for table, frame in frames.items():
             ids = pl.Series("run_id", [run.record.run_id] * frame.height, pl.String)
             self.frames[table].append(frame.hstack([ids]))
@@ -152,9 +155,13 @@ def _inputs(case: Case) -> dict[str, pl.DataFrame]:
     return frames
 
 
-def _times(case: Case) -> list[str | None]:
+def local_time(time: str | None) -> str | None:
     """Without the offset: the period tells apart the hour that the clocks repeat."""
-    return [time and time[: len("2026-03-01T00:00:00")] for time in case.times]
+    return time and time[: len("2026-03-01T00:00:00")]
+
+
+def _times(case: Case) -> list[str | None]:
+    return list(map(local_time, case.times))
 
 
 def _inputs_of(kind: Kind, case: Case, times: list[str | None]) -> pl.DataFrame:

@@ -4,8 +4,10 @@ store.json       the format of the whole
 cases/NAME/      case.json
 runs/RUN_ID/     run.json, case.json, the CSV files; later verdict.json and report.html
 published/       NUMBER-RUN_ID.json, for each time that a run was put in force
+bids/ID/         bid.json, bid.csv, and a run for each scenario
+backtests/ID/    a store of its own
 studies/ID/      study.html, study.json
-history.duckdb   the index of runs/ and published/
+history.duckdb   the index of runs/, published/ and bids/
 .pending/        a note for each change that the history has yet to see
 .drafts/         folders still being written
 """
@@ -26,6 +28,9 @@ from hydro_schemas.outputs import GENERATIONS, SCHEDULE
 STORE_FORMAT = 3
 
 CASES, RUNS, PUBLISHED, HISTORY = "cases", "runs", "published", "history.duckdb"
+BIDS, BACKTESTS = "bids", "backtests"
+RECORDED = (RUNS, BIDS)
+"""The folders whose contents are in the history."""
 PENDING, DRAFTS, MARKER = ".pending", ".drafts", "store.json"
 
 CASE_FILE, RECORD_FILE, VERDICT_FILE = "case.json", "run.json", "verdict.json"
@@ -55,9 +60,9 @@ def prepare_store(out: Path) -> None:
 
 
 def store_of(run: Path) -> Path | None:
-    """The store that a run lies in; None for one that was copied elsewhere."""
+    """The store that a run or a result lies in; None for one that was copied elsewhere."""
     runs = run.resolve().parent
-    return runs.parent if runs.name == RUNS and (runs.parent / MARKER).exists() else None
+    return runs.parent if runs.name in RECORDED and (runs.parent / MARKER).exists() else None
 
 
 def run_ids(out: Path) -> list[str]:

@@ -28,6 +28,7 @@ class Predecessor:
     after: str | Path
     out: Path
     run_id: str | None = None
+    case: Case | None = None
 
     def __call__(self, case_name: str, start: datetime | None) -> Run:
         latest = self.after == "latest"
@@ -41,7 +42,7 @@ class Predecessor:
         elif not verdict.verified:
             rule = verdict.violations[0].rule
             raise InputError(f"{path}: this run breaks the rule {rule}, so no day can follow it")
-        self.run_id = run.record.run_id
+        self.run_id, self.case = run.record.run_id, run.case
         return run
 
 

@@ -1,6 +1,8 @@
-"""Read `run.json`."""
+"""Read `run.json`, and the like records of other stages."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ from hydro.errors import InputError
 from hydro.schedule import RUN_FORMAT, Record
 from hydro.store import documents
 from hydro.store.layout import RECORD_FILE
-from hydro_schemas.fields import Field
+from hydro_schemas.fields import Field, Table
 from hydro_schemas.outputs import RUN
 
 
@@ -18,22 +20,33 @@ def read_record(run: Path) -> Record:
     if not path.exists():
         reason = f"not a run, since it holds no {RECORD_FILE}" if run.exists() else "no such folder"
         raise InputError(f"{run}: {reason}")
-    document = documents.load(path, RUN_FORMAT)
-    values: dict[str, Any] = {field.name: document.get(field.name) for field in RUN.fields}
-    needed = ("cost", "objective") if values["status"] == "solved" else ()
-    faults = [
-        f"{path}, {field.name}: {values[field.name]!r} is not a valid value"
-        for field in RUN.fields
-        if not _fits(field, values[field.name], field.required or field.name in needed)
-    ]
-    if faults:
-        raise InputError(*faults)
+    values = read_fields(path, RUN, RUN_FORMAT)
+    if values["status"] == "solved":
+        _check(path, values, [replace(RUN[name], required=True) for name in ("cost", "objective")])
     return Record(**values)
 
 
-def _fits(field: Field, value: Any, required: bool) -> bool:
+def read_fields(path: Path, table: Table, known_format: int) -> dict[str, Any]:
+    """The keys of a JSON file that the table describes."""
+    document = documents.load(path, known_format)
+    values = {field.name: document.get(field.name) for field in table.fields}
+    _check(path, values, table.fields)
+    return values
+
+
+def _check(path: Path, values: dict[str, Any], fields: Sequence[Field]) -> None:
+    faults = [
+        f"{path}, {field.name}: {values[field.name]!r} is not a valid value"
+        for field in fields
+        if not _fits(field, values[field.name])
+    ]
+    if faults:
+        raise InputError(*faults)
+
+
+def _fits(field: Field, value: Any) -> bool:
     if value is None:
-        return not required
+        return not field.required
     try:
         match field.type:
             case "whole":

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from hydro.store import layout
 from hydro.store.database import Connection
-from hydro.store.definitions import FOLDERS, PUBLICATION_FILES, RUN_TABLES, SPANS
+from hydro.store.definitions import FOLDERS, PUBLICATION_FILES, RESULT_FOLDERS, RUN_TABLES, SPANS
+from hydro.store.shelves import SHELVES, Shelf
 
 AMONG = "run_id IN (SELECT unnest(?::VARCHAR[]))"
 
@@ -50,13 +51,38 @@ def changes(connection: Connection, out: Path, only: Collection[str] | None) -> 
     return found
 
 
+class ResultChange(NamedTuple):
+    shelf: Shelf
+    result_id: str
+    stamp: str | None
+    """None if the folder is gone."""
+
+
+def result_changes(
+    connection: Connection, out: Path, only: Collection[str] | None
+) -> list[ResultChange]:
+    """As `changes`, for bids and water values."""
+    known = dict(connection.execute(f"SELECT folder, stamp FROM {RESULT_FOLDERS.name}").fetchall())
+    found = []
+    for shelf in SHELVES:
+        read = {folder.partition("/")[2] for folder in known if folder.startswith(f"{shelf.name}/")}
+        for result_id in sorted(read | set(shelf.ids(out)) if only is None else only):
+            folder = f"{shelf.name}/{result_id}"
+            files = (*shelf.files, layout.VERDICT_FILE)
+            stamp = _stamp(f"{out}/{folder}", files) if (out / folder).is_dir() else None
+            if stamp != known.get(folder):
+                found.append(ResultChange(shelf, result_id, stamp))
+    return found
+
+
 def is_current(connection: Connection, out: Path, sql: str) -> bool:
     """Whether the history can answer. A query of the plan alone needs only the runs in force."""
     only = None
     if _OF_THE_PLAN.search(sql) and not _OF_ANY_RUN.search(sql):
         in_force = connection.execute(f"SELECT run_id FROM {SPANS.name}").fetchall()
         only = {*layout.pending(out).values(), *(run_id for (run_id,) in in_force)}
-    return not (changes(connection, out, only) or plan_changed(connection, out))
+    is_behind = changes(connection, out, only) or result_changes(connection, out, None)
+    return not (is_behind or plan_changed(connection, out))
 
 
 def plan_changed(connection: Connection, out: Path) -> bool:
@@ -67,12 +93,12 @@ def publications_read(connection: Connection) -> set[str]:
     return {file for (file,) in connection.execute(f"FROM {PUBLICATION_FILES.name}").fetchall()}
 
 
-def _stamp(run: str) -> str:
+def _stamp(run: str, files: Collection[str] = _STAMPED) -> str:
     """Changes with any edit, even one that puts the time of modification back."""
     marks = []
     # Listing first is quicker than asking for files that most runs lack; and Path is slow.
     with suppress(FileNotFoundError):
-        for name in filter(os.listdir(run).__contains__, _STAMPED):  # noqa: PTH208
+        for name in filter(os.listdir(run).__contains__, files):  # noqa: PTH208
             status = os.stat(f"{run}/{name}")  # noqa: PTH116
             # On Windows st_ctime is the time of creation, so only the content tells of an edit.
             on_windows = sys.platform == "win32"

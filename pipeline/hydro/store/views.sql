@@ -91,7 +91,11 @@ SELECT
     sum(share * period_cost) AS cost,
     sum(share * coalesce(missed.penalty_cost, 0) + coalesce(at_end.penalty_cost, 0)) AS penalty_cost,
     sum(coalesce(missed.misses, 0) + coalesce(at_end.misses, 0))::BIGINT AS misses,
-    $later_totals
+    $later_totals,
+    sum(hours * position_mw) AS position_mwh,
+    sum(hours * abs(imbalance_mw)) AS imbalance_mwh,
+    sum(share * revenue) AS revenue,
+    sum(share * reserve_revenue) AS reserve_revenue
 FROM published_periods AS plan
 JOIN system_schedule AS run ON run.run_id = plan.run_id AND run.period = run_period
 LEFT JOIN (
@@ -111,6 +115,8 @@ $meanings_of_totals
 COMMENT ON COLUMN published_days.market_mwh IS 'Bought less sold. [MWh]';
 COMMENT ON COLUMN published_days.loss_mwh IS 'Transmission loss. [MWh]';
 COMMENT ON COLUMN published_days.unserved_mwh IS 'Load that is not served. [MWh]';
+COMMENT ON COLUMN published_days.position_mwh IS 'Sold beforehand. Null without a position. [MWh]';
+COMMENT ON COLUMN published_days.imbalance_mwh IS 'Short of the position, or beyond it. [MWh]';
 COMMENT ON COLUMN published_days.misses IS 'Number of limits that give way, period by period.';
 
 CREATE OR REPLACE VIEW stale_plans AS

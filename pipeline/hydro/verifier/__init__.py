@@ -25,6 +25,7 @@ __all__ = [
     "check",
     "costs",
     "growth",
+    "imbalances",
     "reserve_held",
     "worth_of_water",
 ]
@@ -75,6 +76,13 @@ def costs(case: Case, schedule: Schedule) -> list[Cost]:
         Cost(s.cost, s.market_cost, {p.product.product: p.revenue for p in s.products})
         for s in horizon.periods
     ]
+
+
+def imbalances(case: Case, schedule: Schedule) -> list[float | None]:
+    """In each period, the MW by which it is short of its position. None where it has none."""
+    if not case.market["position_mw"].count():
+        return [None] * case.settings.periods
+    return [period.imbalance_mw for period in replay(case, schedule, TOLERANCE, None).periods]
 
 
 def reserve_held(case: Case, schedule: Schedule) -> list[float]:

@@ -1,14 +1,19 @@
 """A verdict's violations and misses, as a message spells them."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import groupby
+from pathlib import Path
 
+from hydro.bids import Bid
 from hydro.case import Case
 from hydro.prose import counted, listing
 from hydro.schedule import Miss, Verdict, Violation
 
 _MOST_LINES = 20
 _SHOWN_PER_RULE = 5
+TRACE_MW = 1e-3
+"""An imbalance of less is the rounding of the solver."""
 _SHORTFALLS = {
     "power_balance": "unserved load",
     "reserve": "reserve short",
@@ -21,13 +26,13 @@ def broken(verdict: Verdict) -> str:
     lines = [f"{verdict.path} breaks the rules:"]
     for rule, group in groupby(verdict.violations, key=lambda violation: violation.rule):
         violations = list(group)
-        lines += map(_violation, violations[:_SHOWN_PER_RULE])
+        lines += map(violation_line, violations[:_SHOWN_PER_RULE])
         if (more := len(violations) - _SHOWN_PER_RULE) > 0:
             lines.append(f"  {rule}: and {more} more (verify --json lists all)")
     return "\n".join(lines)
 
 
-def _violation(violation: Violation) -> str:
+def violation_line(violation: Violation) -> str:
     where = (violation.rule, violation.name, violation.period and f"period {violation.period}")
     place = ", ".join(str(part) for part in where if part)
     return f"  {place}: {violation.value:.10g}, where the rule has {violation.limit:.10g}"
@@ -49,6 +54,33 @@ def missed_in_brief(verdict: Verdict) -> str:
         for miss, *_ in _by_limit(verdict)
     )
     return f"{_heading(verdict)} {listing(names, _MOST_LINES)}. hydro verify says when and how far."
+
+
+def out_of_balance(path: Path, case: Case, imbalances: Sequence[float | None]) -> str | None:
+    """A line for the periods that are short of the position, and one for those beyond it."""
+    lines = []
+    for word, sign in (("short", 1), ("long", -1)):
+        off = {t: sign * mw for t, mw in enumerate(imbalances, 1) if mw and sign * mw > TRACE_MW}
+        if off:
+            energy = sum(off.values()) * case.settings.step_minutes / 60
+            amount = f"{energy:,.5g} MWh {word}, by up to {max(off.values()):,.5g} MW"
+            lines.append(f"  {amount}: {case.when(off)}")
+    return "\n".join([f"{path} has an imbalance:", *lines]) if lines else None
+
+
+def doubts_of_bid(path: Path, bid: Bid, of_runs: Sequence[Verdict]) -> Iterator[str]:
+    """What a verified bid does not promise: its scenarios' misses and imbalances."""
+    if missing := [one.name for one, own in zip(bid.runs, of_runs, strict=True) if own.misses]:
+        yield f"{path} misses limits in {counted(len(missing), 'scenario')}: {listing(missing, 4)}"
+    # Less than a tick is the rounding of the curves.
+    tick = bid.record.terms["volume_tick"]
+    if off := [one for one in bid.runs if abs(one.imbalances).max() > tick]:
+        worst = max(off, key=lambda one: one.imbalance_mwh)
+        yield (
+            f"{path} has an imbalance in {len(off)} of {counted(len(bid.runs), 'scenario')}: "
+            f"{bid.record.imbalance_mwh:,.1f} MWh are expected, and {worst.name} has "
+            f"{worst.imbalance_mwh:,.1f}"
+        )
 
 
 def _heading(verdict: Verdict) -> str:

@@ -38,6 +38,8 @@ class DailyTables:
         self.system, self.clock, self.horizons, self.carried = system, clock, horizons, carried
         self.measured = [Measured() for _ in horizons]
         self.daily: dict[str, Sequence[Rows]] = {}
+        self.limits: list[Row] = []
+        """Of all days."""
 
     def cases(self, forecasts: Sequence[Series]) -> list[Case]:
         findings = self.system.findings
@@ -58,15 +60,36 @@ class DailyTables:
         sheets = [one.sheet for one in forecasts if one.sheet.table.name == "reserve_prices"]
         # Prices that could not be read are reported already.
         if sheets or "reserve_prices" not in self.system:
-            limits = [row for rows in self.daily.get("limits", ()) for row in rows]
-            check_sales(self.system, names_in(sheets[0]) if sheets else [], limits)
+            check_sales(self.system, names_in(sheets[0]) if sheets else [], self.limits)
+
+    def with_series(self, cases: list[Case], forecasts: Sequence[Series]) -> list[Case]:
+        """The cases with these series in place of their own, as another scenario has them."""
+        for series in forecasts:
+            for table, days in cut_forecast(series, self.system, self.horizons).items():
+                self.system.findings.stop_if_faulty()
+                cases = [
+                    case.with_tables(**{table: self._complete(table, rows, case.settings.periods)})
+                    for case, rows in zip(cases, days, strict=True)
+                ]
+        return cases
+
+    def _complete(self, table: str, rows: Rows, periods: int) -> pl.DataFrame:
+        """In the normal form, in which these series have a row for each period and name."""
+        frame = _normal(rows, COLUMNS[table])
+        names = None
+        if table == "bus_loads":
+            names = buses_of(self.system)
+        elif table in ("obligations", "reserve_prices"):
+            names = self.system.names("products")
+        return _filled(frame, range(1, periods + 1), names) if names else frame
 
     def _losses(self) -> None:
         self.daily["losses"] = [read_losses(self.system)] * len(self.horizons)
 
     def _limits(self) -> None:
         if limits := read_limits(self.system, self.clock):
-            self.daily["limits"] = [limits.within(horizon) for horizon in self.horizons]
+            by_day = [limits.within(horizon) for horizon in self.horizons]
+            self.daily["limits"], self.limits = by_day, list(chain(*by_day))
 
     def _releases(self) -> None:
         carried, name = self.carried.releases, self.system.settings.get("timezone")
@@ -99,17 +122,11 @@ class DailyTables:
         tables: dict[str, Rows] = {name: self.system[name].rows for name in STANDING}
         tables["load"] = [{"period": t, "load_mw": 0.0, "reserve_mw": 0.0} for t in periods]
         tables |= {table: days[index] for table, days in self.daily.items()}
-        frames = {name: _normal(tables.get(name, []), COLUMNS[name]) for name in COLUMNS}
+        frames = {
+            name: self._complete(name, tables.get(name, []), len(periods)) for name in COLUMNS
+        }
         past_volumes = without_drift(self.carried, frames["reservoirs"], self.system)
         frames["past_volumes"] = _normal(past_volumes, COLUMNS["past_volumes"])
-        products = frames["products"]["product"].to_list()
-        for table, names in (
-            ("bus_loads", buses_of(self.system)),
-            ("obligations", products),
-            ("reserve_prices", products),
-        ):
-            if names:
-                frames[table] = _filled(frames[table], periods, names)
 
         given: Row = self.system.settings | {
             "periods": horizon.periods,

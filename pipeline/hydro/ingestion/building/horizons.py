@@ -44,7 +44,7 @@ def _by_period(lead: Series) -> Numbered | None:
     return None if _timed(lead) else max(numbered, key=lambda file: file.periods)
 
 
-def _step(lead: Series, clock: Clock, start: int, end: int) -> int:
+def step_between(lead: Series, clock: Clock, start: int, end: int) -> int:
     """That of the first file that has rows in this time."""
     for file in _timed(lead):
         excerpt = Excerpt.around(file, clock, start, end)
@@ -71,7 +71,7 @@ def plan_horizons(
         if day is None:
             extents = [_extent(file, clock, step, hours, findings) for file in _timed(lead)]
             midnights = [min(start for start, _ in extents), max(end for _, end in extents)]
-        step = step or _step(lead, clock, midnights[0], midnights[1])
+        step = step or step_between(lead, clock, midnights[0], midnights[1])
         starts, lengths = midnights[:-1], [end - start for start, end in pairwise(midnights)]
     horizons = [
         Horizon(clock, start, step, _periods(hours * 60 if hours else length, step), 0, bool(hours))

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from hydro.errors import InputError
 from hydro.ingestion.checks.forecasts import OPENERS
-from hydro.ingestion.checks.series import Series, read_series
+from hydro.ingestion.checks.scenarios import AllSeries
+from hydro.ingestion.checks.series import Series
 from hydro.ingestion.checks.standing import check_system
 from hydro.ingestion.checks.system import System
 from hydro.ingestion.findings import Findings
@@ -24,6 +25,8 @@ class Inputs:
         self.findings = findings
         self.system = System(read_catalog(sources, findings), findings, listing(sources))
         self.settings = self.system.settings
+        if "market" not in self.system and "price_history" in self.system:
+            self.system.stand_ins["market"] = "price_history"
         self.zone = load_zone(name) if (name := self.settings.get("timezone")) else None
 
     def check_system(self) -> None:
@@ -41,13 +44,13 @@ class Inputs:
                 choices = listing(SETTINGS[key].choices)
                 fault(f"case.toml, {key}: is required where there are plants ({choices})")
 
-    def series(self, day: date | None, tables: Iterable[str] = OPENERS) -> dict[str, Series]:
+    def series(self, day: date | None, tables: Iterable[str] = OPENERS) -> AllSeries:
         """`day` dates a file that has times of day alone."""
-        series = {}
+        series = AllSeries()
         for table in tables:
             with self.findings.gathering():
                 if sheet := OPENERS[table](self.system):
-                    series[table] = read_series(sheet, self.zone, day, self.findings)
+                    series.add(sheet, self.zone, day, self.findings)
         return series
 
     def lead(self, series: dict[str, Series]) -> Series:

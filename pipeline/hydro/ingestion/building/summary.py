@@ -48,6 +48,7 @@ RULES = {
     "start and stop limits": ("thermal", pl.coalesce("start_max_mw", "stop_max_mw").is_not_null()),
     "fuel prices": ("fuels", pl.len() > 0),
     "reverse limits": ("lines", pl.col("reverse_limit_mw").is_not_null()),
+    "a sold position": ("market", pl.col("position_mw").is_not_null()),
     "sale prices": ("market", pl.col("sell_price").is_not_null()),
 }
 SETTING_RULES = {

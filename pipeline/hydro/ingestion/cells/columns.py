@@ -31,6 +31,8 @@ from hydro_schemas.fields import Table
 
 # These set the horizon, so they cannot do without times as other series can.
 LEADING = ("load", "market")
+# A heading for reserve downward, or for a product by name.
+OF_A_PRODUCT = re.compile(r"reserve.*(down|neg|dn)|(down|neg|dn).*reserve|fcr|frr")
 
 
 def name_columns(
@@ -80,6 +82,8 @@ def _is_wide(table: Table, offered: set[str], names: Sequence[str] | None) -> bo
         return False
     if table.name == "load":
         return "bus" in table.columns and not offered & {"bus", "load_mw"}
+    if table.name == "market":
+        return bool(names)
     is_plain = names and len(names) == 1 and keyword(names[0]) not in offered
     if table.is_series and is_plain and SPREAD[table.name] in offered:
         return False
@@ -99,6 +103,11 @@ class _Naming:
         self.rest = dict(grid.headings)
         self.filters = {column_headed(grid, heading) for heading in mapping.where}
         offered = {*map(keyword, (*mapping.columns, *mapping.constants, *grid.headings.values()))}
+        if table.name == "market":
+            self.names = names = self._scenario_columns(offered)
+        if self.filters & {c for c, heading in self.rest.items() if keyword(heading) == "scenario"}:
+            # The mapping has picked its scenario.
+            self.words.pop("scenario", None)
         self.is_wide = _is_wide(table, offered, names) and not mapping.has_day_rows
         self.is_wide_series = self.is_wide and table.is_series
         # What the spread columns stand for cannot have a column as well.
@@ -106,6 +115,21 @@ class _Naming:
             del self.words["period"], self.words[value_column(table)]
         elif self.is_wide:
             self.words.pop(value_column(table), None)
+
+    def _scenario_columns(self, offered: set[str]) -> list[str]:
+        """A price table without a price, and with several other columns of figures, has these."""
+        if offered & {"price", "scenario"} or "scenario" not in self.words:
+            return []
+        mapped = [name for name in self.mapping.columns if keyword(name) not in self.words]
+        taken = (*self.words, *FREE, *TOTALS, *map(keyword, self.mapping.headings))
+        names = mapped or [
+            heading
+            for column, heading in self.rest.items()
+            if heading and keyword(heading) not in taken and column not in self.filters
+            if as_text(self.grid.cells[column].head(100)).str.contains(r"^\W*[0-9]").any()
+        ]
+        is_a_slip = any(closest(keyword(name), self.words, cutoff=0.85) for name in names)
+        return names if len(names) > 1 and not is_a_slip else []
 
     def take_mapped(self) -> None:
         for name, heading in self.mapping.columns.items():
@@ -205,8 +229,9 @@ class _Naming:
 
     def _is_steady(self) -> bool:
         """Whether a series without times has one value for each name, and nothing like a date."""
-        cells, key = self.grid.cells, self.columns.get(KEYS.get(self.table.name, ""))
-        names = cells[key].n_unique() if key else 1
+        cells, keys = self.grid.cells, {KEYS.get(self.table.name), "scenario"}
+        named = [column for name, column in self.columns.items() if name in keys]
+        names = cells.select(named).n_unique() if named else 1
         has_figures = any(as_text(cells[c]).str.contains(r"^\W*[0-9]").any() for c in self.rest)
         return self.table.name not in LEADING and cells.height == names and not has_figures
 
@@ -259,6 +284,8 @@ class _Naming:
                 hint = suggestion(keyword(heading), expected) or (
                     ' (a column called "note" is free, and a mapping in case.toml picks columns)'
                 )
+                if self.table.name == "load" and OF_A_PRODUCT.search(keyword(heading)):
+                    hint = " (reserve_mw is upward only: state this as a product, in obligations)"
                 if closest(keyword(heading), expected) or not self._is_prose(column):
                     findings.fault(f"{origin}: unknown column {quoted(heading)}{hint}")
                 else:

@@ -25,6 +25,7 @@ KEYS = {
     "availability": "source",
     "load": "bus",
     "measurements": "name",
+    "market": "scenario",
     "obligations": "product",
     "reserve_prices": "product",
 }
@@ -38,6 +39,7 @@ SPREAD = {
     "cuts": "coefficient",
     "efficiencies": "efficiency",
     "curves": "power_mw",
+    "market": "price",
     "obligations": "reserve_mw",
     "reserve_prices": "price",
 }

@@ -143,6 +143,8 @@ def agrees(stated: str, unit: str, settings: Mapping[str, object]) -> bool:
         is_own = theirs[0] == _parts(str(settings.get("currency")))[0]
         # A price is often marked with its currency alone, and a fuel has a unit of its own.
         per_same = len(ours) == 1 or theirs[1:] in ([], ours[1:])
+        # Reserve is priced per MW and hour, which markets write in three ways.
+        per_same |= ours[1:] == ["mw", "h"] and theirs[1:] in (["mw"], ["mwh"])
         # Where the case names no currency, its costs may well be in cents.
         is_own |= theirs[0] == "cent" and not settings.get("currency")
         return per_same and (is_own or bool(named & (own or named)))

@@ -1,6 +1,7 @@
 """What is particular to each series: load, market, inflows, availability, fuels and reserve."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -16,7 +17,7 @@ from hydro.ingestion.files.grid import ROW
 from hydro.ingestion.findings import Findings, quoted
 from hydro.ingestion.spelling import folded, keyword
 from hydro.ingestion.timing.horizon import Horizon
-from hydro.prose import listing
+from hydro.prose import listing, named_periods
 from hydro_schemas.grids import AVAILABILITY, FUELS
 from hydro_schemas.inputs import INFLOWS, LOAD, MARKET
 from hydro_schemas.reserves import OBLIGATIONS, RESERVE_PRICES
@@ -26,7 +27,8 @@ TRADE_LIMITS = ("buy_max_mw", "sell_max_mw")
 
 
 def open_load(system: System) -> Sheet | None:
-    *fields, bus = LOAD.fields
+    bus = LOAD["bus"]
+    fields = [field for field in LOAD.fields if field is not bus]
     if buses := buses_of(system):
         sheet = system.open(replace(LOAD, fields=(*fields, replace(bus, required=True))), buses)
         if sheet:
@@ -44,11 +46,13 @@ def open_load(system: System) -> Sheet | None:
     return sheet
 
 
-def open_market(system: System) -> Sheet | None:
-    stated = {key: system.settings[key] for key in TRADE_LIMITS if system.settings.get(key)}
+def open_market(system: System, source: str | None = None) -> Sheet | None:
+    """`source` is price_history, to read that beside a market."""
+    given = {key: system.settings.get(key) for key in (*TRADE_LIMITS, "imbalance_cost")}
+    stated = {key: value for key, value in given.items() if value is not None}
     fields = (replace(f, default=stated.get(f.name, f.default)) for f in MARKET.fields)
-    sheet = system.open(replace(MARKET, fields=tuple(fields)), None)
-    for key in () if sheet else (*TRADE_LIMITS, "market_bus"):
+    sheet = system.open(replace(MARKET, fields=tuple(fields)), None, source)
+    for key in () if sheet else (*given, "market_bus"):
         if system.settings.get(key):
             system.findings.warn(f"case.toml, {key}: has no effect without a table market")
     return sheet
@@ -89,7 +93,7 @@ def _burnt(system: System) -> list[str]:
     return sorted({row["fuel"] for row in system["thermal"]} - {None})
 
 
-OPENERS = {
+OPENERS: dict[str, Callable[[System], Sheet | None]] = {
     "load": open_load,
     "market": open_market,
     "inflows": open_inflows,
@@ -105,7 +109,7 @@ def cut_forecast(series: Series, system: System, horizons: list[Horizon]) -> Dai
     sheet, findings = series.sheet, system.findings
     match table := sheet.table.name:
         case "market":
-            return {table: _market(series, horizons, findings)}
+            return {table: cut_market(series, horizons, findings)}
         case "reserve_prices":
             return {table: cut_prices(series, system, horizons)}
         case "load":
@@ -143,15 +147,37 @@ def _totals(loads: pl.DataFrame, has_rows: bool) -> pl.DataFrame:
     return pl.DataFrame(totals, ["period", "load_mw", "reserve_mw"], orient="row")
 
 
-def _market(series: Series, horizons: list[Horizon], findings: Findings) -> list[pl.DataFrame]:
+def cut_market(
+    series: Series, horizons: list[Horizon], findings: Findings, *, allow_gaps: bool = False
+) -> list[pl.DataFrame]:
     price, sale = pl.col("price"), pl.col("sell_price")
+    position, fee = pl.col("position_mw"), pl.col("imbalance_cost")
 
     def check(values: Sheet) -> Sheet:
-        for row, high, low in values.cells.filter(sale > price).select(ROW, sale, price).rows():
+        cells = values.cells
+        for row, high, low in cells.filter(sale > price).select(ROW, sale, price).rows():
             place = values.at(row, "sell_price")
             findings.fault(f"{place}: {high:.15g} is above price ({low:.15g})")
+        if "position_mw" not in cells:
+            cells = cells.with_columns(position_mw=pl.lit(None, pl.Float64))
+        unpriced = cells.filter(position.is_not_null() & fee.is_null())
+        for row, mw in unpriced.head(1).select(ROW, position).rows():
+            findings.fault(
+                f"{values.at(row, 'position_mw')}: {mw:.15g} needs an imbalance_cost, "
+                "as a column here or in case.toml"
+            )
         # A blank stands for the price, also in the mean of a period's values.
-        return values.having(values.cells.with_columns(sale.fill_null(price)))
+        has_position = position.is_not_null().cast(pl.Float64)
+        return values.having(cells.with_columns(sale.fill_null(price), has_position=has_position))
 
-    frames = cut_series(series, horizons, None, findings, check=check)
-    return [frame.with_columns(pl.when(sale < price).then(sale)) for frame in frames]
+    frames = cut_series(series, horizons, None, findings, check=check, allow_gaps=allow_gaps)
+    for frame in frames:
+        if partly := frame.filter(pl.col("has_position") % 1 > 0)["period"].to_list():
+            when = named_periods(partly)
+            findings.fault(f"{series.sheet.origin}: position_mw covers only a part of {when}")
+    return [
+        frame.with_columns(
+            pl.when(sale < price).then(sale), pl.col("position_mw", "imbalance_cost").fill_nan(None)
+        )
+        for frame in frames
+    ]

@@ -80,7 +80,7 @@ def open_by_product(table: Table, system: System) -> Sheet | None:
 
 
 def cut_prices(series: Series, system: System, horizons: list[Horizon]) -> list[pl.DataFrame]:
-    """A price above `short_cost` would make it pay to sell what is owed, and then not to hold it."""
+    """A price above `short_cost` would make it pay to sell what is owed, and not hold it."""
     short_costs = {name: row["short_cost"] for name, row in system["products"].named().items()}
 
     def check(values: Sheet) -> Sheet:

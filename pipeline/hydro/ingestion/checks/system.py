@@ -25,11 +25,13 @@ class System:
         """`place` names the sources."""
         self.place = place
         self.catalog, self.findings, self.settings = catalog, findings, catalog.settings
+        self.stand_ins: dict[str, str] = {}
+        """By a table that the sources lack: one of the same form, which is read in its place."""
         self._tables: dict[str, Checked | None] = {}
 
     def __contains__(self, table: str) -> bool:
         """Whether the sources hold the table, be it readable or not."""
-        return table in self.catalog
+        return self.stand_ins.get(table, table) in self.catalog
 
     def __getitem__(self, table: str) -> Checked:
         """A table that holds for any day. If it cannot be read, the check that asks is given up."""
@@ -47,14 +49,23 @@ class System:
         """Stand in for a table that the sources lack. None: what would declare it is unreadable."""
         self._tables[table] = checked
 
-    def open(self, table: Table, names: list[str] | None) -> Sheet | None:
-        """None if the case has no such table, or one without rows. `names` may head columns."""
-        sheets, parts = [], self.catalog.parts(table.name)
+    def open(
+        self, table: Table, names: list[str] | None, source: str | None = None
+    ) -> Sheet | None:
+        """None if the case has no such table, or one without rows. `names` may head columns.
+
+        `source` is another table of the same form, to be read in its place.
+        """
+        source = source or self.stand_ins.get(table.name, table.name)
+        if source != table.name:
+            own = (field for field in table.fields if field.name in INPUTS[source].columns)
+            table = replace(table, fields=tuple(own))
+        sheets, parts = [], self.catalog.parts(source)
         plain = self._plain(table, names) if parts else {}
         for location, mapping in parts:
-            source = location or Location(Path(), grid=one_row(mapping.place("constants")))
+            file = location or Location(Path(), grid=one_row(mapping.place("constants")))
             sheet = open_sheet(
-                table, source, mapping, names or None, self.findings, self.settings, plain
+                table, file, mapping, names or None, self.findings, self.settings, plain
             )
             if sheet.cells.height:
                 sheets.append(sheet)

@@ -16,6 +16,7 @@ from hydro_schemas.inputs import INPUTS
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
 NOT_DATA = (".md", ".py", ".sh", ".pdf", ".png", ".bak", ".old", ".orig")
+ALL_BUT_A_LETTER = 0.87
 SETTINGS_SHEETS = ("case", "settings", "case_toml")
 # A table, and which of its several files, if it has several.
 Part = tuple[str, int | None]
@@ -81,6 +82,9 @@ def report_unread(
     path = location.path
     word = keyword(location.sheet or path.name.partition(".")[0])
     meant = closest(word, INPUTS.keys() - {*present})
+    # A file such as production.csv passed before there was a table products, and has to go on.
+    if meant and INPUTS[meant].since > 2 and not closest(word, [meant], cutoff=ALL_BUT_A_LETTER):
+        meant = None
     if meant and location.sheet:
         findings.fault(f'{location}: not a table of a case (did you mean "{meant}"?)')
     elif (meant or asked_for) and (kind := foreign.SUFFIXES.get(path.suffix.lower())):

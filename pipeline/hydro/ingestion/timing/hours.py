@@ -17,6 +17,8 @@ _ZONE = (
     r"(?:(?P<sign>[+-])(?P<hours>[01]?[0-9])(?::?(?P<minutes>[0-5][0-9]))?)?\)?"
 )
 TIME = re.compile(_CLOCK + _ZONE)
+# As the continental reserve auctions name a block of hours: NEGPOS_00_04.
+BLOCK = r"(?i)^(?:neg|pos|negpos)_([0-9]{2})_([0-9]{2})$"
 UNTIL = re.compile(r" - | ?[–—~/] ?| to | bis ")
 
 
@@ -31,6 +33,7 @@ def read_hour(text: str, zones: Mapping[str, int], *, dash_joins: bool) -> Hour 
     """`zones` are the offsets of names like cet. `dash_joins`: 02:00-03:00 is an interval."""
     # Some flag the hour that comes twice, which the order of the rows tells as well.
     text = folded(text).lstrip("t_.,:- ").removesuffix(" dst").removesuffix("*")
+    text = re.sub(BLOCK, r"\1 - \2", text)
     parts = UNTIL.split(text, maxsplit=1)
     if len(parts) == 1 and dash_joins:
         parts = text.split("-", maxsplit=1)

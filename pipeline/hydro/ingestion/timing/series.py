@@ -1,6 +1,7 @@
 """Cut horizons out of a series with times. Only the cells that a horizon uses are read."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -147,6 +148,7 @@ def _picks(excerpt: Excerpt, name: str | None, horizon: Horizon, findings: Findi
             verb = "held over" if own > step else "averaged into"
             findings.note(f"{sheet.origin}: values of {own} min are {verb} periods of {step} min")
         _doubt_energies(sheet, own, findings)
+        _doubt_block_prices(sheet, own, findings)
     _doubt_days(sheet, spans, horizon.clock, findings)
     if picks.shape[1] > math.ceil(step / steps[0]) and (picks != GAP).all():
         findings.warn(f"{sheet.origin}: some times fall within periods, whose values are averaged")
@@ -166,6 +168,19 @@ def _doubt_energies(sheet: Sheet, step: int, findings: Findings) -> None:
             findings.warn(
                 f"{sheet.origin}: {quoted(stated)} is read as MW. If it is the energy of {step} "
                 f"min, {sheet.mapping.advice(f'scale = {60 / step:g}')}"
+            )
+
+
+def _doubt_block_prices(sheet: Sheet, step: int, findings: Findings) -> None:
+    """Some markets quote a price per MW for the whole block, and others for each hour of it."""
+    if sheet.table.name != "reserve_prices" or step == 60 or sheet.mapping.scale:
+        return
+    for column, heading in sheet.headings.items():
+        stated = sheet.units.get(column, ("", heading))[1]
+        if re.search(r"[/_]mw\W*$", stated.lower()):
+            findings.warn(
+                f"{sheet.origin}: {quoted(stated)} is read as per MW and hour. If it is for all "
+                f"{step} min, {sheet.mapping.advice(f'scale = {60 / step:g}')}"
             )
 
 

@@ -41,9 +41,10 @@ class Marks:
         elapsed, shown = np.diff(instants), np.diff(walls)
         lengths = np.where(lengths, lengths, self._usual_steps(near, fallback))
 
-        # Across a change of the clocks, a day or a labelled interval lasts until the next one.
+        # Across a change of the clocks, a day, a block of hours or a labelled interval lasts until
+        # the next one.
         before = slice(1, None) if self.at_end else slice(None, -1)
-        by_wall = (self.lengths[near][before] > 0) | (shown == DAY)
+        by_wall = (self.lengths[near][before] > 0) | (shown == DAY) | (lengths[before] > 60)
         adjoins = (shown - lengths[before]) % DAY == 0
         changed = (elapsed != shown) & (elapsed > 0) & (shown <= DAY)
         lengths[before] = np.where(by_wall & adjoins & changed, elapsed, lengths[before])

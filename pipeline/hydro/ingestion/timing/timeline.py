@@ -15,12 +15,14 @@ from hydro.ingestion.timing.clock import DAY, Clock, shown
 from hydro.ingestion.timing.day_rows import SPREADSHEET_TIMES, step_of
 from hydro.ingestion.timing.days import as_local_days
 from hydro.ingestion.timing.file_zones import read_zoned
+from hydro.ingestion.timing.hours import BLOCK
 from hydro.ingestion.timing.stamps import not_a_time
 
 # A time of day, or a stretch of it: 13:00, 1 PM, 13h00, 13 - 14.
 OF_DAY = (
     r"^(1899-12-31 )?[0-9]{1,2}(:| ?[AaPp][Mm]|h[0-9]{2})"
     r"|^[0-9]{1,2}([.]?[0-9]{2}|h)? ?[-–—~] ?[0-9]{1,2}([.]?[0-9]{2}| ?h| Uhr)?$"
+    f"|{BLOCK}"
 )
 
 

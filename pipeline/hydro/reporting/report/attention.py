@@ -27,6 +27,7 @@ def notices(view: View, misses: Sequence[Miss]) -> dict[str, list[Notice]]:
     """By the noun for their kind, the gravest kind first."""
     kinds = {
         "miss": _misses(view, misses),
+        "imbalance": list(_imbalances(view)),
         "outage": outages(view.assets, view.clock),
         "spilling plant": list(_spills(view)),
         "full line": list(_full_lines(view)),
@@ -63,6 +64,15 @@ def _misses(view: View, misses: Sequence[Miss]) -> list[Notice]:
         penalty = sum(miss.cost for miss in group)
         found.append(Notice(what, name or "System", when, size, penalty))
     return sorted(found, key=lambda notice: -(notice.penalty or 0))
+
+
+def _imbalances(view: View) -> Iterator[Notice]:
+    imbalances = [mw or 0.0 for mw in view.solution.imbalances]
+    for what, sign in (("Short of the position", 1), ("Beyond the position", -1)):
+        if off := {slot: sign * mw for slot, mw in enumerate(imbalances) if sign * mw > TRACE_MW}:
+            size = f"{number(view.step_h * sum(off.values()))} MWh"
+            size += f", by up to {number(max(off.values()))} MW"
+            yield Notice(what, "Market", view.clock.when(off), size)
 
 
 def _spills(view: View) -> Iterator[Notice]:

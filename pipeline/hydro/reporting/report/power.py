@@ -74,6 +74,15 @@ def _demand(system: Columns, charging: list[float]) -> Iterator[Series]:
     yield Series("Load", load, "ink")
 
 
+def position(view: View) -> Chart | None:
+    sold = view.solution.positions
+    if not known(sold):
+        return None
+    delivered = [-mw for mw in view.system["market_mw"]]
+    series = [Series("Net sales", delivered), Series("Position", sold, "orange", "dashed")]
+    return Chart("Sales against the position", "MW", view.clock.periods, series, "small")
+
+
 def marginal_cost(view: View) -> Chart | None:
     costs, market = view.system["marginal_cost"], view.case.market
     series = []

@@ -67,6 +67,8 @@ RULES = {
     "reserve_balance": Rule("row", "Less is held than is owed and sold, or too much sold", "MW"),
     "reserve_block": Rule("row", "Sales change within a block", "MW"),
     "replan": Rule("row", "Departs from the earlier plan"),
+    "bid_curve": Rule("system", "A curve that the exchange would not take"),
+    "bid_clearing": Rule("system", "A position that is not that of the curve", "MW"),
     "cost": Rule("row", "A stated figure is not the recomputed one"),
 }
 CHANGES = {

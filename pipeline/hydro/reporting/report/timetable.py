@@ -116,7 +116,7 @@ def _of_product(view: View, product: Asset) -> Iterator[Column]:
 
 
 def _of_providers(view: View) -> Iterator[Group]:
-    columns = defaultdict(list)
+    columns: dict[str, list[Column]] = defaultdict(list)
     for figure, megawatts in view.solution.provision.items():
         columns[figure.name] += _if_any(figure.kind, megawatts)
     return ((name, columns[name]) for name in view.assets if columns.get(name))

@@ -10,7 +10,8 @@ from scipy import sparse
 
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget
-from hydro.solver.engines.scaling import FAINT, Scaled, Solution
+from hydro.solver.engines.scaling import COST_CAP, FAINT, Scaled, Solution
+from hydro.solver.program.linear import Linear
 from hydro.solver.program.program import Program
 
 Options = Mapping[str, bool | int | float | str]
@@ -153,6 +154,29 @@ def release_threads() -> None:
     The first solve in a thread fixes the count for all later ones in it, and ours is 1.
     """
     highspy.Highs.resetGlobalScheduler(True)
+
+
+class Repricing:
+    """One linear program, solved again and again with other costs on a few of its variables."""
+
+    def __init__(self, program: Program, amounts: Linear, budget: Budget) -> None:
+        """Each of the `amounts` is a multiple of one variable, or a constant."""
+        self.scaled = scaled = Scaled(program)
+        self.highs = None
+        if scaled.free.any() and not scaled.impossible:
+            cap = COST_CAP * program.usual_cost
+            self.highs = Highs(scaled, np.clip(scaled.cost, -cap, cap), 0.0, budget, integer=False)
+        self.amounts, _ = scaled.affine([amounts])
+
+    def solve(self, costs: Floats) -> Floats | None:
+        """The best point, with these costs added for each amount."""
+        if (highs := self.highs) is None:
+            return None if self.scaled.impossible else self.scaled.origin
+        columns = np.unique(self.amounts.indices).astype(np.int32)
+        cost = (highs.cost + self.amounts.T @ costs)[columns] / highs.cost_scale
+        highs.engine.changeColsCost(len(columns), columns, cost)
+        values = highs.values() if highs.run() == Status.kOptimal else None
+        return None if values is None else self.scaled.point(values)
 
 
 # Work is in about seconds of one core. It only has to be repeatable, and roughly in proportion.

@@ -19,6 +19,8 @@ THOROUGH_NODES = 100
 CAREFUL_NODES = 150
 OWNER_NODES = 50
 """A first schedule is wanted soon, and the later moves will improve it. So these are few."""
+THRESHOLDS = (0.15, 0.25, 0.4)
+"""A turbine runs well down to about half its flow, so a share well below that is worth a start."""
 COMPLETION_GAP = 100 * MOVE_GAP
 OWNER_GAP = 20 * MOVE_GAP
 RETRY_GAP = 0.02
@@ -64,6 +66,14 @@ class Constructor:
             if child.refined:
                 break
         return child
+
+    def round_steadily(self, task: Task) -> Child:
+        """The best of sum-up rounding and of a few thresholds, for a river that refines quickly."""
+        start, children = self.start, [self.round(task)]
+        for threshold in THRESHOLDS:
+            point = self.genome.rounded_at(self.optimum.point, threshold)
+            children.append(child_of(Candidate.at(start.problem, point, start.duals), task))
+        return min(children, key=lambda child: child.refined.rank if child.refined else (np.inf, 0))
 
     def complete(self, task: Task, nodes: int = 0) -> Child:
         """Keep the integer choices, and branch on the fractions and on `size` periods around them.

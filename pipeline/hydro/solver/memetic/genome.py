@@ -92,6 +92,18 @@ class Genome:
         point[0] = 0.0
         return point
 
+    def rounded_at(self, fractions: Floats, threshold: float) -> Floats:
+        """A machine runs wherever more than this share of it does. Bands are summed up as above.
+
+        Where a fraction lasts, sum-up rounding would start and stop the machine again and again.
+        """
+        point = self.rounded(fractions, None)
+        for choice in self.problem.statement.choices:
+            columns = choice.options.column
+            is_sole = (columns > 0) & ((columns > 0).sum(axis=2, keepdims=True) == 1)
+            point[columns[is_sole]] = np.floor(fractions[columns[is_sole]] + 1 - threshold)
+        return point
+
 
 def widened(span: Flags, periods: int) -> Flags:
     """With all that is within so many periods of it, along the last axis."""

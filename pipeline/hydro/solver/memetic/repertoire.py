@@ -74,7 +74,7 @@ class Repertoire:
             return [quick_dive, Move(self.diver.thorough_dive, work=8 * quick), complete]
         if problem.is_piecewise:
             # The moves along the reaches soon gain more than a dive would have, in less time.
-            return [Move(constructor.round, work=quick / 2)]
+            return [Move(constructor.round_steadily, work=2 * quick)]
         opening = [Move(constructor.round, work=quick / 2), complete]
         if not problem.is_linear:
             opening.append(Move(constructor.complete_with_care, work=15 * quick, size=1))

@@ -39,7 +39,7 @@ def stage_length(model: Model) -> int | None:
     """In periods; None unless the horizon is long."""
     problem = model.problem
     # A diagnosis reads the relaxation of the whole, and its changes hold for all periods at once.
-    if any(parts.system.elastic for parts in model.scenarios):
+    if model.system.elastic:
         return None
     share = STAGE_VARIABLES / problem.width
     if not problem.is_stated_in_rows:

@@ -56,7 +56,7 @@ class ValveMoves:
     @classmethod
     def of(cls, model: Model, breeder: Breeder) -> "ValveMoves | None":
         """None unless the model is of one case, and that has valve points."""
-        if len(model.scenarios) != 1:
+        if model.stated is None:
             return None
         units = model.parts.units
         if units and units.costs.curved and units.costs.curved.amplitude.any():

@@ -184,7 +184,10 @@ def define_bands(
         scale = np.clip(rating, 1, max(1e4, 100 * now.max()))[:, None, None]
         least = np.minimum(CLEARANCE * TOLERANCE * scale, high) * share.at(point)
         yield Narrower(flow[may_seem_stopped], low=least[may_seem_stopped])
-        yield Narrower(flow[(now > 0) & (now <= trickle)], high=0.0)
+        # All that idle in the period stay shut, or each step would open another to a trickle.
+        is_idle = now <= trickle
+        has_trickle = (is_idle & (now > 0)).any(axis=(0, 2), keepdims=True)
+        yield Narrower(flow[is_idle & has_trickle], high=0.0)
 
     if may_seem_stopped.any() or may_trickle.any():
         program.step_guards.append(keep_clear_of_a_stop)

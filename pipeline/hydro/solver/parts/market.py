@@ -59,7 +59,9 @@ def define_market(system: System) -> None:
     system.balance.net_sales = -net[0]
     system.outputs.report_total(market_mw=net)
     blank = np.where(has_position, 0.0, np.nan)
-    system.outputs.report("system", (), position_mw=position + blank, imbalance_mw=shortfall + blank)
+    system.outputs.report(
+        "system", (), position_mw=position + blank, imbalance_mw=shortfall + blank
+    )
 
 
 def _position(system: System) -> tuple[Linear, Flags]:

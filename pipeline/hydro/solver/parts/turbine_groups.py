@@ -73,8 +73,8 @@ class TurbineGroups:
         has_output_chart = np.array([len(rows) > 0 for rows in outputs])
 
         terms: dict[str, list[object]] = defaultdict(list)
-        for product, name, *row in case.providers.iter_rows():
-            terms[name].append((product, *row))
+        for product, name, *offer in case.providers.iter_rows():
+            terms[name].append((product, *offer))
 
         numbers: dict[object, int] = {}
         of_turbine = np.zeros(len(names), np.int64)

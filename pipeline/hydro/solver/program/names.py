@@ -63,11 +63,6 @@ class Axes:
         coordinates = tuple(one._replace(places=one.places[key]) for one in self.coordinates)
         return replace(self, shape=coordinates[0].places.shape, coordinates=coordinates)
 
-    def has_the_labels_of(self, other: "Axes") -> bool:
-        """Whatever its scenario."""
-        mine, theirs = ([list(one.labels) for one in axes.coordinates] for axes in (self, other))
-        return mine == theirs
-
     def period_of(self, shape: tuple[int, ...]) -> Ints:
         """For each entry of an array that begins with these axes: its period, counted from 0."""
         for coordinate in self.coordinates:

@@ -37,8 +37,6 @@ HUGE_RANGE = 100.0
 class Problem:
     def __init__(self, statement: Statement, room: float = 0.0) -> None:
         """`room` is the share of its range that a variable keeps beyond its narrowed bounds."""
-        if statement.never_shared:
-            raise ValueError(f"No part has variables named {', '.join(statement.never_shared)}")
         self.statement = statement
         self.period = statement.period
         self.curves = [one for one in statement.derived if isinstance(one, Curve)]
@@ -95,6 +93,11 @@ class Problem:
     @property
     def has_many_curves(self) -> bool:
         return self.curve_elements > MANY_CURVES and not self.is_stated_in_rows
+
+    @cached_property
+    def relaxation_size(self) -> int:
+        """The weights in its matrix, by which the time of a solve goes."""
+        return int(self.relaxed(Detail()).constraints().matrix.nnz)
 
     @property
     def has_huge_ranges(self) -> bool:

@@ -1,7 +1,7 @@
 """The program as the parts state it: with its discrete choices, its curves and what follows."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -35,14 +35,9 @@ class Narrower(NamedTuple):
 
 
 class Statement(Program):
-    """Several systems, such as one for each scenario, may state themselves in one statement.
+    """Several systems, such as one for each scenario of a bid, may state themselves in one."""
 
-    `shared` names the blocks of variables that are decided once for all of them, with the periods
-    (from 0) in which that is so. They get the very same variables. With a copy each and rows to
-    make the copies equal, a move that freed one copy would be pinned by the others.
-    """
-
-    def __init__(self, usual_cost: float, shared: Mapping[str, range] | None = None) -> None:
+    def __init__(self, usual_cost: float) -> None:
         super().__init__(usual_cost)
         self.period = np.full(1, NO_PERIOD)
         """By variable, counted from 0."""
@@ -61,14 +56,7 @@ class Statement(Program):
         """Each keeps a step from a point clear of an edge that the relaxation may touch."""
         self.stores: list[Linear] = []
         """Variables that hold what is stored, and so tie each period to all that follow."""
-        self.shared = dict(shared or {})
-        self._first_stated: dict[str, tuple[Axes, Linear]] = {}
         self._owners: dict[str, int] = {}
-
-    @property
-    def never_shared(self) -> list[str]:
-        """The names in `shared` that no part has stated."""
-        return sorted(self.shared.keys() - self._first_stated.keys())
 
     @property
     def owner_count(self) -> int:
@@ -89,47 +77,6 @@ class Statement(Program):
         integer: bool = False,
         size: ArrayLike = np.inf,
         always: ArrayLike = False,
-    ) -> Linear:
-        if name not in self.shared:
-            return self._own_variables(name, axes, low, high, integer, size, always)
-
-        floor, ceiling = np.broadcast_arrays(low, high)
-        shape = floor.shape if floor.ndim > len(axes.shape) else axes.shape
-        is_shared = np.isin(axes.period_of(shape), self.shared[name])
-
-        def made_in(part: Flags, labels: Axes) -> Linear:
-            bounds = np.where(part, floor, 0.0), np.where(part, ceiling, 0.0)
-            return self._own_variables(
-                name, labels, *bounds, integer, size, part & np.asarray(always)
-            )
-
-        if name in self._first_stated:
-            first_axes, common = self._first_stated[name]
-            if common.shape != shape or not axes.has_the_labels_of(first_axes):
-                raise ValueError(f"{name} cannot be shared: it is of other things in each system")
-            lowest, highest = self.range(common)
-            narrower = (floor > lowest) | (ceiling < highest)
-            self.require(f"{name}.bounds", axes, common, floor, ceiling, where=is_shared & narrower)
-        else:
-            common = made_in(is_shared, replace(axes, scenario=None))
-            self._first_stated[name] = axes, common
-        own = made_in(~is_shared, axes)
-        # Each is the constant 0 where the other has its entries, so their sum is a plain array.
-        return Linear(
-            common.columns + own.columns,
-            common.weights + own.weights,
-            common.constant + own.constant,
-        )
-
-    def _own_variables(
-        self,
-        name: str,
-        axes: Axes,
-        low: ArrayLike,
-        high: ArrayLike,
-        integer: bool,
-        size: ArrayLike,
-        always: ArrayLike,
     ) -> Linear:
         made = super().variables(name, axes, low, high, integer=integer, size=size, always=always)
         periods = axes.period_of(made.shape)[made.column > 0]

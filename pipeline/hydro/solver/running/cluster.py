@@ -1,4 +1,4 @@
-"""Trials on a Dask cluster. A case goes out and a run comes back; workers touch no store."""
+"""Tasks on a Dask cluster. A case goes out and a result comes back; workers touch no store."""
 
 import logging
 import pickle
@@ -12,9 +12,7 @@ from typing import Any
 
 import hydro
 from hydro.errors import HydroError, UnreachableError, UsageError
-from hydro.schedule import Run
-from hydro.solver.running.mishaps import attempt
-from hydro.solver.running.trial import Trial
+from hydro.solver.running.tasks import Task
 from hydro.solver.waiting import result_of
 
 try:
@@ -29,8 +27,8 @@ POLL_SECONDS = 0.5
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[tuple[Callable[[Trial], Future[Run]], int]]:
-    """A function that sends off a trial, and how many the workers can run at once."""
+def cluster(address: str) -> Iterator[tuple[Callable[[Task[Any]], Future[Any]], int]]:
+    """A function that sends off a task, and how many the workers can run at once."""
     # What goes wrong is reported once, and without a traceback.
     for library in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
@@ -48,7 +46,7 @@ class _Link:
 
     def __init__(self, address: str) -> None:
         self._address = address
-        self._outstanding: set[Future[Run]] = set()
+        self._outstanding: set[Future[Any]] = set()
         self._ended: UnreachableError | None = None
         self._lock = threading.Lock()
         connect = partial(distributed.Client, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -61,15 +59,15 @@ class _Link:
         # An executor fetches each result at once, so that none is lost with its worker.
         self._executor = self._client.get_executor(pure=False)
 
-    def submit(self, trial: Trial) -> Future[Run]:
-        run: Future[Run] = Future()
+    def submit(self, task: Task[Any]) -> Future[Any]:
+        run: Future[Any] = Future()
         with self._lock:
             if self._ended:
                 run.set_exception(self._ended)
                 return run
             self._outstanding.add(run)
         try:
-            sent = self._executor.submit(_errand(trial))
+            sent = self._executor.submit(_errand(task))
         except (OSError, distributed.client.ClosedClientError):
             self._end(self._unreachable("was lost"))
         else:
@@ -106,7 +104,7 @@ class _Link:
         except Exception:  # A client that has lost its scheduler fails in many ways.
             raise self._unreachable("was lost") from None
 
-    def _settle(self, run: Future[Run], sent: Future[bytes | str]) -> None:
+    def _settle(self, run: Future[Any], sent: Future[bytes | str]) -> None:
         with self._lock:
             self._outstanding.discard(run)
         with suppress(InvalidStateError):
@@ -115,7 +113,7 @@ class _Link:
             except Exception as error:
                 run.set_exception(error)
 
-    def _unpacked(self, sent: Future[bytes | str]) -> Run:
+    def _unpacked(self, sent: Future[bytes | str]) -> Any:
         try:
             answer = sent.result()
         except distributed.KilledWorker:
@@ -128,8 +126,7 @@ class _Link:
             raise self._unreachable(f"could not hand out a trial ({error!r})") from None
         if isinstance(answer, str):
             raise self._unreachable(f"has a worker {answer}; install hydro {hydro.__version__}")
-        run: Run = pickle.loads(answer)
-        return run
+        return pickle.loads(answer)
 
     def _end(self, error: UnreachableError) -> None:
         with self._lock:
@@ -143,13 +140,13 @@ class _Link:
         return UnreachableError(f"The Dask scheduler at {self._address} {what}.")
 
 
-def _errand(trial: Trial) -> Callable[[], bytes | str]:
-    """A call that gives the pickled run, or says what is wrong with the worker.
+def _errand(task: Task[Any]) -> Callable[[], bytes | str]:
+    """A call that gives the pickled result, or says what is wrong with the worker.
 
     Dask sends a nested function as code. So any worker can run it, and it looks at the worker's
     hydro before it unpacks anything that needs ours.
     """
-    version, parcel = hydro.__version__, pickle.dumps(partial(attempt, trial))
+    version, parcel = hydro.__version__, pickle.dumps(task)
 
     def errand() -> bytes | str:
         try:
@@ -160,7 +157,7 @@ def _errand(trial: Trial) -> Callable[[], bytes | str]:
             call = pickle.loads(parcel)
         except Exception as error:
             return f"that cannot read a trial ({error!r})"
-        return pickle.dumps(call())
+        return pickle.dumps(call(1, threading.Event()))
 
     return errand
 

@@ -21,6 +21,7 @@ from hydro.solver.finishing import finished_schedule
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import Candidate
+from hydro.solver.program.decisions import Decisions, decisions_in
 from hydro.solver.running.interrupts import Flag
 from hydro.solver.search.outcome import Outcome, gap_of, is_disproved
 from hydro.solver.solving import Keep, compile_kernels, solve_case
@@ -37,6 +38,8 @@ class Trial:
     case: Case
     options: Options
     seed: int
+    start: Decisions | None = None
+    """A schedule of a like case, to begin with."""
 
 
 class Witness(Protocol):
@@ -60,6 +63,18 @@ def run_trial(
     witness: Witness | None = None,
 ) -> Run:
     """The seed alone decides the result, unless the time limit or an interrupt cuts it short."""
+    run, _ = decided_trial(trial, cores, interrupted, progress, witness)
+    return run
+
+
+def decided_trial(
+    trial: Trial,
+    cores: int = 1,
+    interrupted: Flag | None = None,
+    progress: Progress | None = None,
+    witness: Witness | None = None,
+) -> tuple[Run, Decisions | None]:
+    """The run and, if it has a schedule, what another trial could start from."""
     case, options = trial.case, trial.options
     compile_kernels(case, options)
     budget = Budget(options.time_limit, interrupted or threading.Event(), progress)
@@ -67,17 +82,20 @@ def run_trial(
         witness.start()
     # The paper's methods may borrow the default one, whose schedules are not theirs to report.
     keep = _keeper(trial, witness) if witness and options.method == "memetic" else None
-    model, outcome = solve_case(case, options, trial.seed, budget, cores, keep)
-    if outcome.best or outcome.bound < np.inf:
-        schedule = outcome.best and finished_schedule(model, outcome.best, budget)
-        return _run(trial, model, outcome, budget.elapsed, schedule=schedule)
+    model, outcome = solve_case(case, options, trial.seed, budget, cores, keep, trial.start)
+    if best := outcome.best:
+        schedule = finished_schedule(model, best, budget)
+        run = _run(trial, model, outcome, budget.elapsed, schedule=schedule)
+        return run, decisions_in(best.point, model.problem.statement.variable_blocks)
+    if outcome.bound < np.inf:
+        return _run(trial, model, outcome, budget.elapsed), None
 
     diagnosing = budget.extended(DIAGNOSIS_SECONDS)
     if witness:
         witness.extend(diagnosing.left)
         witness.offer(lambda: _run(trial, model, outcome, 0.0, Diagnosis(case, complete=False)))
     diagnosis = diagnose(case, diagnosing, cores)
-    return _run(trial, model, outcome, budget.elapsed, diagnosis)
+    return _run(trial, model, outcome, budget.elapsed, diagnosis), None
 
 
 def without_schedule(trial: Trial, status: Status, message: str, seconds: float) -> Run:

@@ -5,12 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from hydro.solver.arrays import Flags, Floats
+from hydro.solver.arrays import Flags
 from hydro.solver.budget import Budget
 from hydro.solver.engines.highs import solve_integer, solve_linear
 from hydro.solver.program.candidate import FEASIBLE, TOLERANCE, Candidate
 from hydro.solver.program.curve import Detail
-from hydro.solver.program.program import Program
 from hydro.solver.search.branching import LARGE_PROGRAM, Branching, Subproblem, rechoose
 from hydro.solver.search.distance import forgive_misses
 from hydro.solver.search.earlier_plan import EarlierPlan

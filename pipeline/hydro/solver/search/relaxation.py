@@ -26,6 +26,8 @@ BOUND_LEEWAY = 1e-9
 """A bound must not rest on a rounding error, so variables' bounds give by this share."""
 MANY_WEIGHTS = 1_000_000
 """With more, the interior-point method is quicker than the simplex method."""
+MANY_WEIGHTS_OF_A_RIVER = 100_000
+"""So it is for piecewise curves, by four times if a position ties the plants together."""
 QUICK = 0.3
 """Work. A relaxation that takes no more is worth a second, closer look."""
 INTEGRAL = 1e-5
@@ -110,7 +112,8 @@ def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
     program.integer[: problem.width] &= ~problem.auxiliary
     # The simplex method leaves a basis to dive from, but is slow on envelopes.
     has_envelopes = not all(curve.is_stated_in_rows for curve in problem.curves)
-    simplex = not has_envelopes and program.constraints().matrix.nnz < MANY_WEIGHTS
+    most_weights = MANY_WEIGHTS_OF_A_RIVER if problem.is_piecewise else MANY_WEIGHTS
+    simplex = not has_envelopes and program.constraints().matrix.nnz < most_weights
     solution = (solve_linear if simplex else solve_conic)(program, budget, leeway=BOUND_LEEWAY)
     if solution.point is None and simplex and not budget.spent:
         solution = solve_conic(program, budget, leeway=BOUND_LEEWAY)

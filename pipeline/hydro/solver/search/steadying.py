@@ -21,7 +21,7 @@ from hydro.solver.search.distance import charge_distance, forgive_misses
 from hydro.solver.system import System
 
 KEEPING_THE_PLAN = 3.0
-"""A departure from the earlier plan for one period weighs more than the two steps that it spares."""
+"""To leave the earlier plan for one period weighs more than the two steps that it spares."""
 
 
 def steady_provision(products: Products, point: Floats, budget: Budget) -> Floats:

@@ -1,13 +1,13 @@
 """How far each provider of reserve could move its power, up and down, at the true head."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hydro.verifier.replay.horizon import Horizon
 from hydro.verifier.replay.plants import PlantPeriod
 from hydro.verifier.replay.states import State
 from hydro.verifier.replay.system import SystemPeriod
-from hydro.verifier.replay.turbines import Hydraulic
+from hydro.verifier.replay.turbines import Hydraulic, TurbinePeriod
 
 
 class Room(NamedTuple):
@@ -32,7 +32,8 @@ def _rooms(horizon: Horizon, s: SystemPeriod) -> Iterator[tuple[str, Room]]:
     }
     for plant in s.plants:
         name = plant.state.place[0]
-        for machine in plant.turbines or [plant]:
+        machines: Sequence[PlantPeriod | TurbinePeriod] = plant.turbines or [plant]
+        for machine in machines:
             if machine.state.on:
                 yield machine.state.place[0], _of_generating(horizon, machine)
             else:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from types import SimpleNamespace
+from typing import Any
 
 import polars as pl
 
@@ -15,7 +16,7 @@ def rows(table: pl.DataFrame) -> list[Row]:
     return [Row(**row) for row in table.iter_rows(named=True)]
 
 
-def grouped(table: pl.DataFrame, key: str) -> dict[str, list[Row]]:
+def grouped(table: pl.DataFrame, key: str) -> dict[Any, list[Row]]:
     """The rows of each name, which are none for a name that the table lacks."""
     groups = defaultdict(list)
     for row in rows(table):

@@ -52,7 +52,8 @@ class Products:
 
     def by_provider(self, point: Floats) -> Floats:
         """By row of `providers` and period."""
-        return np.sum([provision.by_provider(point) for provision in self.provisions], axis=0)
+        held = [provision.by_provider(point) for provision in self.provisions]
+        return np.asarray(np.sum(held, axis=0))
 
     def provision_table(self, held: Floats) -> pl.DataFrame:
         """`held` is by row of `providers` and period."""
@@ -89,14 +90,13 @@ class Products:
             return np.zeros(horizon.periods, np.bool_)
         if not case.edges:
             number = np.floor(np.arange(horizon.periods) * horizon.hours / block_h + ROUNDING)
-            return np.diff(number, prepend=-1) == 0
+            return _repeats(number)
         starts = case.edges[:-1]
         day = np.array([(start.date() - starts[0].date()).days for start in starts])
         hour = np.array([start.hour + start.minute / 60 for start in starts])
         if block_h > 24:
-            return np.diff(np.floor((24 * day + hour) / block_h + ROUNDING), prepend=-1) == 0
-        is_same = np.diff(np.floor(hour / block_h + ROUNDING), prepend=-1) == 0
-        is_same &= np.diff(day, prepend=-1) == 0
+            return _repeats(np.floor((24 * day + hour) / block_h + ROUNDING))
+        is_same = _repeats(np.floor(hour / block_h + ROUNDING)) & _repeats(day)
         if block_h <= 1:
             # The hour that the clocks repeat is a block of its own.
             is_same &= np.diff(hour, prepend=-1) > 0
@@ -152,3 +152,8 @@ def holding_cost(system: System, provisions: list[Provision]) -> Linear:
     for provision in provisions:
         cost += (provision.held * (system.horizon.hours * provision.cost[:, None])).sum(0)
     return cost
+
+
+def _repeats(numbers: Floats) -> Flags:
+    """Whether each is the same as the one before. The first is not."""
+    return np.asarray(np.diff(numbers, prepend=-1) == 0)
