@@ -134,6 +134,8 @@ class Backtest:
             today = replace(today, after=self.store / layout.RUNS / parts[-1][0].run_id)
         with self._repeats.left_out():
             [outlook] = outlooks_of(today, self.count, self.out, is_backtest=True)
+        # From the second on they would only tell of the backtest's own runs.
+        self._repeats.has_notes = False
         return outlook
 
     def _keep(self, strategy: str, run: Run) -> None:

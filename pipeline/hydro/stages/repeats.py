@@ -11,6 +11,8 @@ class Repeats(logging.Filter):
     def __init__(self) -> None:
         super().__init__()
         self._told: set[str] = set()
+        self.has_notes = True
+        """Whether it lets through anything less than a warning."""
 
     @contextmanager
     def left_out(self) -> Iterator[None]:
@@ -22,6 +24,8 @@ class Repeats(logging.Filter):
             log.removeFilter(self)
 
     def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING and not self.has_notes:
+            return False
         lines = [line for line in record.getMessage().split("\n") if line not in self._told]
         self._told.update(lines)
         record.msg = "\n".join(lines)

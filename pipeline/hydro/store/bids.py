@@ -100,4 +100,4 @@ def _market(one: ScenarioRun) -> pl.DataFrame:
     """As a table that `hydro bid` reads."""
     case = one.run.case
     when = pl.DataFrame({"scenario": one.name, "time": case.times})
-    return when.hstack(case.market.drop("period"))
+    return when.hstack(case.market.drop("period", "position_mw"))

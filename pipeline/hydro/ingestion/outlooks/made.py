@@ -19,8 +19,8 @@ from hydro.prose import counted, listing
 from hydro.scenarios import Scenario
 from hydro_schemas.kinds import KINDS
 
-MOST_MADE = 64
-"""More gained next to nothing on real days."""
+MOST_MADE = 56
+"""The time grows faster than the count, and the gain far more slowly."""
 FEWEST_MADE = 16
 THING_PERIODS = 24_000
 """Unless told how many, it makes as many scenarios as have so many things times periods in all."""

@@ -16,6 +16,7 @@ from hydro.bids import Curve
 from hydro.solver.arrays import Floats
 from hydro.solver.bidding.day import Day
 from hydro.solver.budget import Budget
+from hydro.solver.engines.conic import ACCURACY, BOUND_ACCURACY
 from hydro.solver.parts import state_parts
 from hydro.solver.program.candidate import Candidate
 from hydro.solver.program.decisions import Decisions, decisions_in, place
@@ -24,7 +25,7 @@ from hydro.solver.program.names import Axes
 from hydro.solver.program.problem import Problem
 from hydro.solver.program.statement import Statement
 from hydro.solver.search.refinement import develop
-from hydro.solver.search.relaxation import Relaxation, relax
+from hydro.solver.search.relaxation import MANY_WEIGHTS_OF_A_RIVER, Relaxation, relax
 from hydro.solver.system import System
 from hydro.solver.system.scales import scales_of
 
@@ -58,7 +59,9 @@ class ExtensiveForm:
 
     def relax(self, budget: Budget) -> Floats | None:
         """The positions at the relaxation's optimum. None without one, or without time for it."""
-        self.relaxation = relax(self.problem, budget)
+        # The last digits take a third of the time, and the ticks would round them away.
+        is_large = self.problem.relaxation_size > MANY_WEIGHTS_OF_A_RIVER
+        self.relaxation = relax(self.problem, budget, BOUND_ACCURACY if is_large else ACCURACY)
         optimum = self.relaxation.optimum
         return self._positions(optimum.point) if optimum else None
 

@@ -87,14 +87,18 @@ def _thinned(whole: Curve, day: Day, prices: Floats, weights: Floats) -> Curve:
     """
     wanted = whole.at(prices)
     visible = max(VISIBLE * float(np.ptp(whole.volumes)), day.terms.volume_tick)
+    usual_price = max(float(np.abs(day.prices).mean()), 1.0)
     kept = list(range(len(whole.prices)))
 
     def loss(place: int) -> float:
         first, last = kept[place - 1], kept[place + 1]
         line = Curve(whole.prices[[first, last]], whole.volumes[[first, last]])
-        moved = np.abs(line.at(whole.prices[first:last]) - whole.volumes[first:last]).max()
+        between = whole.prices[first : last + 1]
+        moved = np.abs(line.at(between) - whole.at(between))
+        # On the long way to the floor or the cap, even a few MW are a lot of money.
+        seen = max(moved.max(), np.trapezoid(moved, between) / usual_price)
         is_between = (line.prices[0] < prices) & (prices < line.prices[1])
-        return float(weights @ (np.abs(line.at(prices) - wanted) * is_between) + moved / visible)
+        return float(weights @ (np.abs(line.at(prices) - wanted) * is_between) + seen / visible)
 
     losses = [np.inf, *map(loss, range(1, len(kept) - 1)), np.inf]
     while min(losses) < 1 or len(kept) > day.terms.bid_points:

@@ -12,7 +12,7 @@ import numpy as np
 
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget
-from hydro.solver.engines.conic import BOUND_ACCURACY, solve_conic
+from hydro.solver.engines.conic import ACCURACY, BOUND_ACCURACY, solve_conic
 from hydro.solver.engines.highs import Highs, solve_linear
 from hydro.solver.engines.scaling import Solution
 from hydro.solver.program.candidate import Candidate
@@ -57,7 +57,7 @@ class Relaxation:
         return bool((rounding[self.rounded.problem.genes] < INTEGRAL).all())
 
 
-def relax(problem: Problem, budget: Budget) -> Relaxation:
+def relax(problem: Problem, budget: Budget, accuracy: float = ACCURACY) -> Relaxation:
     """The far side of the curves doubles the rows.
 
     So it is bounded only in a second solve, if power is in surplus and the first was quick.
@@ -65,11 +65,11 @@ def relax(problem: Problem, budget: Budget) -> Relaxation:
     if not problem.possible:
         return Relaxation(np.inf)
     counted = budget.fork()
-    first = _relax(problem, counted, Detail())
+    first = _relax(problem, counted, Detail(), accuracy)
     budget.work += counted.work
     if not first.has_surplus or counted.work > QUICK:
         return first
-    second = _relax(problem, budget, Detail(both_sides=True))
+    second = _relax(problem, budget, Detail(both_sides=True), accuracy)
     best = second if second.rounded else first
     return Relaxation(max(first.bound, second.bound), best.optimum, best.rounded, has_surplus=True)
 
@@ -106,7 +106,7 @@ def has_surplus(candidate: Candidate) -> bool:
     return False
 
 
-def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
+def _relax(problem: Problem, budget: Budget, detail: Detail, accuracy: float) -> Relaxation:
     program = problem.relaxed(detail)
     program.integer = program.integer.copy()
     program.integer[: problem.width] &= ~problem.auxiliary
@@ -114,9 +114,9 @@ def _relax(problem: Problem, budget: Budget, detail: Detail) -> Relaxation:
     has_envelopes = not all(curve.is_stated_in_rows for curve in problem.curves)
     most_weights = MANY_WEIGHTS_OF_A_RIVER if problem.is_piecewise else MANY_WEIGHTS
     simplex = not has_envelopes and program.constraints().matrix.nnz < most_weights
-    solution = (solve_linear if simplex else solve_conic)(program, budget, leeway=BOUND_LEEWAY)
-    if solution.point is None and simplex and not budget.spent:
-        solution = solve_conic(program, budget, leeway=BOUND_LEEWAY)
+    solution = solve_linear(program, budget, leeway=BOUND_LEEWAY) if simplex else None
+    if solution is None or (solution.point is None and not budget.spent):
+        solution = solve_conic(program, budget, leeway=BOUND_LEEWAY, accuracy=accuracy)
     if solution.point is None:
         return Relaxation(lowered(solution.bound))
 
