@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hydro.stages.publish import Published, publish
     from hydro.stages.report import report
     from hydro.stages.solve import Solved, solve
+    from hydro.stages.value import StoredValues, value
     from hydro.stages.verify import verify
 
 __version__ = "0.1.0"
@@ -30,6 +31,7 @@ __all__ = [
     "Published",
     "Solved",
     "StoredBid",
+    "StoredValues",
     "UnreachableError",
     "UsageError",
     "Verdict",
@@ -41,6 +43,7 @@ __all__ = [
     "publish",
     "report",
     "solve",
+    "value",
     "verify",
 ]
 
@@ -49,6 +52,7 @@ _HOMES = {
     "Published": "hydro.stages.publish",
     "Solved": "hydro.stages.solve",
     "StoredBid": "hydro.stages.bid",
+    "StoredValues": "hydro.stages.value",
     "Verdict": "hydro.schedule",
     "Violation": "hydro.schedule",
     "bid": "hydro.stages.bid",
@@ -58,6 +62,7 @@ _HOMES = {
     "publish": "hydro.stages.publish",
     "report": "hydro.stages.report",
     "solve": "hydro.stages.solve",
+    "value": "hydro.stages.value",
     "verify": "hydro.stages.verify",
 }
 

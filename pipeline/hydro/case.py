@@ -33,6 +33,7 @@ del COLUMNS["curves"]["level"], COLUMNS["water_values"]["level"]
 COLUMNS["losses"]["coefficients"] = pl.List(pl.Float64)
 # A row per cut and plant.
 COLUMNS["cuts"] |= {"plant": pl.String(), "coefficient": pl.Float64()}
+del COLUMNS["cuts"]["period"]
 # `load` holds each period's totals, and `bus_loads` says where the load is.
 del COLUMNS["load"]["bus"]
 COLUMNS["bus_loads"] = {"period": pl.Int64(), "bus": pl.String(), "load_mw": pl.Float64()}

@@ -53,6 +53,8 @@ class Table:
     row: str
     """What one row stands for."""
     fields: tuple[Field, ...]
+    is_standing: bool = False
+    """Whether it is no series, though it has a column period."""
 
     @property
     def columns(self) -> list[str]:
@@ -70,7 +72,7 @@ class Table:
 
     @property
     def is_series(self) -> bool:
-        return "period" in self.columns
+        return "period" in self.columns and not self.is_standing
 
     def __getitem__(self, name: str) -> Field:
         return {field.name: field for field in self.fields}[name]

@@ -15,6 +15,8 @@ COEFFICIENTS = 5_000_000
 SERIES_VALUES = 10_000_000
 """Of one series in one horizon: its periods times its plants, sources or buses."""
 PERIODS = 10_000
+SEASON_PERIODS = 200_000
+STAGES = 1_000
 SCENARIOS = 2_000
 DAYS = 366
 HOURS = 24 * DAYS

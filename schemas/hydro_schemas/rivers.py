@@ -98,5 +98,11 @@ CUTS = Table(
         2,
         Field("cut", "text", "Name of the cut.", required=True),
         number("constant", "currency", "The future cost with empty reservoirs.", required=True),
+    )
+    + since(
+        3,
+        Field("period", "whole", "It holds at the end of this period. Blank: of any horizon."),
+        Field("time", "time", "Or at this time. A case takes the cuts nearest to its end."),
     ),
+    is_standing=True,
 )

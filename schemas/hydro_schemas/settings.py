@@ -26,6 +26,12 @@ SEASON_TERMS = since(
         "Water values: whether wet follows wet, and dear follows dear, as in the scenarios.",
         default=True,
     ),
+    Field(
+        "inflow_history_is_total",
+        "flag",
+        "Water values: whether each dam's column includes the flow of the dams above it.",
+        default=False,
+    ),
 )
 
 SETTINGS = Table(

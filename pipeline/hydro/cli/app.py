@@ -28,6 +28,7 @@ COMMANDS = [
     "report",
     "publish",
     "run",
+    "value",
     "bid",
     "backtest",
     "diff",

@@ -1,6 +1,5 @@
 """`hydro bid`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,9 +7,9 @@ from typer import Argument
 
 from hydro.cli.batch import Batch
 from hydro.cli.options import After, Day, Days, From, Hours, Json, Out, Quiet, Scenarios
-from hydro.cli.outcomes import holds
+from hydro.cli.outcomes import emit_result, holds
 from hydro.cli.search import with_search_options
-from hydro.cli.streams import emit, incoming
+from hydro.cli.streams import incoming
 from hydro.cli.terminal import log, progress
 from hydro.prose import counted
 
@@ -57,9 +56,7 @@ def bid(
             _summarise(stored)
             if holds(stored.verdict, batch):
                 log.info("Every rule holds. The report is %s", stored.path / "report.html")
-                details = asdict(stored) | {"verified": True}
-                del details["path"], details["verdict"]
-                emit(stored.path, details, as_json=as_json)
+                emit_result(stored, as_json=as_json)
     batch.finish()
 
 

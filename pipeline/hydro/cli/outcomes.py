@@ -10,8 +10,10 @@ from hydro.errors import EXIT_CODES, RULE_BROKEN
 
 if TYPE_CHECKING:
     from hydro.schedule import Verdict
+    from hydro.stages.bid import StoredBid
     from hydro.stages.run import Checked
     from hydro.stages.solve import Solved
+    from hydro.stages.value import StoredValues
 
 
 def tell(step: "Solved | Checked", batch: Batch) -> "Checked | None":
@@ -49,6 +51,12 @@ def holds(verdict: "Verdict", batch: Batch) -> bool:
     if not verdict.verified:
         batch.fail(RULE_BROKEN, broken(verdict))
     return verdict.verified
+
+
+def emit_result(result: "StoredBid | StoredValues", *, as_json: bool) -> None:
+    """Of one that has been found to hold."""
+    details = {key: own for key, own in vars(result).items() if key not in ("path", "verdict")}
+    emit(result.path, details | {"verified": True}, as_json=as_json)
 
 
 def emit_run(run: "Solved", *, as_json: bool) -> None:

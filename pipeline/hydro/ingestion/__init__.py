@@ -13,6 +13,7 @@ Each step reports to one `Findings`, so that a single pass tells of every fault.
 
 from hydro.ingestion.building.cases import first_day, read_cases
 from hydro.ingestion.outlooks.bidding import Outlook, read_outlooks
+from hydro.ingestion.outlooks.season import read_season
 from hydro.ingestion.timing.request import named_day
 
-__all__ = ["Outlook", "first_day", "named_day", "read_cases", "read_outlooks"]
+__all__ = ["Outlook", "first_day", "named_day", "read_cases", "read_outlooks", "read_season"]

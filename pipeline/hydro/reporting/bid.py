@@ -3,10 +3,11 @@
 import numpy as np
 
 from hydro.bids import Bid, Curve, Floats, Terms, curves_of
-from hydro.reporting.charts import Axis, Chart, Scatter, Series, Trace
+from hydro.reporting.charts import Chart, Scatter, Series, Trace
 from hydro.reporting.page import render
 from hydro.reporting.report import rules
 from hydro.reporting.report.clock import Clock
+from hydro.reporting.spread import spread
 from hydro.schedule import Verdict
 
 BEYOND = 0.25
@@ -33,8 +34,8 @@ def bid_page(bid: Bid, verdict: Verdict | None) -> str:
         rules=rules,
         horizon=clock.horizon,
         spreads=[
-            _spread("Price", per_mwh, axis, prices, probability, "purple"),
-            _spread("Sold", "MW", axis, sales, probability, "blue"),
+            spread("Price", per_mwh, axis, prices, probability, "purple"),
+            spread("Sold", "MW", axis, sales, probability, "blue"),
         ],
         imbalance=Chart(
             "Expected imbalance, either way",
@@ -50,20 +51,6 @@ def bid_page(bid: Bid, verdict: Verdict | None) -> str:
         scenarios=sorted(bid.runs, key=lambda one: one.revenue),
         zip=zip,
     )
-
-
-def _spread(
-    title: str, unit: str, axis: Axis, values: Floats, probability: Floats, colour: str
-) -> Chart:
-    """`values` are by scenario and period."""
-    low, high = np.quantile(values, [0.1, 0.9], axis=0, weights=probability, method="inverted_cdf")
-    lowest, highest = values.min(axis=0).tolist(), values.max(axis=0).tolist()
-    series = [
-        Series("All scenarios", highest, "grey", "band", lowest),
-        Series("Four in five", high.tolist(), colour, "band", low.tolist()),
-        Series("Mean", (probability @ values).tolist(), colour),
-    ]
-    return Chart(title, unit, axis, series)
 
 
 def _curve_chart(title: str, curve: Curve, prices: Floats, unit: str) -> Scatter:

@@ -6,12 +6,13 @@ from hydro.bids import Bid
 from hydro.plans.figures import Solution
 from hydro.reporting.report import report_page
 from hydro.schedule import Run
+from hydro.seasons import Valuation
 from hydro.stages.diff import against_the_plan
 from hydro.store import results
 from hydro.store.atomic import write_file
 from hydro.store.bids import read_bid
 from hydro.store.folders import read_run
-from hydro.store.shelves import BIDS
+from hydro.store.shelves import BIDS, VALUES
 from hydro.store.verdicts import read_verdict
 from hydro.verifier import reserve_held
 
@@ -19,12 +20,18 @@ REPORT_FILE = "report.html"
 
 
 def report(*runs: str | Path) -> list[Path]:
-    """Write `report.html` into each run or bid, and return the pages' paths.
+    """Write `report.html` into each run, bid or valuation, and return the pages' paths.
 
     A run that is unverified, broken or without a schedule gets a page that says so.
     Raises InputError for a run that cannot be read.
     """
-    return [report_bid(path) if BIDS.holds(path) else _report_run(path) for path in map(Path, runs)]
+    pages = []
+    for path in map(Path, runs):
+        if VALUES.holds(path):
+            pages.append(report_valuation(path))
+        else:
+            pages.append(report_bid(path) if BIDS.holds(path) else _report_run(path))
+    return pages
 
 
 def report_bid(path: Path, bid: Bid | None = None) -> Path:
@@ -32,6 +39,15 @@ def report_bid(path: Path, bid: Bid | None = None) -> Path:
     from hydro.reporting.bid import bid_page
 
     page = bid_page(bid or read_bid(path), results.read_verdict(BIDS, path))
+    write_file(path / REPORT_FILE, page)
+    return path / REPORT_FILE
+
+
+def report_valuation(path: Path, valuation: Valuation | None = None) -> Path:
+    from hydro.reporting.seasons import valuation_page
+    from hydro.store.values import read_valuation
+
+    page = valuation_page(valuation or read_valuation(path), results.read_verdict(VALUES, path))
     write_file(path / REPORT_FILE, page)
     return path / REPORT_FILE
 

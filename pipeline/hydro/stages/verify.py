@@ -16,11 +16,11 @@ from hydro.store.folders import read_case, read_run
 from hydro.store.layout import RECORD_FILE, output_folder, store_of
 from hydro.store.records import read_record
 from hydro.store.schedules import read_schedule
-from hydro.store.shelves import BIDS
+from hydro.store.shelves import BIDS, VALUES
 from hydro.store.verdicts import fingerprint, write_verdict
 from hydro.verifier import TOLERANCE, check, imbalances
 from hydro.verifier.bids import check_bid
-from hydro.verifier.wording import doubts_of_bid, missed, missed_in_brief, out_of_balance
+from hydro.verifier.wording import doubts_of_bid, gave_way, missed, missed_in_brief, out_of_balance
 
 log = logging.getLogger("hydro")
 
@@ -31,7 +31,7 @@ def verify(
     tolerance: float = TOLERANCE,
     out: str | Path | None = None,
 ) -> list[Verdict]:
-    """Check each run or bid against every rule, record the verdicts, and return them.
+    """Check each run, bid or valuation against every rule, record the verdicts, and return them.
 
     With `case`, a run is any folder of a run's CSV files, and nothing is recorded. What is recorded
     is always the verdict at the model's own tolerance, in the store that the run lies in; the
@@ -48,14 +48,14 @@ def verify(
 
 
 def judge(path: Path, *, case: Case | None = None, tolerance: float = TOLERANCE) -> Verdict:
-    """Verify one run or bid, warn of its misses, and keep the verdict in its folder.
+    """Verify one run, bid or valuation, warn of its misses, and keep the verdict in its folder.
 
     The database is not touched.
     """
-    if BIDS.holds(path):
+    if BIDS.holds(path) or VALUES.holds(path):
         if case is not None:
-            raise UsageError(f"{path} holds its own cases: give it without --case.")
-        return judge_bid(path, tolerance)
+            raise UsageError(f"{path} holds its own case: give it without --case.")
+        return (judge_bid if BIDS.holds(path) else judge_valuation)(path, tolerance)
     if case is None:
         run, verdict = judge_run(path, tolerance)
         case, schedule = run.case, run.schedule
@@ -116,6 +116,26 @@ def judge_bid(path: Path, tolerance: float = TOLERANCE) -> Verdict:
         return standard
     _, verdict, _ = verdict_at(tolerance)
     _warn_if_recorded_otherwise(verdict, standard)
+    return verdict
+
+
+def judge_valuation(path: Path, tolerance: float = TOLERANCE) -> Verdict:
+    from hydro.store.values import read_valuation
+    from hydro.verifier.seasons import check_valuation
+
+    seen, valuation = results.fingerprint(VALUES, path), read_valuation(path)
+    verdict = standard = check_valuation(valuation, path=path)
+    results.write_verdict(VALUES, standard, seen)
+    if tolerance != TOLERANCE:
+        verdict = check_valuation(valuation, tolerance=tolerance, path=path)
+        _warn_if_recorded_otherwise(verdict, standard)
+    if verdict.misses:
+        log.warning(
+            "%s: some scenarios break a hard limit, whose very high price raises the values near "
+            "it. Give it its real price.\n%s",
+            path,
+            gave_way(verdict),
+        )
     return verdict
 
 

@@ -5,8 +5,9 @@ from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
-from hydro_schemas import bids, grids, inputs, outputs, reserves
-from hydro_schemas.fields import Field, Table, number, since
+from hydro_schemas import bids, grids, inputs, outputs, reserves, seasons
+from hydro_schemas.common import OF_PLANT
+from hydro_schemas.fields import VOLUME, Field, Table, number, since
 from hydro_schemas.kinds import KINDS, any_of
 from hydro_schemas.kinds.kind import Kind
 from hydro_schemas.kinds.plant import PLANT
@@ -96,6 +97,7 @@ RUN_TABLES = {
 }
 
 _BID_ID = replace(bids.BID["bid_id"], meaning="The bid; see the table bids.")
+_VALUE_ID = replace(seasons.VALUE["value_id"], meaning="The valuation; see the table valuations.")
 
 # By the folder of the store that they index. The first of each has the records.
 RESULT_TABLES = {
@@ -103,6 +105,21 @@ RESULT_TABLES = {
         _table("bids", "bid", *bids.BID.fields, *since(3, _VERIFIED)),
         _table("bid_curves", "point of a bid's curve", _BID_ID, *bids.BID_CURVES.fields),
         _table("bid_scenarios", bids.BID_SCENARIOS.row, _BID_ID, *bids.BID_SCENARIOS.fields),
+    ),
+    "values": (
+        _table("valuations", "valuation of the water", *seasons.VALUE.fields, *since(3, _VERIFIED)),
+        _table(
+            "valuation_plants",
+            "valuation, stage and plant",
+            _VALUE_ID,
+            *since(
+                3,
+                *seasons.STAGE_END,
+                OF_PLANT,
+                number("volume", VOLUME, "The scenarios' mean, at the end of the stage."),
+                number("water_value", f"currency/{VOLUME}", "By the cuts, at those volumes."),
+            ),
+        ),
     ),
 }
 

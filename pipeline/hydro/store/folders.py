@@ -46,7 +46,10 @@ def write_case(case: Case, out: Path) -> Path:
 
 def read_case(path: Path) -> Case:
     """The case in a stored case or run."""
-    file = path / CASE_FILE
+    return read_case_file(path / CASE_FILE)
+
+
+def read_case_file(file: Path) -> Case:
     content = documents.read_bytes(file)
     if known := _parsed.get(content):
         return known

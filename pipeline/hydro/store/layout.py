@@ -5,9 +5,10 @@ cases/NAME/      case.json
 runs/RUN_ID/     run.json, case.json, the CSV files; later verdict.json and report.html
 published/       NUMBER-RUN_ID.json, for each time that a run was put in force
 bids/ID/         bid.json, bid.csv, and a run for each scenario
+values/ID/       value.json, cuts.csv, and the simulation
 backtests/ID/    a store of its own
 studies/ID/      study.html, study.json
-history.duckdb   the index of runs/, published/ and bids/
+history.duckdb   the index of runs/, published/, bids/ and values/
 .pending/        a note for each change that the history has yet to see
 .drafts/         folders still being written
 """
@@ -28,8 +29,8 @@ from hydro_schemas.outputs import GENERATIONS, SCHEDULE
 STORE_FORMAT = 3
 
 CASES, RUNS, PUBLISHED, HISTORY = "cases", "runs", "published", "history.duckdb"
-BIDS, BACKTESTS = "bids", "backtests"
-RECORDED = (RUNS, BIDS)
+BIDS, VALUES, BACKTESTS = "bids", "values", "backtests"
+RECORDED = (RUNS, BIDS, VALUES)
 """The folders whose contents are in the history."""
 PENDING, DRAFTS, MARKER = ".pending", ".drafts", "store.json"
 

@@ -9,15 +9,17 @@ from pathlib import Path
 import polars as pl
 
 from hydro.errors import HydroError, InputError
+from hydro.seasons import values_at
 from hydro.store.bids import read_bid
 from hydro.store.database import Connection
 from hydro.store.definitions import RESULT_FOLDERS, RESULT_TABLES
 from hydro.store.documents import NewerFormatError
 from hydro.store.indexing import insert, local_time
 from hydro.store.results import read_verdict
-from hydro.store.shelves import BIDS, Shelf
+from hydro.store.shelves import BIDS, VALUES, Shelf
 from hydro.store.stamps import ResultChange
 from hydro.store.tables import Row, as_frame
+from hydro.store.values import read_valuation
 from hydro_schemas.fields import Table
 
 log = logging.getLogger("hydro")
@@ -87,4 +89,19 @@ def _of_bid(path: Path) -> Contents:
     return vars(bid.record), [bid.curves.with_columns(time=time), pl.DataFrame(scenarios)]
 
 
-_READERS: dict[Shelf, Callable[[Path], Contents]] = {BIDS: _of_bid}
+def _of_valuation(path: Path) -> Contents:
+    valuation = read_valuation(path)
+    weighted = valuation.simulation.join(valuation.outcomes, on=["scenario", "period"])
+    means = weighted.group_by("period", "time", "plant").agg(pl.col("volume").dot("probability"))
+    stages = []
+    for stage in means.sort("period", "plant").partition_by("period"):
+        cuts = valuation.cuts.filter(period=stage["period"][0])
+        values = values_at(
+            cuts.select("constant", *stage["plant"]).to_numpy(), stage["volume"].to_numpy()
+        )
+        time = pl.lit(local_time(stage["time"][0]), pl.String)
+        stages.append(stage.with_columns(water_value=values, time=time))
+    return vars(valuation.record), [pl.concat(stages)]
+
+
+_READERS: dict[Shelf, Callable[[Path], Contents]] = {BIDS: _of_bid, VALUES: _of_valuation}

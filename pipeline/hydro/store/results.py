@@ -9,7 +9,7 @@ from pathlib import Path
 from secrets import token_hex
 
 from hydro.errors import InputError
-from hydro.schedule import Verdict, Violation
+from hydro.schedule import Miss, Verdict, Violation
 from hydro.store import documents, layout
 from hydro.store.atomic import write_file, write_folder
 from hydro.store.shelves import Shelf
@@ -48,6 +48,7 @@ def write_verdict(shelf: Shelf, verdict: Verdict, seen: str) -> None:
         "cost": verdict.cost,
         "objective": verdict.objective,
         "violations": [asdict(violation) for violation in verdict.violations],
+        "misses": [asdict(miss) for miss in verdict.misses],
     }
     store = layout.store_of(path)
     with layout.changing(store, path.resolve().name) if store else nullcontext():
@@ -63,7 +64,8 @@ def read_verdict(shelf: Shelf, path: Path) -> Verdict | None:
             if document["fingerprint"] != fingerprint(shelf, path):
                 return None
             violations = tuple(Violation(**each) for each in document["violations"])
-            return Verdict(path, document["cost"], document["objective"], violations)
+            misses = tuple(Miss(**each) for each in document["misses"])
+            return Verdict(path, document["cost"], document["objective"], violations, misses)
     except documents.NewerFormatError:
         raise
     except InputError:

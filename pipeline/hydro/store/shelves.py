@@ -32,4 +32,9 @@ class Shelf:
 
 
 BIDS = Shelf(layout.BIDS, "bid.json", ("bid.csv", "scenarios.csv"))
-SHELVES = (BIDS,)
+VALUES = Shelf(
+    layout.VALUES,
+    "value.json",
+    ("cuts.csv", "simulation.csv", "diversions.csv", "outcomes.csv", "system.json"),
+)
+SHELVES = (BIDS, VALUES)

@@ -26,6 +26,7 @@ _LARGEST = 1e50
 def read_rows(path: Path, table: Table, required: Collection[str]) -> dict[int, Row]:
     """The rows by their number in the file. Blank cells are left out."""
     header, lines, decimal_comma = _split(path)
+    header = [name if name in table.columns else name.lower() for name in header]
     faults = [
         f"{path}: the column {name} appears twice"
         for name in table.columns
@@ -76,7 +77,7 @@ def _split(path: Path) -> tuple[list[str], list[tuple[int, list[str]]], bool]:
         raise InputError(f"{path}: not a CSV file in UTF-8 ({error})") from None
     if not lines:
         raise InputError(f"{path}: the file is empty")
-    return [name.strip().lower() for name in lines[0][1]], lines[1:], semicolons
+    return [name.strip() for name in lines[0][1]], lines[1:], semicolons
 
 
 def _number(text: str) -> float:

@@ -1,7 +1,7 @@
 """A verdict's violations and misses, as a message spells them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 
@@ -81,6 +81,22 @@ def doubts_of_bid(path: Path, bid: Bid, of_runs: Sequence[Verdict]) -> Iterator[
             f"{bid.record.imbalance_mwh:,.1f} MWh are expected, and {worst.name} has "
             f"{worst.imbalance_mwh:,.1f}"
         )
+
+
+def scenarios_with_misses(verdict: Verdict, names: Iterable[str]) -> set[str]:
+    """Of a valuation, whose misses are named by scenario and plant."""
+    places = {f"{miss.name}, " for miss in verdict.misses}
+    return {name for name in names if any(own.startswith(f"scenario {name}, ") for own in places)}
+
+
+def gave_way(verdict: Verdict) -> str:
+    """For a valuation: a line for each rule, with its worst miss."""
+    lines = []
+    for rule in dict.fromkeys(miss.rule for miss in verdict.misses):
+        misses = [miss for miss in verdict.misses if miss.rule == rule]
+        worst = max(misses, key=lambda miss: abs(miss.value - miss.limit))
+        lines.append(f"{violation_line(worst)} (the worst of {len(misses):,})")
+    return "\n".join(lines)
 
 
 def _heading(verdict: Verdict) -> str:

@@ -46,7 +46,8 @@ class DailyTables:
         for series in forecasts if self.horizons else ():
             with findings.gathering():
                 self.daily |= cut_forecast(series, self.system, self.horizons)
-        for add in (self._losses, self._limits, self._releases, self._states, self._reservoirs):
+        tables = (self._losses, self._limits, self._releases, self._states, self._reservoirs)
+        for add in (*tables, self._cuts):
             with findings.gathering():
                 add()
         with findings.gathering():
@@ -116,6 +117,10 @@ class DailyTables:
                 reservoirs.on(horizon, plants, self.carried.volumes, measured.volumes)
                 for horizon, measured in zip(self.horizons, self.measured, strict=True)
             ]
+
+    def _cuts(self) -> None:
+        if staged := self.system.staged_cuts:
+            self.daily["cuts"] = [staged.at_end_of(horizon) for horizon in self.horizons]
 
     def _case(self, index: int, horizon: Horizon) -> Case:
         periods = range(1, horizon.periods + 1)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from hydro.errors import InputError
+from hydro.ingestion.cells.calendars import with_first_days
 from hydro.ingestion.cells.columns import name_columns
 from hydro.ingestion.cells.headings import SPREAD, column_headed, our_words
 from hydro.ingestion.cells.joining import join_columns
@@ -46,6 +47,8 @@ def open_sheet(
     grid = location.grid or read_grid(location.path, location.sheet, header, mapping, findings)
     if not (mapping.layout or location.grid):
         grid = take_units(grid, table, mapping, known, findings)
+    if table.is_series and not mapping.layout:
+        grid, mapping = with_first_days(grid, mapping)
     grid, mapping = join_columns(_filtered(grid, mapping), mapping)
     if mapping.layout == "series-per-row":
         grid = turned(grid, [*mapping.columns.values(), *known, *table.columns], findings)

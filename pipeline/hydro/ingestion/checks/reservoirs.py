@@ -131,7 +131,13 @@ def _check_targets(table: Checked, system: System) -> None:
     for row in table:
         for target in (FINAL[0], FINAL_LEVELS[0]):
             table.exclude(row, target, *FINAL[1:], *FINAL_LEVELS[1:])
-        if row["water_value"] is not None and row["plant"] in valued:
+        if row["water_value"] is None or row["plant"] not in valued:
+            continue
+        if system.staged_cuts and valued[row["plant"]] == "cuts":
+            # It was for the end of the season, and the cuts have brought it forward to today.
+            system.findings.note(f"{table.sheet.origin}: the cuts take the place of water_value")
+            row["water_value"] = None
+        else:
             complaint = (
                 f"is a second source of worth for {row['plant']}, beside {valued[row['plant']]}"
             )

@@ -11,6 +11,7 @@ from hydro.ingestion.cells.opening import open_sheet
 from hydro.ingestion.cells.sheet import Sheet
 from hydro.ingestion.cells.uniting import united
 from hydro.ingestion.checks.spread import check_size, stacked_points
+from hydro.ingestion.checks.staged_cuts import StagedCuts, is_staged
 from hydro.ingestion.checks.table import Checked
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.sources.catalog import Catalog
@@ -18,6 +19,7 @@ from hydro.ingestion.sources.folder import Location
 from hydro_schemas.fields import Table
 from hydro_schemas.inputs import INPUTS, STANDING
 from hydro_schemas.kinds import BY_NOUN, tables_of
+from hydro_schemas.settings import SETTINGS
 
 
 class System:
@@ -27,6 +29,8 @@ class System:
         self.catalog, self.findings, self.settings = catalog, findings, catalog.settings
         self.stand_ins: dict[str, str] = {}
         """By a table that the sources lack: one of the same form, which is read in its place."""
+        self.staged_cuts: StagedCuts | None = None
+        """Known once the table cuts has been read, if they are for several stages."""
         self._tables: dict[str, Checked | None] = {}
 
     def __contains__(self, table: str) -> bool:
@@ -75,8 +79,18 @@ class System:
                 self.findings.warn(f"{sheet.origin} has no rows")
         if table.name in STANDING:
             check_size(sheets)
+            if table.name == "cuts" and any(map(is_staged, sheets)):
+                return self._first_cuts(sheets)
             sheets = [stacked_points(sheet, self.findings) for sheet in sheets]
         return united(sheets) if sheets else None
+
+    def _first_cuts(self, sheets: list[Sheet]) -> Sheet:
+        if len(sheets) > 1:
+            raise InputError(f"{sheets[0].origin}: cuts with a period or a time are in one file")
+        own = self.catalog.valuation
+        stage_h = own.get("stage_h") or self.settings.get("stage_h") or SETTINGS["stage_h"].default
+        self.staged_cuts = StagedCuts(sheets[0], self.findings, stage_h, own.get("step_minutes"))
+        return self.staged_cuts.first
 
     def _plain(self, table: Table, names: list[str] | None) -> dict[str, str]:
         """The required columns in which only one name can stand, and that name."""

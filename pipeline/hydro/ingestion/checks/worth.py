@@ -21,6 +21,9 @@ def worth_tables(system: System) -> dict[str, str]:
 
 def check_water_values(system: System) -> None:
     values, sources = system["water_values"], worth_tables(system)
+    if system.staged_cuts and (replaced := [r for r in values if sources[r["plant"]] == "cuts"]):
+        system.findings.note(f"{values.sheet.origin}: the cuts take the place of these values")
+        values.rows[:] = [row for row in values if row not in replaced]
     for row in values:
         values.require(row, "volume", *["level"] * ("levels" in system))
     values = values.having([row for row in values if row["volume"] is not None])
@@ -50,8 +53,11 @@ def check_cuts(system: System) -> None:
         origin = cuts.sheet.part_of(file.rows[0][ROW])[0].origin
         if lacking := sorted(plants - {row["plant"] for row in file}):
             system.findings.fault(f"{origin}: no column for {listing(lacking)}, as other cuts have")
-        _check_signs(file)
-    _doubt_constants(cuts)
+        # Where a flood is likely, or power may cost less than nothing, ours have such values.
+        if not system.catalog.valuation:
+            _check_signs(file)
+    if not system.catalog.valuation:
+        _doubt_constants(cuts)
 
 
 def _check_signs(cuts: Checked) -> None:

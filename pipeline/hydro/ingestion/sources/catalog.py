@@ -1,9 +1,11 @@
 """Find each table and setting among the sources. A later source replaces an earlier one."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from hydro.errors import InputError
 from hydro.ingestion.files import workbook
@@ -13,6 +15,7 @@ from hydro.ingestion.sources.case_toml import Config, checked, read_config, read
 from hydro.ingestion.sources.folder import Location, Part
 from hydro.ingestion.sources.mapping import Mapping
 from hydro.prose import listing
+from hydro.seasons import VALUE_FILE, VALUE_FORMAT
 from hydro_schemas.inputs import INPUTS
 from hydro_schemas.settings import SETTINGS
 
@@ -20,6 +23,8 @@ from hydro_schemas.settings import SETTINGS
 @dataclass
 class Catalog(Config):
     locations: dict[Part, Location] = field(default_factory=dict)
+    valuation: dict[str, Any] = field(default_factory=dict)
+    """The record of the water values that the cuts are from, if they are."""
 
     def __contains__(self, table: str) -> bool:
         """Whether the sources hold the table, be it readable or not."""
@@ -62,7 +67,13 @@ def read_catalog(sources: Sequence[Path], findings: Findings) -> Catalog:
     catalog = Catalog()
     for source in _completed(sources, findings):
         is_instance = _is_instance(source) and not folder.mapped_files(source, catalog.sections)
+        cuts = catalog.locations.get(("cuts", None))
+        if (source / VALUE_FILE).is_file():
+            _add_valuation(catalog, source)
+            continue
         (_add_instance if is_instance else _add)(catalog, source, findings)
+        if catalog.locations.get(("cuts", None)) != cuts:
+            catalog.valuation = {}
     for mapping in catalog.sections:
         table = mapping.table
         if (table, mapping.part) not in catalog.locations and not mapping.needs_no_file:
@@ -99,6 +110,22 @@ def _name(source: Path) -> str:
 
 def _is_instance(source: Path) -> bool:
     return source.suffix.lower() == ".json" and not source.is_dir()
+
+
+def _add_valuation(catalog: Catalog, source: Path) -> None:
+    """Of a folder of water values, only the cuts are a table of the case."""
+    try:
+        record = json.loads((source / VALUE_FILE).read_bytes())
+        catalog.valuation = {key: float(record[key]) for key in ("format_version", "stage_h")}
+        catalog.valuation["step_minutes"] = int(record["step_minutes"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{source / VALUE_FILE} is damaged: {error!r}") from None
+    if catalog.valuation["format_version"] > VALUE_FORMAT:
+        raise InputError(f"{source} was made by a later release: upgrade hydro")
+    if not (source / "cuts.csv").is_file():
+        raise InputError(f"{source / 'cuts.csv'}: no such file")
+    catalog.forget("cuts")
+    catalog.locations["cuts", None] = Location(source / "cuts.csv")
 
 
 def _add_instance(catalog: Catalog, source: Path, findings: Findings) -> None:

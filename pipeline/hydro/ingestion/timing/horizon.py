@@ -19,9 +19,11 @@ class Horizon:
     """How many periods `--from` leaves out. Tables by period still count them."""
     is_cut: bool = False
     """Whether the command chose its end, so that later periods in a table are no fault."""
+    is_season: bool = False
+    """Whether it is for water values, and so may be far longer."""
 
     def __post_init__(self) -> None:
-        if self.periods > limits.PERIODS:
+        if self.periods > limits.PERIODS and not self.is_season:
             raise InputError(
                 f"The horizon has {self.periods:,} periods; the limit is {limits.PERIODS:,}. "
                 "Cut it with --day or --hours"

@@ -35,7 +35,8 @@ class Excerpt:
 
     @classmethod
     def around(cls, timeline: Timeline, clock: Clock, start: int, end: int) -> "Excerpt":
-        sheet = placed(timeline, clock, start - MARGIN, end + MARGIN)
+        longest = timeline.sheet.cells.select(pl.max("length")).item() or 0
+        sheet = placed(timeline, clock, start - max(MARGIN, longest), end + MARGIN)
         sheet = sheet.stacked(sheet.key) if sheet.key and sheet.spread else sheet
         sheet = _without_padding(sheet)
         names = as_text(sheet.cells[sheet.key]).fill_null("") if sheet.key else None
@@ -144,13 +145,14 @@ def _picks(excerpt: Excerpt, name: str | None, horizon: Horizon, findings: Findi
     picks = spans.picks(start, step, horizon.periods)
     steps = spans.steps or [step]
     for own in steps:
-        if own != step:
+        if own != step and not horizon.is_season:
             verb = "held over" if own > step else "averaged into"
             findings.note(f"{sheet.origin}: values of {own} min are {verb} periods of {step} min")
         _doubt_energies(sheet, own, findings)
         _doubt_block_prices(sheet, own, findings)
     _doubt_days(sheet, spans, horizon.clock, findings)
-    if picks.shape[1] > math.ceil(step / steps[0]) and (picks != GAP).all():
+    is_misaligned = picks.shape[1] > math.ceil(step / steps[0]) and (picks != GAP).all()
+    if is_misaligned and not horizon.is_season:
         findings.warn(f"{sheet.origin}: some times fall within periods, whose values are averaged")
     return picks
 

@@ -42,7 +42,7 @@ class View:
         """`findings` are violations and misses, and `reserve` is what is held in each period."""
         settings = case.settings
         self.case, self.clock, self.step_h = case, Clock(case), settings.step_minutes / 60
-        self.volume_unit, self.flow_unit = _spelt(settings.volume_unit), _spelt(settings.flow_unit)
+        self.volume_unit, self.flow_unit = spelt(settings.volume_unit), spelt(settings.flow_unit)
         self.level_unit, self.currency = settings.level_unit or "", settings.currency or "cost"
         self._units = {"volume": self.volume_unit, "flow": self.flow_unit, "level": self.level_unit}
         self.reserve = reserve
@@ -122,6 +122,6 @@ class View:
         marks[slot] = Mark(text, broken)
 
 
-def _spelt(unit: str | None) -> str:
+def spelt(unit: str | None) -> str:
     volume, slash, time = (unit or "").partition("/")
     return _SPELLINGS.get(volume, volume) + slash + time
