@@ -11,7 +11,15 @@ from tests.command import command
 from tests.reporting.valley import words
 from tests.support import EXAMPLES
 
-SYNTHETIC = ("three-plants", "bad-night", "pumped-storage", "windy-grid", "battery", "reserves")
+SYNTHETIC = (
+    "three-plants",
+    "bad-night",
+    "pumped-storage",
+    "windy-grid",
+    "battery",
+    "reserves",
+    "producer",
+)
 
 
 def solved(name, out, **horizon):

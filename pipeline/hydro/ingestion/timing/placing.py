@@ -51,9 +51,11 @@ def placed(timeline: Timeline, clock: Clock, first: int, last: int) -> Sheet:
             instants = _by_clock(rows, clock, 0)
         parts.append(part.with_columns(instant=pl.Series(instants, dtype=pl.Int64)))
     cells = pl.concat(parts)
+    # Whole days last as long as the clock makes them.
+    ends = pl.col("wall") + pl.col("length")
     days = {
-        wall: clock.reaches(wall + DAY) - clock.reaches(wall)
-        for wall in {*cells.filter("is_day")["wall"]}
+        wall: clock.reaches(end) - clock.reaches(wall)
+        for wall, end in {*cells.filter("is_day").select("wall", end=ends).rows()}
     }
     cells = cells.with_columns(
         length=pl.when("is_day").then(pl.col("wall").replace(days)).otherwise("length")

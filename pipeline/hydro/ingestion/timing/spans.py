@@ -46,7 +46,7 @@ class Marks:
         before = slice(1, None) if self.at_end else slice(None, -1)
         by_wall = (self.lengths[near][before] > 0) | (shown == DAY) | (lengths[before] > 60)
         adjoins = (shown - lengths[before]) % DAY == 0
-        changed = (elapsed != shown) & (elapsed > 0) & (shown <= np.maximum(DAY, lengths[before]))
+        changed = (elapsed != shown) & (elapsed > 0) & (shown <= DAY)
         lengths[before] = np.where(by_wall & adjoins & changed, elapsed, lengths[before])
 
         # A reading between two regular ones cuts the one before it short.
