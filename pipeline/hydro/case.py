@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -58,6 +58,14 @@ _LATER_COLUMNS = {
 _LATER_SETTINGS = {field.name: field.default for field in SETTINGS.fields if field.since > 1}
 
 
+class Stop(NamedTuple):
+    """A machine's maintenance as a run has placed it, in minutes from the start of a horizon."""
+
+    name: str
+    begins: int
+    ends: int
+
+
 @dataclass(frozen=True)
 class Settings:
     periods: int
@@ -90,7 +98,7 @@ class Case(Tables):
     overlap. Where `plants` or `reservoirs` gives a level, its volume is filled in beside it; a
     level in `limits` stays a level. Efficiencies are shares. `renewables` has every source,
     `bus_loads` every period and bus, and `obligations` and `reserve_prices` every period and
-    product.
+    product. A window of `maintenance` passes the horizon's end only if the work has to.
     """
 
     name: str
@@ -108,6 +116,8 @@ class Case(Tables):
     """Who holds which reserve in that run, from period 0. It is no part of the hash."""
     handover: Handover | None = None
     """How its start departs from that run, if it does. It is no part of the hash."""
+    earlier_maintenance: tuple[Stop, ...] = ()
+    """What that run and those before it have done, begun or planned. It is no part of the hash."""
 
     def with_tables(self, **tables: pl.DataFrame) -> "Case":
         """The same case with these tables in place of its own."""
@@ -180,6 +190,8 @@ class Case(Tables):
             origin["earlier_provision"] = self.earlier_provision.to_dict(as_series=False)
         if self.handover:
             origin["handover"] = asdict(self.handover)
+        if self.earlier_maintenance:
+            origin["earlier_maintenance"] = self.earlier_maintenance
         return _compact(header | origin | self._content | self._earlier_plan)
 
     @classmethod
@@ -196,6 +208,7 @@ class Case(Tables):
             plan,
             pl.DataFrame(document.get("earlier_provision"), schema=EARLIER_PROVISION),
             Handover.of(document["handover"]) if "handover" in document else None,
+            tuple(Stop(*stop) for stop in document.get("earlier_maintenance", ())),
         )
 
     @cached_property

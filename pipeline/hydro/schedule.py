@@ -24,7 +24,7 @@ class Schedule(Tables):
 
     A column that another tool's schedule leaves out is null throughout. A table of things that
     the case has none of has no rows, and need not be given. `provision` has rows only where
-    something is held.
+    something is held, and `in_maintenance` only while a machine is.
     """
 
     def __init__(self, **tables: pl.DataFrame) -> None:

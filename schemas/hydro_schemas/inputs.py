@@ -6,6 +6,7 @@ from hydro_schemas import grids, reserves, rivers
 from hydro_schemas.common import BUS, OF_PLANT, PERIOD, TIME, named, reference
 from hydro_schemas.fields import FLOW, LEVEL, VOLUME, Field, Table, amount, number, since, unless
 from hydro_schemas.kinds import BY_TABLE, KINDS, MEASURED, RELEASING, RIVER_FIRST, any_of
+from hydro_schemas.maintenance import MAINTENANCE
 from hydro_schemas.scenarios import SCENARIO, SCENARIOS
 
 # By name, every field that a row of `limits` may change.
@@ -206,12 +207,13 @@ _OF_FORMATS_1_AND_2 = (
 _LATER = (
     *(kind.table for kind in KINDS),
     *(reserves.PROVIDERS, reserves.OBLIGATIONS, reserves.RESERVE_PRICES),
+    MAINTENANCE,
 )
 # These go into the making of a case, and are no tables of it.
 OUTSIDE_A_CASE = (MEASUREMENTS, SCENARIOS, PRICE_HISTORY, INFLOW_HISTORY)
 INPUTS = {table.name: table for table in (*_OF_FORMATS_1_AND_2, *_LATER, *OUTSIDE_A_CASE)}
 # These have no periods, and yet are read anew for each horizon or are reshaped on the way.
-_READ_APART = (RESERVOIRS, LIMITS, LOSSES, *OUTSIDE_A_CASE)
+_READ_APART = (RESERVOIRS, LIMITS, LOSSES, MAINTENANCE, *OUTSIDE_A_CASE)
 # The tables that hold for any day, and pass into a case row by row.
 STANDING = tuple(
     name for name, table in INPUTS.items() if not table.is_series and table not in _READ_APART

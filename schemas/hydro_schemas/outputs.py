@@ -7,6 +7,7 @@ from hydro_schemas.common import WHEN, named
 from hydro_schemas.fields import Field, Table, number, since
 from hydro_schemas.inputs import LOAD
 from hydro_schemas.kinds import KINDS
+from hydro_schemas.maintenance import IN_MAINTENANCE
 from hydro_schemas.reserves import PROVISION
 
 UNSERVED = number("unserved_mw", "MW", "Load that is not served.")
@@ -122,6 +123,9 @@ MISSES = Table(
 
 # Oldest first, which is the order in which the fingerprint of a stored run reads its files.
 SCHEDULE = tuple(
-    sorted((*(kind.output for kind in KINDS), SYSTEM, BUSES, PROVISION), key=attrgetter("since"))
+    sorted(
+        (*(kind.output for kind in KINDS), SYSTEM, BUSES, PROVISION, IN_MAINTENANCE),
+        key=attrgetter("since"),
+    )
 )
 OUTPUTS = {table.name: table for table in (*SCHEDULE, GENERATIONS, RUN, VIOLATIONS, MISSES)}

@@ -11,6 +11,7 @@ from hydro.verifier import TOLERANCE, check
 from hydro.verifier.replay.river import River
 from tests.solver import drawn
 from tests.solver.drawn.drawing import UNITS
+from tests.solver.drawn.maintenance import drawn_with_maintenance
 
 SEEDS = range(90)
 drawn_case = cache(drawn.drawn_case)
@@ -28,7 +29,8 @@ def test_it_holds_among_huge_figures_too(seed):
 
 def test_every_table_and_every_kind_of_miss_is_drawn():
     drawings = list(map(drawn_case, SEEDS))
-    used = {name for case, _ in drawings for name in COLUMNS if getattr(case, name).height}
+    cases = [case for case, _ in (*drawings, *map(drawn_with_maintenance, SEEDS[:6]))]
+    used = {name for case in cases for name in COLUMNS if case[name].height}
     assert used == set(COLUMNS)
     assert {miss.rule for both in drawings for miss in check(*both).misses} == {
         *(f"{kind}_{end}" for kind in ("volume", "discharge", "outflow") for end in ("min", "max")),

@@ -564,6 +564,7 @@ def test_every_rule_is_broken_above():
     # That rule is only a price, and `test_replan.py` has its misses.
     named = {violation[0] for violation, _, _ in BROKEN} | {"replan"}
     named |= {violation[0] for violation, _, _ in test_reserves.BROKEN}
+    named |= {"maintenance"}  # In `test_maintenance_rule.py`.
     assert named == {r.__name__ for r in RULES}
 
 

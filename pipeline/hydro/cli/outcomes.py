@@ -26,6 +26,8 @@ def tell(step: "Solved | Checked", batch: Batch) -> "Checked | None":
 
 def summarise(run: "Solved", batch: Batch) -> bool:
     """Tell of the run on standard error, and return whether it has a schedule."""
+    from hydro.stages.maintenance import chosen_times
+
     title = " ".join(filter(None, (run.case_name, run.day, run.method)))
     if run.status != "solved":
         batch.fail(EXIT_CODES[run.status], f"{title}: {run.message}")
@@ -39,6 +41,8 @@ def summarise(run: "Solved", batch: Batch) -> bool:
         # Once the power is sold the objective may be near 0, and a share of it says little.
         figures.append(f"proven gap {run.objective - run.lower_bound:z,.2f} ({run.gap:.4%})")
     log.info("%s: %s, in %.2f s. %s", title, ", ".join(figures), run.seconds, run.message)
+    for line in chosen_times(run.path):
+        log.info("%s", line)
     return True
 
 

@@ -31,6 +31,7 @@ _OF_THE_START = {
     "initial_mw",
     "releases",
     "past_volumes",
+    "maintenance",
     *(kind.stored.initial for kind in KINDS if kind.stored),
 }
 

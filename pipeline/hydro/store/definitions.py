@@ -12,6 +12,7 @@ from hydro_schemas.kinds.kind import Kind
 from hydro_schemas.kinds.plant import PLANT
 from hydro_schemas.kinds.product import PRODUCT
 from hydro_schemas.kinds.source import SOURCE
+from hydro_schemas.maintenance import IN_MAINTENANCE
 
 HISTORY_FORMAT = 3
 
@@ -24,7 +25,7 @@ _VERIFIED = Field(
 # The history's name for each table of a schedule.
 SCHEDULES = {kind.output.name: kind.history for kind in KINDS}
 SCHEDULES |= {"system": "system_schedule", "buses": "bus_schedule"}
-SCHEDULES |= {"provision": "provision_schedule"}
+SCHEDULES |= {"provision": "provision_schedule", "in_maintenance": "maintenance_schedule"}
 
 
 class Forecast(NamedTuple):
@@ -89,6 +90,7 @@ RUN_TABLES = {
         ),
         _of_runs(outputs.BUSES),
         _of_runs(reserves.PROVISION),
+        _of_runs(IN_MAINTENANCE),
         _of_runs(outputs.GENERATIONS),
         _of_runs(outputs.VIOLATIONS),
         _of_runs(outputs.MISSES),

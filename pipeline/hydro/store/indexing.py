@@ -90,9 +90,10 @@ class _Batch:
         if run.schedule is not None:
             for name, inputs in _inputs(run.case).items():
                 frames[SCHEDULES[name]] = run.schedule[name].drop("time").hstack(inputs)
-            if (provision := run.schedule.provision).height:
-                times = pl.Series(_times(run.case), dtype=pl.String).gather(provision["period"] - 1)
-                frames[SCHEDULES["provision"]] = provision.with_columns(time=times)
+            for name in ("provision", "in_maintenance"):
+                if (rows := run.schedule[name]).height:
+                    times = pl.Series(_times(run.case), dtype=pl.String).gather(rows["period"] - 1)
+                    frames[SCHEDULES[name]] = rows.with_columns(time=times)
             solution = Solution(run.record.run_id, run.case, run.schedule)
             frames["system_schedule"] = frames["system_schedule"].with_columns(
                 pl.Series("period_cost", solution.costs, pl.Float64),

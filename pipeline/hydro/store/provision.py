@@ -1,4 +1,4 @@
-"""Read `provision.csv`, the one file of a schedule that may leave rows out."""
+"""Read `provision.csv`, which leaves out the rows that hold nothing."""
 
 from pathlib import Path
 

@@ -8,12 +8,14 @@ import polars as pl
 from hydro.case import Case
 from hydro.errors import InputError
 from hydro.schedule import Schedule
+from hydro.store.maintenance import read_in_maintenance
 from hydro.store.provision import read_provision
 from hydro.store.tables import Row, as_frame, read_rows
 from hydro_schemas import outputs
 from hydro_schemas.fields import Table
 from hydro_schemas.kinds import KINDS
 from hydro_schemas.kinds.plant import PLANT
+from hydro_schemas.maintenance import IN_MAINTENANCE
 from hydro_schemas.reserves import PROVISION
 
 # Even a run with no rows for them has the files of format 1.
@@ -40,6 +42,8 @@ def read_schedule(folder: Path, case: Case, *, decisions_only: bool = False) -> 
         try:
             if table is PROVISION:
                 frames[table.name] = read_provision(path, case)
+            elif table is IN_MAINTENANCE:
+                frames[table.name] = read_in_maintenance(path, case, may_be_left_out=decisions_only)
             else:
                 frames[table.name] = _read(path, table, case, decisions_only=decisions_only)
         except InputError as error:

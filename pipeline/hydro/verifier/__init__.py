@@ -15,6 +15,7 @@ from hydro.verifier.replay.river import River
 from hydro.verifier.replay.worth import worth_of_water
 from hydro.verifier.rules import grid, machines, power, reserves, water
 from hydro.verifier.rules.cost import cost
+from hydro.verifier.rules.maintenance import maintenance
 from hydro.verifier.rules.replan import replan
 from hydro.verifier.tolerance import TOLERANCE
 
@@ -36,6 +37,7 @@ _OF_THE_SCHEDULE = (
     *power.RULES,
     *grid.RULES,
     *reserves.RULES,
+    maintenance,
     replan,
 )
 RULES = (*_OF_THE_SCHEDULE, cost)

@@ -9,8 +9,9 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
-from hydro.case import EARLIER_PLAN, EARLIER_PROVISION
+from hydro.case import EARLIER_PLAN, EARLIER_PROVISION, Stop
 from hydro.errors import InputError
+from hydro.ingestion.building.earlier_maintenance import earlier_maintenance
 from hydro.ingestion.building.earlier_plan import earlier_plan, earlier_provision, is_on
 from hydro.ingestion.building.outflows import FLOWS, Outflow
 from hydro.ingestion.cells.sheet import Row
@@ -44,6 +45,7 @@ class State:
     earlier_provision: pl.DataFrame = field(
         default_factory=lambda: pl.DataFrame(schema=EARLIER_PROVISION)
     )
+    earlier_maintenance: tuple[Stop, ...] = ()
     own_step: int | None = None
     """That of the earlier run."""
     own_releases: dict[str, list[Row]] = field(default_factory=dict)
@@ -65,6 +67,7 @@ def carried_state(run: Run, system: System, horizon: Horizon) -> State:
     past.carry_stored(state)
     state.earlier_plan = earlier_plan(earlier.settings, run.schedule, elapsed, system, horizon)
     state.earlier_provision = earlier_provision(earlier.settings, run.schedule, elapsed, horizon)
+    state.earlier_maintenance = earlier_maintenance(earlier, run.schedule, elapsed)
 
     carriers: set[str] = set()
     new: set[str] = set()

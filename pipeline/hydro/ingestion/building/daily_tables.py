@@ -14,6 +14,7 @@ from hydro.ingestion.checks.forecasts import cut_forecast
 from hydro.ingestion.checks.grid import buses_of
 from hydro.ingestion.checks.limits import read_limits
 from hydro.ingestion.checks.losses import read_losses
+from hydro.ingestion.checks.maintenance import read_maintenance
 from hydro.ingestion.checks.measurements import Measured, read_measurements
 from hydro.ingestion.checks.products import check_blocks, check_sales
 from hydro.ingestion.checks.releases import read_releases
@@ -49,6 +50,8 @@ class DailyTables:
         for add in (self._losses, self._limits, self._releases, self._states, self._reservoirs):
             with findings.gathering():
                 add()
+        with findings.gathering():
+            self._maintenance()
         with findings.gathering():
             self._check_products(forecasts)
         findings.stop_if_faulty()
@@ -90,6 +93,11 @@ class DailyTables:
         if limits := read_limits(self.system, self.clock):
             by_day = [limits.within(horizon) for horizon in self.horizons]
             self.daily["limits"], self.limits = by_day, list(chain(*by_day))
+
+    def _maintenance(self) -> None:
+        if maintenance := read_maintenance(self.system, self.clock):
+            stops = self.carried.earlier_maintenance
+            self.daily["maintenance"] = maintenance.by_day(self.horizons, stops)
 
     def _releases(self) -> None:
         carried, name = self.carried.releases, self.system.settings.get("timezone")
@@ -141,6 +149,7 @@ class DailyTables:
             earlier_plan=self.carried.earlier_plan,
             earlier_provision=self.carried.earlier_provision,
             handover=handover_of(self.carried, frames, horizon.step),
+            earlier_maintenance=self.carried.earlier_maintenance,
         )
 
 

@@ -28,6 +28,7 @@ RULES = {
     "losses": ("losses", pl.len() > 0),
     "market": ("market", pl.len() > 0),
     "temporary limits": ("limits", pl.col("penalty").is_null()),
+    "maintenance": ("maintenance", pl.len() > 0),
     "wishes": ("limits", pl.col("penalty").is_not_null()),
     "final penalties": ("reservoirs", pl.col("final_penalty").is_not_null()),
     "levels": ("levels", pl.len() > 0),

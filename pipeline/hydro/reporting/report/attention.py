@@ -29,6 +29,7 @@ def notices(view: View, misses: Sequence[Miss]) -> dict[str, list[Notice]]:
         "miss": _misses(view, misses),
         "imbalance": list(_imbalances(view)),
         "outage": outages(view.assets, view.clock),
+        "maintenance stop": list(_maintenance(view)),
         "spilling plant": list(_spills(view)),
         "full line": list(_full_lines(view)),
         "curtailment": list(_curtailment(view)),
@@ -73,6 +74,14 @@ def _imbalances(view: View) -> Iterator[Notice]:
             size = f"{number(view.step_h * sum(off.values()))} MWh"
             size += f", by up to {number(max(off.values()))} MW"
             yield Notice(what, "Market", view.clock.when(off), size)
+
+
+def _maintenance(view: View) -> Iterator[Notice]:
+    """The earliest first."""
+    rows = view.solution.schedule.in_maintenance
+    for name, periods in rows.group_by("name", maintain_order=True).agg("period").iter_rows():
+        when = view.clock.when([period - 1 for period in periods])
+        yield Notice("Maintenance", name, when, f"{view.step_h * len(periods):g} h")
 
 
 def _spills(view: View) -> Iterator[Notice]:

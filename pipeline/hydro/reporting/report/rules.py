@@ -66,6 +66,7 @@ RULES = {
     "reserve_energy": Rule("volume", "Too little stored to deliver its reserve"),
     "reserve_balance": Rule("row", "Less is held than is owed and sold, or too much sold", "MW"),
     "reserve_block": Rule("row", "Sales change within a block", "MW"),
+    "maintenance": Rule("row", "Not at rest for the hours of its maintenance", "h"),
     "replan": Rule("row", "Departs from the earlier plan"),
     "bid_curve": Rule("system", "A curve that the exchange would not take"),
     "bid_clearing": Rule("system", "A position that is not that of the curve", "MW"),

@@ -1,4 +1,4 @@
-"""What may have spoilt a chain of runs: a measurement, or a change of step.
+"""What may have spoilt a case: a measurement, a change of step, or maintenance.
 
 Each is called the cause only if the case has a schedule once it is undone.
 """
@@ -20,6 +20,27 @@ from hydro.solver.diagnosis.restepping import in_earlier_step
 
 def suspects(case: Case, conflict: Sequence[Cell]) -> Iterator[tuple[str, Case]]:
     """A sentence that names a cause, and the case without it. The narrowest comes first."""
+    yield from _of_the_handover(case, conflict)
+    yield from _of_maintenance(case)
+
+
+def _of_maintenance(case: Case) -> Iterator[tuple[str, Case]]:
+    """Each row alone, and then all together."""
+    table = case.maintenance
+    for row, (name, hours, first, last) in enumerate(table.iter_rows()):
+        window = case.when(range(first, min(last, case.settings.periods) + 1))
+        cause = f"The maintenance of {name} is the cause: {hours:g} h fit nowhere in {window}."
+        others = table.filter(pl.int_range(pl.len()) != row)
+        yield f"{cause} Without it, a schedule exists.", case.with_tables(maintenance=others)
+    if table.height > 1:
+        cause = f"The maintenance of {listing(dict.fromkeys(table['name']))} is the cause."
+        yield (
+            f"{cause} Without any, a schedule exists.",
+            case.with_tables(maintenance=table.clear()),
+        )
+
+
+def _of_the_handover(case: Case, conflict: Sequence[Cell]) -> Iterator[tuple[str, Case]]:
     handover = case.handover
     if handover is None:
         return

@@ -21,6 +21,7 @@ def in_earlier_step(case: Case, handover: Handover) -> Case:
         if table.columns[0] == "period" and table.height
     }
     tables["limits"] = _limits(case.limits, step, earlier)
+    tables["maintenance"] = _limits(case.maintenance, step, earlier)
     releases = pl.DataFrame(handover.releases, COLUMNS["releases"])
     tables["releases"] = releases.sort("plant", "period")
     tables["past_volumes"] = _past_volumes(case, earlier)

@@ -34,7 +34,7 @@ class Diagnosis:
     """Whether the case was solved with the changes as they are printed."""
     complete: bool = True
     cause: str | None = None
-    """A sentence, if the case has a schedule but for a measurement or a change of step."""
+    """A sentence, if the case has a schedule but for one of the suspects in `causes.py`."""
 
     @property
     def document(self) -> dict[str, Any]:

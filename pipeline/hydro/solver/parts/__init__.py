@@ -9,6 +9,7 @@ from hydro.solver.parts.battery import Batteries, most_charging
 from hydro.solver.parts.canal import define_canals
 from hydro.solver.parts.change import define_changes
 from hydro.solver.parts.grid import define_grid
+from hydro.solver.parts.maintenance import Maintenance
 from hydro.solver.parts.market import define_market, most_sales
 from hydro.solver.parts.plant import Plants
 from hydro.solver.parts.products.balance import Products
@@ -34,6 +35,7 @@ class Parts:
     pumps: Pumps | None
     units: Units | None
     products: Products | None
+    maintenance: Maintenance | None
 
 
 def state_parts(system: System) -> Parts:
@@ -45,14 +47,18 @@ def state_parts(system: System) -> Parts:
     define_sources(system)
     batteries = Batteries(system) if case.batteries.height else None
     define_market(system)
+    maintenance = None
+    if case.maintenance.height:
+        maintenance = Maintenance(system, plants, turbines, pumps, units)
 
     # These add up what the others have offered, so they come last.
     products = None
     if case.products.height:
-        products = Products(system, rooms_of(system, plants, turbines, pumps, units, batteries))
+        rooms = rooms_of(system, plants, turbines, pumps, units, batteries, maintenance)
+        products = Products(system, rooms)
     define_reserve(system, plants)
     define_grid(system, most_taken)
-    return Parts(system, plants, turbines, pumps, units, products)
+    return Parts(system, plants, turbines, pumps, units, products, maintenance)
 
 
 def _state_rivers(system: System) -> tuple[Plants, Turbines | None, Pumps | None]:

@@ -92,7 +92,10 @@ class TurbineGroups:
             )
             of_turbine[turbine] = numbers.setdefault(traits, len(numbers))
         # The groups keep the order of their first turbines.
-        own = np.where(_stands_alone(system, names, of_turbine, zones), np.arange(len(names)), -1)
+        alone = _stands_alone(system, names, of_turbine, zones)
+        # A count could not say that it is the same turbine that rests throughout its maintenance.
+        alone |= np.isin(names, case.maintenance["name"].to_list())
+        own = np.where(alone, np.arange(len(names)), -1)
         numbers = {}
         keys = zip(of_turbine.tolist(), own.tolist(), strict=True)
         of_turbine = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)

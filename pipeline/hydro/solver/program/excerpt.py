@@ -19,7 +19,7 @@ from hydro.solver.program.names import NO_PERIOD, UNLABELLED, Block
 from hydro.solver.program.outlook import NOT_AHEAD, Future, Outlook
 from hydro.solver.program.problem import Problem
 from hydro.solver.program.program import Constraints, RowKind
-from hydro.solver.program.statement import Choice, Narrower, Statement
+from hydro.solver.program.statement import Narrower, Statement
 
 ROOM = 1e-5
 """Fixed surroundings pin many variables. In a sliver of a box, an error looks like a fault."""
@@ -212,7 +212,7 @@ class Excerpt:
         span = np.s_[:, self.periods.start : self.periods.stop]
         for choice in self.whole.statement.choices:
             options = self._on_own(choice.options[span])
-            self._statement.choices.append(Choice(options, choice.most[span], choice.owner))
+            self._statement.choices.append(replace(choice, options=options, most=choice.most[span]))
         if self.whole.statement.step_guards:
             self._statement.step_guards.append(self._guard_steps)
 

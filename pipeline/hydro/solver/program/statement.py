@@ -24,6 +24,8 @@ class Choice:
     most: Floats
     owner: Ints
     """By thing. Things that work closely together, such as a plant's turbines, have one owner."""
+    is_once: bool = False
+    """Whether each thing takes its one option in a single period, so that it chooses a time."""
 
 
 class Narrower(NamedTuple):
@@ -105,6 +107,12 @@ class Statement(Program):
         if options.weights.any():
             self.choices.append(Choice(options, high, owner))
         return options
+
+    def choose_a_period(self, name: str, axes: Axes, is_open: Flags, owner: Ints) -> Linear:
+        """By thing and period: 1 in the period that it takes. The caller says that it takes one."""
+        taken = self.variables(name, axes, 0, is_open[..., None], integer=True)
+        self.choices.append(Choice(taken, np.ones(axes.shape), owner, is_once=True))
+        return taken[:, :, 0]
 
     def maximum(
         self,

@@ -67,6 +67,8 @@ class EarlierPlan:
             on = self._planned(units.names, "on")
             self.choices[units.on.column] = on
             self.running.append(Planned(units.on, on))
+        if maintenance := parts.maintenance:
+            self.choices[maintenance.starts.column] = maintenance.planned_starts()
         self.choices[0] = np.nan
 
     @property

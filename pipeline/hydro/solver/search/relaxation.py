@@ -6,7 +6,7 @@ schedule can gain a hair on that by using the verifier's tolerance.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,11 +47,13 @@ class Relaxation:
     has_surplus: bool = False
     """Whether some output is worth nothing, so that an envelope may leave it below its curve."""
     resume: Callable[[Budget], Highs] | None = None
+    has_times_fixed: bool = False
+    """Whether `optimum` is that with the maintenance at its likeliest time. The bound never is."""
 
     @property
     def is_integral(self) -> bool:
         """Whether it happens to make every choice in full."""
-        if self.optimum is None or self.rounded is None:
+        if self.optimum is None or self.rounded is None or self.has_times_fixed:
             return False
         rounding = np.abs(self.optimum.point - self.rounded.point)
         return bool((rounding[self.rounded.problem.genes] < INTEGRAL).all())
@@ -71,7 +73,7 @@ def relax(problem: Problem, budget: Budget, accuracy: float = ACCURACY) -> Relax
         return first
     second = _relax(problem, budget, Detail(both_sides=True), accuracy)
     best = second if second.rounded else first
-    return Relaxation(max(first.bound, second.bound), best.optimum, best.rounded, has_surplus=True)
+    return replace(best, bound=max(first.bound, second.bound), has_surplus=True, resume=None)
 
 
 def relaxed_bound(problem: Problem, budget: Budget, *, tightened: bool) -> float:
@@ -114,19 +116,46 @@ def _relax(problem: Problem, budget: Budget, detail: Detail, accuracy: float) ->
     has_envelopes = not all(curve.is_stated_in_rows for curve in problem.curves)
     most_weights = MANY_WEIGHTS_OF_A_RIVER if problem.is_piecewise else MANY_WEIGHTS
     simplex = not has_envelopes and program.constraints().matrix.nnz < most_weights
-    solution = solve_linear(program, budget, leeway=BOUND_LEEWAY) if simplex else None
-    if solution is None or (solution.point is None and not budget.spent):
-        solution = solve_conic(program, budget, leeway=BOUND_LEEWAY, accuracy=accuracy)
+
+    def solve(program: Program) -> Solution:
+        solution = solve_linear(program, budget, leeway=BOUND_LEEWAY) if simplex else None
+        if solution is None or (solution.point is None and not budget.spent):
+            return solve_conic(program, budget, leeway=BOUND_LEEWAY, accuracy=accuracy)
+        return solution
+
+    solution = solve(program)
     if solution.point is None:
         return Relaxation(lowered(solution.bound))
 
-    point = _without_idle_fractions(program, solution.point)[: problem.width]
+    # A stop that is spread thinly over many times rounds to no stop, or to one in which it runs.
+    values, duals = solution.point, solution.duals
+    timed = _with_times_fixed(problem, program, values)
+    if timed and (second := solve(timed)).point is not None:
+        program, values, duals = timed, second.point, second.duals
+    point = _without_idle_fractions(program, values)[: problem.width]
     problem.search_radius = np.maximum(problem.search_radius, 10 * np.abs(point))
-    rounded = Candidate.at(problem, point, solution.duals)
+    rounded = Candidate.at(problem, point, duals)
     optimum = OperatingPoint(point, rounded.operating_point.worth)
-    return Relaxation(
-        lowered(solution.bound), optimum, rounded, has_surplus(rounded), solution.resume
-    )
+    bound, surplus = lowered(solution.bound), has_surplus(rounded)
+    return Relaxation(bound, optimum, rounded, surplus, solution.resume, program is timed)
+
+
+def _with_times_fixed(problem: Problem, program: Program, point: Floats) -> Program | None:
+    """Each choice of a time is made where its fraction is largest. None if none has fractions."""
+    timed = None
+    for choice in problem.statement.choices:
+        if not choice.is_once:
+            continue
+        starts = choice.options[:, :, 0]
+        shares = starts.at(point)
+        if (np.abs(shares - shares.round()) < INTEGRAL).all():
+            continue
+        # In a stage of a long horizon, the greater part may lie in the future.
+        is_due = shares.sum(axis=1, keepdims=True) >= 0.5
+        taken = is_due & (np.arange(shares.shape[1]) == shares.argmax(axis=1)[:, None])
+        timed = timed or program.copy()
+        timed.restrict(starts, taken, taken)
+    return timed
 
 
 def _without_idle_fractions(program: Program, point: Floats) -> Floats:

@@ -47,6 +47,9 @@ class Horizon:
     wishes: dict[tuple[Place, str], list[Row]]
     planned_on: dict[Place, bool]
     """Whether each machine runs in the earlier plan, from period 0."""
+    maintenance: list[Row]
+    in_maintenance: set[Place]
+    """When the schedule says that it is done. Another tool's need not say."""
     cost: float
     water_worth: float
     stated: Record | None
@@ -101,6 +104,8 @@ def replay(case: Case, schedule: Schedule, tolerance: float, stated: Record | No
         changes=rows(case.changes),
         wishes=_wishes(case),
         planned_on={(r.name, r.period): r.on for r in rows(case.earlier_plan.drop_nulls("on"))},
+        maintenance=rows(case.maintenance),
+        in_maintenance={(r.name, r.period) for r in rows(schedule.in_maintenance)},
         cost=sum(period.cost for period in periods),
         water_worth=worth_of_water(case, start, grown),
         stated=stated,

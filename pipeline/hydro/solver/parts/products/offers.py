@@ -12,6 +12,7 @@ from hydro.solver.curves.laws import ABOVE, BELOW
 from hydro.solver.curves.surface import Surface
 from hydro.solver.parts.bands import LEAST_FLOW, BandOutput
 from hydro.solver.parts.battery import Batteries
+from hydro.solver.parts.maintenance import Maintenance
 from hydro.solver.parts.plant import Plants
 from hydro.solver.parts.products.room import Pool, Room, Standby
 from hydro.solver.parts.pump import Pumps
@@ -29,24 +30,27 @@ def rooms_of(
     pumps: Pumps | None,
     units: Units | None,
     batteries: Batteries | None,
+    maintenance: Maintenance | None,
 ) -> Iterator[Room]:
     """Of the kinds that have a provider."""
     provides = system.reserve.provides
     if plants and provides(plants.names).any():
-        yield _of_plants(system, plants, pumps)
+        yield _of_plants(system, plants, pumps, maintenance)
     if turbines and provides(turbines.groups.names).any():
-        yield _of_turbines(system, turbines, pumps)
+        yield _of_turbines(system, turbines, pumps, maintenance)
     if pumps and provides(pumps.names).any():
         yield _of_pumps(system, pumps)
     if units and provides(units.names).any():
-        yield _of_units(system, units)
+        yield _of_units(system, units, maintenance)
     if provides(system.case.renewables["source"].to_list()).any():
         yield _of_sources(system)
     if batteries and provides(batteries.names).any():
         yield _of_batteries(batteries)
 
 
-def _of_plants(system: System, plants: Plants, pumps: Pumps | None) -> Room:
+def _of_plants(
+    system: System, plants: Plants, pumps: Pumps | None, maintenance: Maintenance | None
+) -> Room:
     """up = min(power_max_mw, P(highest flow)) − P,  down = P − max(power_min_mw, P(lowest flow))"""
     names, share, power = plants.names, plants.bands.share, plants.band_power
     most, least = plants.power_max, plants.power_min
@@ -61,17 +65,20 @@ def _of_plants(system: System, plants: Plants, pumps: Pumps | None) -> Room:
         "power_min_mw": power - share * least.stated[..., None] - least.change[..., None],
         "discharge_min": power - at_lowest,
     }
+    barred = _pumping(pumps, each) | _in_maintenance(maintenance, names)
     return Room(
         BY_NOUN["plant"],
         names,
         share,
         {"up": up, "down": down},
-        Standby((1 - plants.running) * ~plants.outage, rating, _pumping(pumps, each)),
+        Standby((1 - plants.running) * ~plants.outage, rating, barred),
         [_water(system, plants, each, plants.table)],
     )
 
 
-def _of_turbines(system: System, turbines: Turbines, pumps: Pumps | None) -> Room:
+def _of_turbines(
+    system: System, turbines: Turbines, pumps: Pumps | None, maintenance: Maintenance | None
+) -> Room:
     """As for a plant. The plant's P and its turbines' upward reserve keep to its own rating."""
     groups, plants, plant = turbines.groups, turbines.plants, turbines.plant
     names, share, power = groups.names, turbines.bands.share, turbines.output
@@ -88,12 +95,15 @@ def _of_turbines(system: System, turbines: Turbines, pumps: Pumps | None) -> Roo
     stopped = (groups.count[:, None] - turbines.on) * ~turbines.outage
     headroom = plants.power_max.value - plants.power
     of_plant = Pool("reserve_room.plant", "up", plants.names, headroom, plant, np.ones(len(plant)))
+    barred = _pumping(pumps, plant) | _in_maintenance(maintenance, names)
+    if maintenance:
+        barred["plant_maintenance"] = maintenance.of(plants.names)[plant]
     return Room(
         BY_NOUN["turbine"],
         names,
         share,
         {"up": up, "down": down},
-        Standby(stopped, rating, _pumping(pumps, plant)),
+        Standby(stopped, rating, barred),
         [of_plant, _water(system, plants, plant, groups.table)],
         roster=(groups.of_turbine, turbines.band_of_each),
     )
@@ -112,7 +122,7 @@ def _of_pumps(system: System, pumps: Pumps) -> Room:
     return Room(BY_NOUN["pump"], names, bands.share, {"up": up, "down": down})
 
 
-def _of_units(system: System, units: Units) -> Room:
+def _of_units(system: System, units: Units, maintenance: Maintenance | None) -> Room:
     """up = power_max_mw − P,  down = P − power_min_mw"""
     most, least = units.power_max, units.power_min
     # A rating of 1e9 must set no scale. No unit can use more than this.
@@ -125,7 +135,7 @@ def _of_units(system: System, units: Units) -> Room:
         units.names,
         units.on[..., None],
         {"up": {"power_max_mw": up[..., None]}, "down": {"power_min_mw": down[..., None]}},
-        Standby((1 - units.on) * ~units.outage, rating, []),
+        Standby((1 - units.on) * ~units.outage, rating, _in_maintenance(maintenance, units.names)),
     )
 
 
@@ -215,14 +225,18 @@ def _provide(system: System, names: list[str], direction: str) -> Flags:
     return np.isin(names, case.providers.join(products, on="product")["name"].to_list())
 
 
-def _pumping(pumps: Pumps | None, plant: Ints) -> list[Linear]:
+def _pumping(pumps: Pumps | None, plant: Ints) -> dict[str, Linear]:
     """For each reversible pump: whether it runs, for the things of its plant, and else 0."""
     if pumps is None:
-        return []
-    return [
-        pumps.on[pump][None] * (plant == pumps.plant[pump])[:, None]
-        for pump in np.flatnonzero(pumps.is_reversible)
-    ]
+        return {}
+    return {
+        f"pump_{number}": pumps.on[pump][None] * (plant == pumps.plant[pump])[:, None]
+        for number, pump in enumerate(np.flatnonzero(pumps.is_reversible), start=1)
+    }
+
+
+def _in_maintenance(maintenance: Maintenance | None, names: list[str]) -> dict[str, Linear]:
+    return {"maintenance": maintenance.of(names)} if maintenance else {}
 
 
 def _always(power: Linear) -> Linear:

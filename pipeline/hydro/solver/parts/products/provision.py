@@ -71,7 +71,7 @@ class Provision:
         return self.spinning
 
     def _hold_while_stopped(self, standby: Standby) -> Linear:
-        """reserve_room:  Σ R ≤ stopped × power_max_mw, and R = 0 while the plant pumps"""
+        """reserve_room:  Σ R ≤ stopped × power_max_mw, and R = 0 while it cannot start"""
         program, room = self.program, self.room
         most = np.minimum(self.most, standby.rating[self.thing]) * self.from_stop[:, None]
         standing = program.semicontinuous(
@@ -90,11 +90,11 @@ class Provision:
         free = standby.stopped * standby.rating - total
         program.require("reserve_room.stopped", axes, free, low=0, where=has_several)
         _, most_of_all = program.range(total)
-        for number, pump_on in enumerate(standby.pumping, start=1):
-            _, may_pump = program.range(pump_on)
-            free = (1 - pump_on) * most_of_all - total
-            where = (may_pump > 0) & (most_of_all > 0)
-            program.require(f"reserve_room.pump_{number}", axes, free, low=0, where=where)
+        for cause, is_barred in standby.barred.items():
+            _, may_be_barred = program.range(is_barred)
+            free = (1 - is_barred) * most_of_all - total
+            where = (may_be_barred > 0) & (most_of_all > 0)
+            program.require(f"reserve_room.{cause}", axes, free, low=0, where=where)
         return standing
 
     def _share(self, pool: Pool) -> Linear:

@@ -36,8 +36,8 @@ class Standby(NamedTuple):
     """How many of its machines stand still without an outage."""
     rating: Floats
     """The room of one."""
-    pumping: list[Linear]
-    """None can start while one of these is 1."""
+    barred: dict[str, Linear]
+    """By cause, such as a pump that runs: none can start while it is 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class Room:
         standby = self.standby and Standby(
             stopped=Linear.of((band < 0) & (self.standby.stopped.at(point)[thing] > 0.5)),
             rating=self.standby.rating[thing],
-            pumping=[Linear.of(on.at(point)[thing]) for on in self.standby.pumping],
+            barred={why: Linear.of(on.at(point)[thing]) for why, on in self.standby.barred.items()},
         )
         return replace(
             self,
