@@ -17,7 +17,7 @@ from hydro.schedule import RUN_FORMAT, Record, Run, Schedule, Status
 from hydro.solver.arrays import Floats
 from hydro.solver.budget import Budget, Progress
 from hydro.solver.diagnosis import Diagnosis, diagnose
-from hydro.solver.finishing import finished_schedule
+from hydro.solver.finishing import finished_schedule, steadied
 from hydro.solver.model import Model
 from hydro.solver.options import Options
 from hydro.solver.program.candidate import Candidate
@@ -84,6 +84,10 @@ def decided_trial(
     keep = _keeper(trial, witness) if witness and options.method == "memetic" else None
     model, outcome = solve_case(case, options, trial.seed, budget, cores, keep, trial.start)
     if best := outcome.best:
+        # The paper's methods are a baseline, and report the flows that their individual has.
+        if options.method == "memetic":
+            best = steadied(model, best, budget)
+            outcome = replace(outcome, best=best)
         schedule = finished_schedule(model, best, budget)
         run = _run(trial, model, outcome, budget.elapsed, schedule=schedule)
         return run, decisions_in(best.point, model.problem.statement.variable_blocks)

@@ -17,6 +17,11 @@ def charge_distance(program: Program, value: Linear, price: float | Floats) -> N
     program.minimise(distance * price)
 
 
+def where_known(value: Linear) -> Linear:
+    """In a row, without the expressions that hold a NaN for "not known"."""
+    return value[~np.isnan(value.constant)]
+
+
 def forgive_misses(program: Program, point: Floats, share: float = np.inf) -> None:
     """Widen each row that the point misses, by no more than this share of its terms."""
     rows = program.constraints()

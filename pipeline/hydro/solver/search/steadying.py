@@ -14,10 +14,9 @@ from hydro.solver.budget import Budget
 from hydro.solver.engines.highs import solve_linear
 from hydro.solver.parts.products.balance import Products, held_of, holding_cost
 from hydro.solver.parts.products.provision import Provision
-from hydro.solver.program.linear import Linear
 from hydro.solver.program.names import UNLABELLED
 from hydro.solver.program.program import Program
-from hydro.solver.search.distance import charge_distance, forgive_misses
+from hydro.solver.search.distance import charge_distance, forgive_misses, where_known
 from hydro.solver.system import System
 
 KEEPING_THE_PLAN = 3.0
@@ -50,8 +49,8 @@ def steady_provision(products: Products, point: Floats, budget: Budget) -> Float
     earlier = _earlier_provision(system)
     for provision in provisions:
         before, planned = earlier[provision.rows, 0], earlier[provision.rows, 1:]
-        charge_distance(program, _where_known(provision.held - provision.held.earlier(before)), 1.0)
-        charge_distance(program, _where_known(provision.held - planned), KEEPING_THE_PLAN)
+        charge_distance(program, where_known(provision.held - provision.held.earlier(before)), 1.0)
+        charge_distance(program, where_known(provision.held - planned), KEEPING_THE_PLAN)
     steady = solve_linear(program, budget).point
     if steady is not None:
         for provision in provisions:
@@ -69,7 +68,3 @@ def _earlier_provision(system: System) -> Floats:
         if (product, name) in row_of:
             held[row_of[product, name], period] = mw
     return held
-
-
-def _where_known(value: Linear) -> Linear:
-    return value[~np.isnan(value.constant)]
