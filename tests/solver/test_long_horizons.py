@@ -11,6 +11,7 @@ from hydro.stages.ingest import open_case
 from hydro.verifier import check
 from tests.solver.drawn import drawn_case
 from tests.solver.solving import solved
+from tests.solver.test_worked_maintenance import producer
 from tests.solver.test_worked_plants import station
 from tests.support import EXAMPLES
 
@@ -43,6 +44,13 @@ def test_the_first_stage_keeps_its_water_for_a_price_that_it_sees_only_in_outlin
     assert schedule.tables["system"]["marginal_cost"].to_list() == pytest.approx(
         [10] * 12 + [50] * 4
     )
+
+
+def test_maintenance_waits_for_cheap_hours_that_the_first_stage_sees_only_in_outline():
+    # The plant gains 400 in an hour at 30, and 20 in one at 11.
+    model = model_of(producer(("H", 2, 1, 10), prices=[30] * 7 + [11] * 2 + [30]))
+    found = stages.stage_by_stage(model, 4, 0, Budget(60), 1, None)
+    assert found.objective == pytest.approx(-8 * 400)
 
 
 def test_a_schedule_from_elsewhere_gets_the_prices_of_stages():

@@ -32,7 +32,7 @@ def with_steady_spill(plants: Plants, best: Candidate, budget: Budget) -> Candid
     """Without time for it, or with nothing to gain, it is `best` itself."""
     point, problem = best.point, best.problem
     trace = TOLERANCE * plants.scale_at(point)
-    spills = (plants.spill.at(point) > trace).any(axis=1)
+    spills: Flags = np.any(plants.spill.at(point) > trace, axis=1)
     if not spills.any():
         return best
     spill = plants.spill[spills]
