@@ -30,6 +30,7 @@ COMMANDS = [
     "run",
     "bid",
     "backtest",
+    "offers",
     "diff",
     "export",
     "compare",

@@ -1,7 +1,7 @@
 """What each turbine's flow comes to, at the true net head."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -36,6 +36,8 @@ class Hydraulic:
 class TurbinePeriod(Hydraulic):
     head: float | None
     efficiency: float | None
+    at_head: Callable[[float, float], float]
+    """What it would give at another net head and flow."""
 
 
 def flowing(
@@ -70,7 +72,7 @@ def replay_turbines(case: Case, river: River) -> Iterator[TurbinePeriod]:
         return output(turbine, t, head, flow)[0]
 
     for reservoir in river.reservoirs.values():
-        heads = _net_heads(river, reservoir)
+        heads = dict(_scheduled_heads(river, reservoir))
         for turbine in reservoir.turbines:
             name = turbine.turbine
             for state, now, within in flowing(river, name, turbine, river.turbines[name], limits):
@@ -78,25 +80,34 @@ def replay_turbines(case: Case, river: River) -> Iterator[TurbinePeriod]:
                 power, efficiency = 0.0, None
                 if state.on:
                     power, efficiency = output(turbine, t, head or 0.0, now.discharge)
-                at_flow = partial(power_mw, turbine, t, head or 0.0)
-                yield TurbinePeriod(state, now, within, power, at_flow, head, efficiency)
+                at_head = partial(power_mw, turbine, t)
+                at_flow = partial(at_head, head or 0.0)
+                yield TurbinePeriod(state, now, within, power, at_flow, head, efficiency, at_head)
 
 
-def _net_heads(river: River, reservoir: Reservoir) -> dict[tuple[str, int], float]:
-    """By turbine and period. There are none without a level and a tailwater."""
-    plant = reservoir.plant
-    heads: dict[tuple[str, int], float] = {}
-    penstocks: dict[tuple[bool, str], list[Row]] = defaultdict(list)
-    for turbine in reservoir.turbines:
-        penstocks[turbine.penstock is None, turbine.penstock or turbine.turbine].append(turbine)
+def _scheduled_heads(river: River, reservoir: Reservoir) -> Iterator[tuple[tuple[str, int], float]]:
+    """By turbine and period."""
+    names = [turbine.turbine for turbine in reservoir.turbines]
     for t in range(1, river.settings.periods + 1):
-        discharge = reservoir.discharge[t]
-        outflow = discharge + (reservoir.spill[t] if plant.spill_raises_tailwater else 0.0)
-        level, tailwater = river.head_level(plant.plant, t), river.tailwater(reservoir, t, outflow)
-        if level is None or tailwater is None:
-            break
-        head = level - tailwater - plant.head_loss * discharge**2
-        for turbines in penstocks.values():
-            flow = sum(river.turbines[own.turbine][t - 1].discharge for own in turbines)
-            heads |= {(own.turbine, t): head - own.head_loss * flow**2 for own in turbines}
-    return heads
+        flows = [river.turbines[name][t - 1].discharge for name in names]
+        heads = net_heads(river, reservoir, t, flows, reservoir.spill[t])
+        yield from (((name, t), head) for name, head in zip(names, heads, strict=False))
+
+
+def net_heads(
+    river: River, reservoir: Reservoir, t: int, flows: Sequence[float], spill: float
+) -> list[float]:
+    """Of the plant's turbines at these flows. There are none without a level and a tailwater."""
+    plant, discharge = reservoir.plant, sum(flows)
+    outflow = discharge + (spill if plant.spill_raises_tailwater else 0.0)
+    level, tailwater = river.head_level(plant.plant, t), river.tailwater(reservoir, t, outflow)
+    if level is None or tailwater is None:
+        return []
+    head = level - tailwater - plant.head_loss * discharge**2
+    in_penstock: dict[str, float] = defaultdict(float)
+    for turbine, flow in zip(reservoir.turbines, flows, strict=True):
+        in_penstock[turbine.penstock] += flow
+    return [
+        head - turbine.head_loss * (in_penstock[turbine.penstock] if turbine.penstock else flow) ** 2
+        for turbine, flow in zip(reservoir.turbines, flows, strict=True)
+    ]

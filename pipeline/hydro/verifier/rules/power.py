@@ -113,7 +113,7 @@ def reserve(horizon: Horizon) -> Breaches:
 
 def headroom(horizon: Horizon, s: SystemPeriod) -> float:
     thermal = sum(_unit_headroom(horizon, u) for u in s.units if u.state.on)
-    return thermal + sum(_plant_headroom(p) for p in s.plants if p.state.on)
+    return thermal + sum(plant_headroom(p) for p in s.plants if p.state.on)
 
 
 def _unit_headroom(horizon: Horizon, u: UnitPeriod) -> float:
@@ -128,7 +128,7 @@ def _unit_headroom(horizon: Horizon, u: UnitPeriod) -> float:
     return _headroom(u.power_mw, *ceilings)
 
 
-def _plant_headroom(p: PlantPeriod) -> float:
+def plant_headroom(p: PlantPeriod) -> float:
     ceilings = [p.state.limits.power_max_mw, p.power_mw + p.state.machine.reserve_max_mw]
     if p.turbines:
         spare = sum(

@@ -25,7 +25,7 @@ def reserve_room(horizon: Horizon) -> Breaches:
     """In each direction Σ R ≤ room, and a plant's P + Σ upward R ≤ its own power_max_mw."""
     within = horizon.reserve_slack
     for s in (s for s in horizon.periods if s.products):
-        held, room_of = _by_holder(s), rooms(horizon, s)
+        held, room_of = by_holder(s), rooms(horizon, s)
         # What is held by a thing that can provide nothing breaks reserve_provider.
         for name in (name for name in held if name in room_of):
             place, room, holdings = (name, s.period), room_of[name], held[name]
@@ -52,10 +52,10 @@ def reserve_energy(horizon: Horizon) -> Breaches:
               Σ downward R × duration_h × charge_efficiency ≤ energy_max_mwh − E
     """
     for s in (s for s in horizon.periods if s.products):
-        held = _by_holder(s)
+        held = by_holder(s)
         for plant in s.plants:
             spare = max(0.0, plant.volume - plant.state.limits.volume_min)
-            needed = _water_needed(horizon, plant, held)
+            needed = water_needed(horizon, plant, held)
             yield from at_most(plant.state.place, needed, spare, plant.reservoir.volume_slack)
         for b in s.batteries:
             battery, holdings = b.battery, held[b.place[0]]
@@ -67,7 +67,7 @@ def reserve_energy(horizon: Horizon) -> Breaches:
             yield from at_most(b.place, taken * battery.charge_efficiency, space, b.energy_slack)
 
 
-def _water_needed(horizon: Horizon, plant: PlantPeriod, held: dict[str, list[Holding]]) -> float:
+def water_needed(horizon: Horizon, plant: PlantPeriod, held: dict[str, list[Holding]]) -> float:
     volume_an_hour = volume_per_flow(horizon.settings) / horizon.step_h
     needed = 0.0
     for state in [turbine.state for turbine in plant.turbines] or [plant.state]:
@@ -102,7 +102,7 @@ def reserve_block(horizon: Horizon) -> Breaches:
             yield from equal(p.place, p.stated.sold_mw, first_sold[index], horizon.reserve_slack)
 
 
-def _by_holder(s: SystemPeriod) -> dict[str, list[Holding]]:
+def by_holder(s: SystemPeriod) -> dict[str, list[Holding]]:
     held = defaultdict(list)
     for holding in (holding for product in s.products for holding in product.holdings):
         held[holding.name].append(holding)
