@@ -86,7 +86,9 @@ class Fleet:
                 self._machine(plant, one.state, one.stated.discharge, one.head or 0.0, one.at_head)
                 for one in plant.turbines
             ]
-        return [self._machine(plant, plant.state, plant.discharge, 0.0, lambda _, q: plant.at_flow(q))]
+        return [
+            self._machine(plant, plant.state, plant.discharge, 0.0, lambda _, q: plant.at_flow(q))
+        ]
 
     def _machine(
         self,

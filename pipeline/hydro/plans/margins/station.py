@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hydro.plans.margins.machines import Fleet
-from hydro.plans.margins.outflow import Outflow
 from hydro.plans.margins.water import WaterValues
 from hydro.verifier.replay.horizon import Horizon
 from hydro.verifier.replay.physics import volume_per_flow
@@ -19,29 +18,44 @@ GOVERNOR_ROUNDS = 12
 """Newton's method needs two or three, and a few more where turbines share their head."""
 NUDGE = 1e-6
 """The share of a flow over which the slope of the output is taken."""
-WISHED = ("discharge_min", "discharge_max", "outflow_min", "outflow_max", "power_min_mw", "power_max_mw")
+LEAST_FLOW_COST = 1e-3
+"""Even where water is free, the most efficient machine should move first."""
+WISHED = ("discharge_min", "discharge_max", "power_min_mw", "power_max_mw")
 
 
 class Point(NamedTuple):
     flows: tuple[float, ...]
     """By machine, and 0 for one that is stopped."""
     power_mw: float
-    cost: float
-    """Of water, starts and penalties in the period, from an arbitrary zero."""
+    running_cost: float
+    """Of the starts that it adds to the plan, and of the wishes that it misses."""
+    water_cost: float
+    """From an arbitrary zero."""
+
+    @property
+    def discharge(self) -> float:
+        return sum(self.flows)
+
+    @property
+    def cost(self) -> float:
+        return self.running_cost + self.water_cost
 
 
 class Station:
-    def __init__(self, horizon: Horizon, fleet: Fleet, water: WaterValues, plant: PlantPeriod) -> None:
+    def __init__(
+        self, horizon: Horizon, fleet: Fleet, water: WaterValues, plant: PlantPeriod
+    ) -> None:
         self._horizon, self._plant = horizon, plant
         name, t = plant.state.place
         self.machines = fleet.of(plant)
-        self._outflow = Outflow(horizon, plant)
+        self._ramp = _within_the_ramp(plant, horizon.step_h)
         self._zones = fleet.zones[name]
 
-        # Water costs what it is worth here, less what it is worth where it arrives.
+        # At the margin, water costs what it is worth here, less what it is worth where it arrives.
         k, data = volume_per_flow(horizon.settings), plant.reservoir.plant
-        self._discharge_cost = k * (water.stored(name, t) - water.discharged(data, t))
-        self._spill_cost = k * (water.stored(name, t) - water.spilt(data, t))
+        self._flow_cost = max(
+            LEAST_FLOW_COST, k * (water.stored(name, t) - water.discharged(data, t))
+        )
         self._wishes = [
             wish for field in WISHED for wish in horizon.wishes.get(((name, t), field), ())
         ]
@@ -55,7 +69,7 @@ class Station:
         flows = tuple(machine.flow for machine in self.machines)
         heads = self._heads(flows)
         powers = self._powers(flows, heads)
-        self.planned = Point(flows, sum(powers), self._cost(flows, sum(powers)))
+        self.planned = self._point(flows, sum(powers))
         # The plan may lie beyond a limit by the tolerance. A step may lie as far.
         self._leeway_mw = ROUNDING + max(0.0, *self._excesses_mw(flows, heads, powers))
 
@@ -65,7 +79,7 @@ class Station:
         limits = self._plant.state.limits
         wished = [wish.value for wish in self._wishes if not wish.field.startswith("power")]
         edges = [edge for zone in self._zones for edge in zone]
-        given = [limits.discharge_min, limits.discharge_max, *self._outflow.corners]
+        given = [limits.discharge_min, limits.discharge_max, *self._ramp]
         return [flow for flow in (*given, *wished, *edges) if flow is not None]
 
     def at(self, asked: Sequence[float]) -> Point | None:
@@ -86,12 +100,14 @@ class Station:
             return None
         if not (self._allows_flows(flows, heads) and self._allows_powers(flows, heads, powers)):
             return None
-        return Point(tuple(flows), sum(powers), self._cost(flows, sum(powers)))
+        return self._point(flows, sum(powers))
 
     def _heads(self, flows: Sequence[float]) -> list[float]:
         plant, heads = self._plant, []
         if plant.turbines and plant.turbines[0].head is not None:
-            spill, t = self._outflow.spill(sum(flows)), plant.state.place[1]
+            # More discharge is first taken from the spill.
+            spill = max(0.0, plant.spill - max(0.0, sum(flows) - plant.discharge))
+            t = plant.state.place[1]
             heads = net_heads(self._horizon.river, plant.reservoir, t, flows, spill)
         return heads or [0.0] * len(flows)
 
@@ -118,18 +134,25 @@ class Station:
     def _allows_flows(self, flows: Sequence[float], heads: Sequence[float]) -> bool:
         plant, discharge = self._plant, sum(flows)
         limits, within = plant.state.limits, plant.reservoir.flow_slack / 2
-        if not _between(discharge, self._outflow.least, self._outflow.most, within):
+        if not _between(discharge, *self._ramp, within):
             return False
-        if discharge and not _between(discharge, limits.discharge_min, limits.discharge_max, within):
+        if discharge and not _between(
+            discharge, limits.discharge_min, limits.discharge_max, within
+        ):
             return False
         if any(low + within < discharge < high - within for low, high in self._zones):
             return False
         for machine, flow, head in zip(self.machines, flows, heads, strict=True):
             if bool(flow) != machine.state.on and not machine.may_switch:
                 return False
+            low, high = machine.band(flow) if flow else (0.0, 0.0)
+            if flow != machine.flow and not _between(flow, low, high, within):
+                return False
             if flow and plant.turbines and plant.turbines[0].head is not None:
                 turbine = machine.state.machine
-                if not _between(head, turbine.head_min, turbine.head_max, self._horizon.level_slack):
+                if not _between(
+                    head, turbine.head_min, turbine.head_max, self._horizon.level_slack
+                ):
                     return False
         return True
 
@@ -137,7 +160,9 @@ class Station:
         self, flows: Sequence[float], heads: Sequence[float], powers: Sequence[float]
     ) -> bool:
         for machine, flow, head, power in zip(self.machines, flows, heads, powers, strict=True):
-            if flow and not _between(power, *machine.power_range(head, flow), self._horizon.power_slack):
+            if flow and not _between(
+                power, *machine.power_range(head, flow), self._horizon.power_slack
+            ):
                 return False
         return max(self._excesses_mw(flows, heads, powers)) <= self._leeway_mw
 
@@ -163,20 +188,28 @@ class Station:
                     spare = math.inf
             yield self._least_headroom - min(spare, rating - power)
 
-    def _cost(self, flows: Sequence[float], power_mw: float) -> float:
-        """water + starts + Δ Σ penalty × the miss of each wish"""
-        discharge = sum(flows)
-        spill = self._outflow.spill(discharge)
-        cost = self._discharge_cost * discharge + self._spill_cost * spill
+    def _point(self, flows: Sequence[float], power_mw: float) -> Point:
+        """running cost = starts + Δ Σ penalty × the miss of each wish"""
+        discharge, cost = sum(flows), 0.0
         for machine, flow in zip(self.machines, flows, strict=True):
             if bool(flow) != machine.state.on:
                 cost += machine.switch_cost
-        values = {"discharge": discharge, "outflow": discharge + spill, "power": power_mw}
         for wish in self._wishes:
-            above = values[wish.field.partition("_")[0]] - wish.value
+            above = (power_mw if wish.field.startswith("power") else discharge) - wish.value
             miss = max(0.0, -above if "_min" in wish.field else above)
             cost += self._horizon.step_h * wish.penalty * miss
-        return cost
+        return Point(tuple(flows), power_mw, cost, self._flow_cost * discharge)
+
+
+def _within_the_ramp(plant: PlantPeriod, step_h: float) -> tuple[float, float]:
+    """|Q − Q[t ± 1]| ≤ discharge_ramp × Δ, since the plant has to come back to its plan."""
+    reservoir, t = plant.reservoir, plant.state.place[1]
+    beside = [reservoir.discharge[at] for at in (t - 1, t + 1) if at in reservoir.discharge]
+    if reservoir.plant.discharge_ramp is None or not beside:
+        return 0.0, math.inf
+    ramp = reservoir.plant.discharge_ramp * step_h
+    # The plan itself does not ramp into an outage.
+    return min(plant.discharge, max(beside) - ramp), max(plant.discharge, min(beside) + ramp)
 
 
 def _between(value: float, low: float | None, high: float | None, within: float) -> bool:

@@ -1,7 +1,9 @@
-"""What water is worth in each reservoir, and what it loses on its way to the next."""
+"""What the run holds water to be worth in each reservoir, and power at each plant."""
 
 import math
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from hydro.case import Case
 from hydro.limits import points
@@ -10,9 +12,34 @@ from hydro.verifier.replay.river import River
 from hydro.verifier.replay.rows import Row, grouped
 
 
-def has_water_values(schedule: Schedule) -> bool:
-    """Another tool's schedule may lack them."""
-    return bool(schedule.hydro["marginal_water_value"].is_finite().fill_null(False).all())
+def has_marginal_values(schedule: Schedule) -> bool:
+    """Of water and of power. Another tool's schedule may lack them."""
+    columns = schedule.hydro["marginal_water_value"], schedule.system["marginal_cost"]
+    return all(column.is_finite().fill_null(False).all() for column in columns)
+
+
+def power_values(case: Case, schedule: Schedule) -> dict[str, list[float]]:
+    """By plant and period: the marginal cost at its bus."""
+    system = schedule.system["marginal_cost"].to_list()
+    buses = grouped(schedule.buses.drop_nulls("marginal_cost"), "bus")
+    return {
+        plant: [row.marginal_cost for row in buses[bus]]
+        if len(buses[bus]) == len(system)
+        else system
+        for plant, bus in case.plants.select("plant", "bus").iter_rows()
+    }
+
+
+class Cut(NamedTuple):
+    """future cost − the plan's ≥ −below − Σ value × the further volume at the end"""
+
+    below: float
+    values: dict[str, float]
+
+    def holds(self, river: River) -> bool:
+        """Whether the plan ends on it, within what the tolerance of the volumes is worth."""
+        slacks = (abs(v) * river.reservoirs[name].volume_slack for name, v in self.values.items())
+        return self.below <= sum(slacks)
 
 
 class WaterValues:
@@ -24,11 +51,16 @@ class WaterValues:
             name: [float(now.marginal_water_value) for now in reservoir.stated]
             for name, reservoir in river.reservoirs.items()
         }
+        self.futures = list(_futures(case, river))
+        """The future cost is the sum over these of the largest cut of each."""
         # Where two steps or cuts meet, the solver's value tells which worth between them holds.
-        self._at_the_end = {
-            name: min(max(self._marginal[name][-1], min(slopes)), max(slopes))
-            for name, slopes in _final_slopes(case, river)
-        }
+        self._at_the_end: dict[str, float] = {}
+        for cuts in self.futures:
+            holding = [cut for cut in cuts if cut.holds(river)]
+            for name in {name for cut in cuts for name in cut.values}:
+                values = [cut.values.get(name, 0.0) for cut in holding]
+                last = self._marginal[name][-1]
+                self._at_the_end[name] = min(max(last, min(values)), max(values))
 
     def stored(self, plant: str | None, t: int) -> float:
         """In period t, with all that the limits add. After the horizon no limit adds anything."""
@@ -43,42 +75,40 @@ class WaterValues:
         return 0.0 if plant is None else self._at_the_end.get(plant, self._marginal[plant][-1])
 
     def discharged(self, plant: Row, t: int) -> float:
-        return self._arriving(plant.downstream, t, plant.delay_h)
-
-    def spilt(self, plant: Row, t: int) -> float:
-        delay_h = plant.delay_h if plant.spill_delay_h is None else plant.spill_delay_h
-        return self._arriving(plant.spill_to or plant.downstream, t, delay_h)
-
-    def _arriving(self, plant: str | None, t: int, delay_h: float) -> float:
-        """(1 − f) value[t + n] + f value[t + n + 1], for a delay of n + f periods."""
-        f, whole = math.modf(delay_h / self._river.step_h)
-        arrival = t + int(whole)
-        return (1 - f) * self.stored(plant, arrival) + f * self.stored(plant, arrival + 1)
+        """Of what the plant discharges in period t, where and when that arrives."""
+        shares = arrivals(t, plant.delay_h / self._river.step_h)
+        return sum(share * self.stored(plant.downstream, at) for at, share in shares)
 
 
-def _final_slopes(case: Case, river: River) -> Iterator[tuple[str, list[float]]]:
-    """For each reservoir whose water the case values: its values on either side of where it ends."""
-    reservoirs = river.reservoirs
-    end = {name: own.plant.volume_initial + sum(own.growth) for name, own in reservoirs.items()}
+def arrivals(t: int, delay: float) -> list[tuple[int, float]]:
+    """Of water sent in t with a delay of n + f periods, 1 − f arrives in t + n and f after it."""
+    f, n = math.modf(delay)
+    return [(at, share) for at, share in ((t + int(n), 1 - f), (t + int(n) + 1, f)) if share]
+
+
+def _futures(case: Case, river: River) -> Iterator[list[Cut]]:
+    """A single value and a table of them are cuts too, of one reservoir."""
+    end = {name: r.plant.volume_initial + sum(r.growth) for name, r in river.reservoirs.items()}
 
     for name, value in case.reservoirs.select("plant", "water_value").drop_nulls().rows():
-        yield name, [value]
+        yield [Cut(0.0, {name: value})]
 
+    # worth = ∫ value dV, which is concave, and so the least of one line for each step.
     for name, steps in points(case.water_values, "plant", "volume", "water_value").items():
-        within = reservoirs[name].volume_slack
-        edges = [-math.inf, *(volume for volume, _ in steps[1:]), math.inf]
-        spans = zip(steps, edges, edges[1:], strict=False)
-        yield name, [v for (_, v), low, high in spans if low - within <= end[name] <= high + within]
+        gains = (value * (high - low) for (low, value), (high, _) in pairwise(steps))
+        lines = zip(accumulate(gains, initial=0.0), steps, strict=True)
+        yield _cuts([(-worth - v * (end[name] - low), {name: v}) for worth, (low, v) in lines])
 
-    if cuts := list(grouped(case.cuts, "cut").values()):
-        # F = max over cuts (constant − Σ coefficient × V). A cut holds if it is F, within what the
-        # tolerance of the volumes is worth.
-        future = [cut[0].constant - sum(r.coefficient * end[r.plant] for r in cut) for cut in cuts]
-        largest = max(future)
-        holding = [
-            {r.plant: r.coefficient for r in cut}
-            for cut, cost in zip(cuts, future, strict=True)
-            if largest - cost <= sum(abs(r.coefficient) * reservoirs[r.plant].volume_slack for r in cut)
-        ]
-        for name in case.cuts["plant"].unique():
-            yield name, [cut.get(name, 0.0) for cut in holding]
+    # F = max over cuts (constant − Σ coefficient × V)
+    pieces = []
+    for rows in grouped(case.cuts, "cut").values():
+        cost = rows[0].constant - sum(row.coefficient * end[row.plant] for row in rows)
+        pieces.append((cost, {row.plant: row.coefficient for row in rows}))
+    if pieces:
+        yield _cuts(pieces)
+
+
+def _cuts(pieces: list[tuple[float, dict[str, float]]]) -> list[Cut]:
+    """From each piece's future cost where the plan ends, and its values."""
+    largest = max(cost for cost, _ in pieces)
+    return [Cut(largest - cost, values) for cost, values in pieces]

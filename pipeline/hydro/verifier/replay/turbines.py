@@ -108,6 +108,7 @@ def net_heads(
     for turbine, flow in zip(reservoir.turbines, flows, strict=True):
         in_penstock[turbine.penstock] += flow
     return [
-        head - turbine.head_loss * (in_penstock[turbine.penstock] if turbine.penstock else flow) ** 2
+        head
+        - turbine.head_loss * (in_penstock[turbine.penstock] if turbine.penstock else flow) ** 2
         for turbine, flow in zip(reservoir.turbines, flows, strict=True)
     ]
