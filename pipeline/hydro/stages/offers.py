@@ -27,4 +27,4 @@ def offers(path: Path, plants: Collection[str] = ()) -> tuple[str, list[Offer]]:
         raise InputError(
             f"{path}: offers need a marginal_water_value and a marginal_cost in every period."
         )
-    return run.run_id, list(ladders(run, plants or names))
+    return run.run_id, ladders(run, plants or names)

@@ -1,4 +1,4 @@
-"""What a turbine, or a plant that has none, may do in one period while the others stay as planned."""
+"""What a turbine, or a plant that has none, may do in one period of its plan."""
 
 import math
 from collections import defaultdict
@@ -31,7 +31,7 @@ class Machine:
     output: Callable[[float, float], float]
     """MW at a net head and a flow."""
     bands: list[Band]
-    """None in an outage."""
+    """Empty in an outage."""
     corners: list[float]
     """The flows at which a step may end, rising."""
     upward_mw: float
@@ -48,7 +48,8 @@ class Machine:
     def power_range(self, head: float, flow: float) -> tuple[float, float]:
         """Where it may run and still deliver its reserve.
 
-        max(power_min_mw, P(lowest flow)) + downward ≤ P ≤ min(power_max_mw, P(highest flow)) − upward
+        P ≥ max(power_min_mw, P(lowest flow)) + downward
+        P ≤ min(power_max_mw, P(highest flow)) − upward
         """
         limits = self.state.limits
         least = limits.power_min_mw
@@ -138,12 +139,12 @@ class Fleet:
         now: State | None = state
         while now is not None:
             runs = now.on != (now is state)
+            if now.place[1] > t + 1 and hours >= least_h[on]:  # The rest is the plan's own.
+                return True
             if runs != on:
                 # The stop into an outage is exempt.
                 if hours < least_h[on] - HOURS_SLACK and not now.outage:
                     return False
-                if now.place[1] > t + 1:  # From here on the stretches are the plan's own.
-                    return True
                 on, hours = runs, 0.0
             hours += self._step_h
             now = self._states.get((name, now.place[1] + 1))

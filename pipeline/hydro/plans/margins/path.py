@@ -1,9 +1,12 @@
 """The order in which a plant would move its machines, up or down from its plan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
 from hydro.plans.margins.station import Point, Station
 from hydro.verifier import TOLERANCE
+
+Key = TypeVar("Key")
 
 UP, DOWN = 1, -1
 LEAST_STEP_MW = 0.01
@@ -22,7 +25,7 @@ def path(station: Station, way: int) -> Iterator[Point]:
     # One machine's move hardly changes what another's costs, so their ranks are kept.
     moves = {n: (here, _best_move(station, here, n, way)) for n in range(len(station.machines))}
     while ranks := {n: slope(start, end) for n, (start, end) in moves.items() if end}:
-        n = min(ranks, key=ranks.__getitem__)
+        n = _first_of_the_best(ranks)
         start, end = moves[n]
         if start is not here:
             end = _best_move(station, here, n, way)
@@ -37,15 +40,19 @@ def _best_move(station: Station, here: Point, n: int, way: int) -> Point | None:
         for end in _reachable(station, here, n, way)
         if way * (end.power_mw - here.power_mw) >= LEAST_STEP_MW
     ]
-    if not ends:
-        return None
-    best = min(slope(here, end) for end in ends)
     # Of equals the nearest, since the water for the further one may turn out dearer.
-    return next(end for end in ends if slope(here, end) <= best + SAME_PRICE * max(1, abs(best)))
+    slopes = {end: slope(here, end) for end in ends}
+    return _first_of_the_best(slopes) if slopes else None
+
+
+def _first_of_the_best(slopes: Mapping[Key, float]) -> Key:
+    """So that rounding does not choose among equals."""
+    best = min(slopes.values())
+    return next(key for key, own in slopes.items() if own <= best + SAME_PRICE * max(1, abs(best)))
 
 
 def _reachable(station: Station, here: Point, n: int, way: int) -> Iterator[Point]:
-    """Where machine n may go: to a corner of its own or of the plant, or as far as a limit lets it."""
+    """Where machine n may go: to a corner of its own or of the plant, or up to a limit."""
     machine, now = station.machines[n], here.flows[n]
     if not machine.bands:
         return

@@ -187,7 +187,7 @@ class Redispatch:
                 self._program.column(low, high, 0.0, rows)
 
     def _add_pumps(self) -> None:
-        """One that runs may change its flow, at its mean power per flow, unless it holds reserve."""
+        """One that runs and holds no reserve may change its flow, at its mean power per flow."""
         for pump in self._horizon.pumps:
             (name, t), limits, data = pump.state.place, pump.state.limits, pump.state.machine
             if pump.state.on and not self._held[t - 1].get(name):
