@@ -30,7 +30,7 @@ def summarise(run: "Solved", batch: Batch) -> bool:
     if run.status != "solved":
         batch.fail(EXIT_CODES[run.status], f"{title}: {run.message}")
         return False
-    figures = [f"cost {run.cost:,.2f}"]
+    figures = _money(run)
     if run.penalty_cost:
         figures.append(f"penalties {run.penalty_cost:,.2f}")
     if f"{run.objective:.2f}" != f"{run.cost:.2f}":
@@ -40,6 +40,16 @@ def summarise(run: "Solved", batch: Batch) -> bool:
         figures.append(f"proven gap {run.objective - run.lower_bound:z,.2f} ({run.gap:.4%})")
     log.info("%s: %s, in %.2f s. %s", title, ", ".join(figures), run.seconds, run.message)
     return True
+
+
+def _money(run: "Solved") -> list[str]:
+    """A producer is told what it earns, and not a cost below 0."""
+    from hydro.store.solutions import read_solution
+
+    cost = run.cost or 0.0
+    if cost < 0 and (revenue := read_solution(run.path).takings):
+        return [f"revenue {revenue:,.2f}", f"running costs {revenue + cost:z,.2f}"]
+    return [f"cost {cost:,.2f}"]
 
 
 def holds(verdict: "Verdict", batch: Batch) -> bool:

@@ -68,7 +68,8 @@ def verify(
 
 def _announce(verdict: "Verdict", batch: Batch, as_json: bool) -> None:
     if holds(verdict, batch):
-        log.info("%s: every rule holds; cost %s", verdict.path, f"{verdict.cost:,.2f}")
+        money = f"{'net revenue' if verdict.cost < 0 else 'cost'} {abs(verdict.cost):,.2f}"
+        log.info("%s: every rule holds; %s", verdict.path, money)
     if verdict.verified or as_json:
         details = {
             "verified": verdict.verified,

@@ -94,6 +94,12 @@ class Solution:
         """By period, of all products."""
         return [sum(cost.reserve_revenue.values(), 0.0) for cost in self._costs]
 
+    @property
+    def takings(self) -> float | None:
+        """What power and reserve earn, if that exceeds all costs: the run is then a producer's."""
+        earned = sum(self.revenues) + sum(self.reserve_revenues)
+        return earned if earned > 0 > sum(self.costs) else None
+
     @cached_property
     def positions(self) -> list[float | None]:
         return self.case.market["position_mw"].to_list() or [None] * self.case.settings.periods

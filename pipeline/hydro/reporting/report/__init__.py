@@ -11,6 +11,7 @@ from hydro.reporting.page import render
 from hydro.reporting.report import attention, grid, power, rules, strips, water
 from hydro.reporting.report.assets import assets_of
 from hydro.reporting.report.binding import binding_limits
+from hydro.reporting.report.break_even import break_even
 from hydro.reporting.report.clock import Clock
 from hydro.reporting.report.products import products_of
 from hydro.reporting.report.rivers import drawn_from, rivers_of
@@ -72,6 +73,7 @@ def report_page(
         storage=storage_charts(view),
         lines=grid.line_strips(view),
         bus_prices=grid.bus_prices(view),
+        break_even=None if violations else break_even(view, rivers),
         water_values=water.water_values(view),
         binding=binding_limits(view),
         timetables=timetables(view, rivers),

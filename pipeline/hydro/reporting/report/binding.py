@@ -39,6 +39,16 @@ def binding_limits(view: View) -> list[Strip]:
     return sorted(strips, key=lambda strip: strip.shares.count(None))
 
 
+def limits_met(view: View, plant: Asset) -> dict[str, set[int]]:
+    """By the name of each limit of a plant or of the system: the slots on it."""
+    limits = [*_of_plant(view, plant), *_of_system(view)]
+    met: dict[str, set[int]] = {}
+    for name, values, bounds in limits:
+        slots = (slot for slot, pair in enumerate(zip(values, bounds, strict=True)) if meets(*pair))
+        met.setdefault(name, set()).update(slots)
+    return met
+
+
 def meets(value: float | None, bound: float | None) -> bool:
     if value is None or bound is None:
         return False

@@ -1,5 +1,6 @@
 """Who meets the load, and what its last megawatt costs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 
@@ -12,16 +13,14 @@ from hydro.reporting.report.view import TRACE_MW, View
 from hydro.reporting.scale import Scale
 
 # As many as the page has shades for.
-_WATER_LAYERS, _FUEL_LAYERS = 5, 4
+_WATER_LAYERS, _FUEL_LAYERS, _REACH_LAYERS = 5, 4, 16
 
 Groups = list[tuple[str, list[Asset]]]
 
 
 def generation(view: View, rivers: Sequence[River]) -> Chart:
     """Fuel lies at the bottom, where it shows how well the water levels it."""
-    plants, units = _singly(view.plants), _singly(view.units)
-    if len(plants) > _WATER_LAYERS and len(rivers) > 1:
-        plants = [(river.name, river.plants) for river in rivers]
+    units = _singly(view.units)
     if len(units) > 3 * _FUEL_LAYERS:  # The largest few would be mere slivers.
         units = [(counted(len(units), "thermal unit"), view.units)]
     system = view.system
@@ -37,7 +36,7 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
     ]
     layers = [
         *_layers(units, _FUEL_LAYERS, "fuel", "other unit"),
-        *_layers(plants, _WATER_LAYERS, "water", "other plant"),
+        *_water_layers(view, rivers),
         *(layer for layer in others if max(layer[1]) > TRACE_MW),
     ]
     series = list(stacked(layers))
@@ -49,6 +48,20 @@ def generation(view: View, rivers: Sequence[River]) -> Chart:
         series += stacked([(label, [-mw for mw in power], colour) for label, power, colour in used])
     title = "Generation against load" if loaded else "Generation"
     return Chart(title, "MW", view.clock.periods, series, "large", view.marks("system"))
+
+
+def _water_layers(view: View, rivers: Sequence[River]) -> Iterator[tuple[str, list[float], str]]:
+    """A few plants by their output, several rivers each as a whole, or one down its course."""
+    if len(view.plants) <= _WATER_LAYERS:
+        return _layers(_singly(view.plants), _WATER_LAYERS, "water", "other plant")
+    if len(rivers) > 1:
+        whole = [(river.name, river.plants) for river in rivers]
+        return _layers(whole, _WATER_LAYERS, "water", "other plant")
+    plants = rivers[0].plants
+    size = math.ceil(len(plants) / _REACH_LAYERS)
+    reaches = [plants[first : first + size] for first in range(0, len(plants), size)]
+    named = [(" to ".join(dict.fromkeys((own[0].name, own[-1].name))), own) for own in reaches]
+    return _layers(named, _REACH_LAYERS, "reach", "other plant")
 
 
 def _of_batteries(view: View) -> tuple[list[float], list[float]]:
