@@ -31,6 +31,7 @@ COMMANDS = [
     "value",
     "bid",
     "backtest",
+    "offers",
     "diff",
     "export",
     "compare",
