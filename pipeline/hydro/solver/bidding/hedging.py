@@ -73,11 +73,14 @@ def hedge(day: Day, pool: Pool, budget: Budget) -> Hedged:
     pass_seconds = budget.elapsed
     spread = max(float(positions.std(axis=0).mean()), day.terms.volume_tick)
     stiffness = STIFFNESS * float(day.fee.mean()) / spread
-    passes = 1
+    passes, agreed = 1, positions
     while True:
+        before = agreed
         agreed = _rising(day, positions + prices / (stiffness or 1.0))
         prices = prices + stiffness * (positions - agreed)
-        is_agreed = np.abs(positions - agreed).mean() < AGREED * spread
+        # They may agree for a pass while they still move together.
+        unsettled = np.abs(positions - agreed).mean() + np.abs(agreed - before).mean()
+        is_agreed = unsettled < AGREED * spread
         if is_agreed or not stiffness or passes == MOST_PASSES or budget.left < pass_seconds:
             break
         budget.show(f"hedging the positions, pass {passes + 1}", budget.elapsed / budget.seconds)

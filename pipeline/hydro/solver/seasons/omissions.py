@@ -32,6 +32,7 @@ def left_out(season: Season) -> list[str]:
         or case.changes.height,
         "prohibited zones": case.zones.height,
         "crests of spillways": has(plants, "volume_crest") or "overflow" in plants["spill"],
+        "maintenance": case.maintenance.height,
         "losses": case.losses.height or case.settings.loss_constant_mw,
         "reserve": season.has_reserve,
         "the energy that batteries carry between stages": case.batteries.height,
