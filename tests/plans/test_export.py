@@ -45,6 +45,8 @@ def test_a_day_of_the_plan_as_csv(out, tmp_path):
 def test_a_workbook_has_a_column_for_every_machine(out, tmp_path):
     path = hydro.export(to=tmp_path / "plan.xlsx", case="grid", out=out)
     sheets = pl.read_excel(path, sheet_id=0)
+    assert next(iter(sheets)) == "Dispatch"
+    del sheets["Dispatch"]
     assert sheets["MW"]["time"].to_list() == [datetime(2026, 3, 1, 0), datetime(2026, 3, 1, 12)]
     assert {name: sheet[:, 2:-1].row(0, named=True) for name, sheet in sheets.items()} == {
         "MW": {

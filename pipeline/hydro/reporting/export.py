@@ -11,6 +11,8 @@ from hydro.case import Settings
 from hydro.errors import UsageError
 from hydro.plans.figures import Figure, Solution
 from hydro.plans.in_force import Slot
+from hydro.reporting.dispatch import Dispatch
+from hydro.reporting.dispatch_sheet import A4, FOOTER, write_dispatch
 from hydro.reporting.numbers import decimals_for
 from hydro_schemas.fields import Quantity
 from hydro_schemas.kinds import BY_NOUN, KINDS
@@ -81,12 +83,14 @@ def as_csv(columns: Sequence[Column]) -> bytes:
     return file.getvalue().encode("utf-8-sig")  # Without the mark, Excel garbles names.
 
 
-def as_workbook(columns: Sequence[Column]) -> bytes:
+def as_workbook(columns: Sequence[Column], dispatch: Dispatch | None = None) -> bytes:
     from xlsxwriter import Workbook
 
     file = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with Workbook(file, options) as book:
+        if dispatch:
+            write_dispatch(book, dispatch)
         bold = book.add_format({"bold": True, "text_wrap": True, "align": "right", "bottom": 1})
         for name in dict.fromkeys(filter(None, (column.sheet for column in columns))):
             sheet = book.add_worksheet(name)
@@ -102,7 +106,13 @@ def as_workbook(columns: Sequence[Column]) -> bytes:
                 sheet.write_column(1, at, column.cells, style)
             sheet.freeze_panes(1, 1 + isinstance(shown[1].cells[0], datetime))
             sheet.repeat_rows(0)
+            # The period, the time and its offset come before the sheet's own first column.
+            when = next(at for at, column in enumerate(shown) if column.sheet)
+            if when:
+                sheet.repeat_columns(0, when - 1)
             sheet.set_landscape()
+            sheet.set_paper(A4)
+            sheet.set_footer(FOOTER)
     return file.getvalue()
 
 

@@ -10,6 +10,7 @@ from hydro.errors import InputError, UsageError
 from hydro.plans.figures import Solution
 from hydro.plans.in_force import Plan, Slot
 from hydro.prose import listing
+from hydro.reporting.dispatch import dispatch_of
 from hydro.reporting.export import as_csv, as_workbook, columns_of
 from hydro.store import layout
 from hydro.store.atomic import write_named_file
@@ -20,7 +21,7 @@ from hydro.store.solutions import published_solution, read_solution
 
 log = logging.getLogger("hydro")
 
-_WRITERS = {".xlsx": as_workbook, ".csv": as_csv}
+_SCHEDULES = (".xlsx", ".csv")
 _PROGRAMS = (".mps", ".lp")
 
 Selection = tuple[list[Slot], dict[str, Solution]]
@@ -65,7 +66,7 @@ def export(
             raise UsageError(f"--to {path}: a program is that of one run, without --day or --case.")
         _write_program(Path(run), path)
         return path
-    if path.suffix.lower() not in _WRITERS:
+    if path.suffix.lower() not in _SCHEDULES:
         raise UsageError(f"--to {path}: the name has to end in .xlsx, .csv, .mps or .lp.")
     target = Path(os.path.realpath(path))
     if target.name in layout.RUN_FILES and (target.parent / layout.RECORD_FILE).exists():
@@ -76,7 +77,11 @@ def export(
         selection = _of_a_run(Path(run), day)
     else:
         raise UsageError("--case chooses among the plans in force. Give it or a run, not both.")
-    write_named_file(path, _WRITERS[path.suffix.lower()](columns_of(*selection)))
+    columns = columns_of(*selection)
+    if path.suffix.lower() == ".csv":
+        write_named_file(path, as_csv(columns))
+    else:
+        write_named_file(path, as_workbook(columns, dispatch_of(*selection)))
     return path
 
 
