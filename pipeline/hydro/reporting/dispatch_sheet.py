@@ -94,7 +94,9 @@ class _Sheet:
         # Headings are turned on their side only if the table would not fit the page otherwise.
         self.is_turned = sum(self.lead_px) + sum(upright) > _PAGE_PX / _LEAST_SCALE
         self.groups = self._side_by_side(tracks) if self.is_turned else [tracks]
-        self.widths_px = self.lead_px + (self._shared_px(self.groups) if self.is_turned else upright)
+        self.widths_px = self.lead_px + (
+            self._shared_px(self.groups) if self.is_turned else upright
+        )
         self.scale = min(_MOST_SCALE, _PAGE_PX / sum(self.widths_px))
         self.page_pt = _PAGE_PT / self.scale
 
@@ -226,7 +228,9 @@ class _Sheet:
         if track.role in ("price", "reserve"):
             return None
         slots = self.dispatch.slots
-        return sum((track.values[r] or 0.0) * (slots[r].end - slots[r].begin) for r in day.rows) / 60
+        return (
+            sum((track.values[r] or 0.0) * (slots[r].end - slots[r].begin) for r in day.rows) / 60
+        )
 
     def _write_figure(
         self, at: int, track: Track, value: float | None, decimals: int, **style: object
