@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
+from itertools import chain
 from pathlib import Path
 
 from hydro.case import Case
+from hydro.doubts import doubtful_figures
 from hydro.ingestion.building.carried_state import State, carried_state
 from hydro.ingestion.building.daily_tables import DailyTables
 from hydro.ingestion.building.horizons import choose_clock, own_day, plan_horizons
@@ -88,6 +90,12 @@ def review(cases: Sequence[Case], findings: Findings) -> None:
     for case in cases:
         for doubt in doubts(case):
             findings.warn(doubt)
+    # The figures differ from day to day, so each doubt is told for the first day that has it.
+    told = set()
+    for figure in chain.from_iterable(map(doubtful_figures, cases)):
+        if (figure.what, figure.plants) not in told:
+            told.add((figure.what, figure.plants))
+            findings.warn(str(figure))
 
 
 def _tell_of_histories(inputs: Inputs) -> None:

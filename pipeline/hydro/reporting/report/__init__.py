@@ -44,7 +44,9 @@ def report_page(
     }
     if run.schedule is None:
         outages = attention.outages(assets_of(run.case), clock)
-        return render("failure.html", **common, notices={"outage": outages} if outages else {})
+        kinds = {"doubt": attention.doubts(run.case), "outage": outages}
+        notices = {noun: found for noun, found in kinds.items() if found}
+        return render("failure.html", **common, notices=notices)
     violations, misses = (verdict.violations, verdict.misses) if verdict else ((), ())
     view = View(run.case, run.schedule, (*violations, *misses), reserve)
     rivers = rivers_of(view.assets)

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from hydro.case import Case
+from hydro.doubts import doubtful_figures
 from hydro.prose import counted, listing
 from hydro.reporting.numbers import number
 from hydro.reporting.report.assets import Asset
@@ -11,7 +13,7 @@ from hydro.reporting.report.clock import Clock
 from hydro.reporting.report.grid import curtailed, directed_limits, full
 from hydro.reporting.report.power import total
 from hydro.reporting.report.view import TRACE_MW, View
-from hydro.schedule import Miss
+from hydro.schedule import Miss, Schedule
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,21 @@ def notices(view: View, misses: Sequence[Miss]) -> dict[str, list[Notice]]:
     kinds = {
         "miss": _misses(view, misses),
         "imbalance": list(_imbalances(view)),
+        "doubt": doubts(view.case, view.solution.schedule),
         "outage": outages(view.assets, view.clock),
         "spilling plant": list(_spills(view)),
         "full line": list(_full_lines(view)),
         "curtailment": list(_curtailment(view)),
     }
     return {noun: found for noun, found in kinds.items() if found}
+
+
+def doubts(case: Case, schedule: Schedule | None = None) -> list[Notice]:
+    """A verdict says that the rules hold, and nothing of whether the input was meant."""
+    return [
+        Notice(f"In doubt: {doubt.what}", listing(doubt.plants) or "Market", "", f"{doubt.why}.")
+        for doubt in doubtful_figures(case, schedule)
+    ]
 
 
 def outages(assets: Mapping[str, Asset], clock: Clock) -> list[Notice]:
