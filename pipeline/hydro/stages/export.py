@@ -8,14 +8,14 @@ from pathlib import Path
 
 from hydro.errors import InputError, UsageError
 from hydro.plans.figures import Solution
-from hydro.plans.in_force import Plan, Slot
+from hydro.plans.in_force import Slot
 from hydro.prose import listing
 from hydro.reporting.dispatch import dispatch_of
 from hydro.reporting.export import as_csv, as_workbook, columns_of
+from hydro.stages.selection import chosen_plan
 from hydro.store import layout
 from hydro.store.atomic import write_named_file
 from hydro.store.folders import read_run
-from hydro.store.publications import read_plans
 from hydro.store.shelves import BIDS
 from hydro.store.solutions import published_solution, read_solution
 
@@ -112,7 +112,7 @@ def _of_a_run(path: Path, day: date | str | None) -> Selection:
 
 
 def _of_the_plan(out: Path, case: str | None, day: date | str | None) -> Selection:
-    plan = _chosen(read_plans(out), case, out)
+    plan = chosen_plan(out, case, "export")
     name, wanted = plan.publications[0].case_name, None if day is None else _date(day, plan.zone)
     in_force = list(plan.slots(wanted, wanted))
     if not in_force:
@@ -131,16 +131,6 @@ def _of_the_plan(out: Path, case: str | None, day: date | str | None) -> Selecti
     if stale := [span for span in plan.within(slots[0].begin, slots[-1].end) if span.stale_since]:
         log.warning("%s: the plan is stale for %s.", name, listing(map(plan.words, stale), 3))
     return slots, runs
-
-
-def _chosen(plans: dict[str, Plan], case: str | None, out: Path) -> Plan:
-    if not plans:
-        raise InputError(f"Nothing is published in {out}. Publish a run, or name one to export.")
-    if case is None and len(plans) > 1:
-        raise UsageError(f"Several cases have a plan. Choose with --case: {listing(plans)}.")
-    if case is not None and case not in plans:
-        raise InputError(f"No case called {case} has a plan. These have: {listing(plans)}.")
-    return plans[case or next(iter(plans))]
 
 
 def _date(day: date | str, zone: tzinfo | None) -> date:

@@ -47,7 +47,9 @@ def read_measurements(system: System, horizons: list[Horizon], carried: States) 
         return [Measured() for _ in horizons]
     if sheet.mapping.columns:
         sheet = of_known(sheet, system.names(*TABLES), any_of(MEASURED), findings)
-    instants = pl.concat(_instants(part, horizons[0].clock, findings) for _, part in sheet.split())
+    instants = pl.concat(
+        instants_of(part, horizons[0].clock, findings) for _, part in sheet.split()
+    )
     measured = []
     for horizon in horizons:
         apart = instants - horizon.dated(sheet.origin)
@@ -60,7 +62,7 @@ def read_measurements(system: System, horizons: list[Horizon], carried: States) 
     return measured
 
 
-def _instants(sheet: Sheet, clock: Clock, findings: Findings) -> pl.Series:
+def instants_of(sheet: Sheet, clock: Clock, findings: Findings) -> pl.Series:
     zoned = read_zoned(sheet.cells["time"], sheet, "time", clock.zone, findings)
     stamps, zone = zoned.stamps, zoned.zone
     own = Clock(zone) if zone else clock

@@ -63,26 +63,29 @@ class Config:
     """By table, one for each file that it comes from."""
 
 
-def read_toml(path: Path, findings: Findings) -> Config:
+def read_toml(path: Path, findings: Findings, tables: dict[str, Table] = INPUTS) -> Config:
+    """`tables` are those that it may have a section for."""
     data = read_bytes(path, limits.SETTINGS_BYTES)
     text = to_utf8(data, str(path), None, (), findings).decode()
     try:
         document = tomllib.loads("\n".join(text.splitlines()).replace("\N{NO-BREAK SPACE}", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
-    return read_config(document, str(path), findings)
+    return read_config(document, str(path), findings, tables)
 
 
-def read_config(document: dict[str, Any], origin: str, findings: Findings) -> Config:
+def read_config(
+    document: dict[str, Any], origin: str, findings: Findings, tables: dict[str, Table] = INPUTS
+) -> Config:
     sections = {
         key: listed
         for key, value in document.items()
-        if keyword(key) in INPUTS and (listed := _sections(value))
+        if keyword(key) in tables and (listed := _sections(value))
     }
     rest = {key: value for key, value in document.items() if key not in sections}
     config = Config(checked(rest, SETTINGS, f"{origin}, ", findings))
     for key, listed in sections.items():
-        table, place = INPUTS[keyword(key)], f"{origin}, [{key}] "
+        table, place = tables[keyword(key)], f"{origin}, [{key}] "
         mappings = [_mapping(section, table, place, findings) for section in listed]
         if len(mappings) > 1:
             mappings = [replace(mapping, part=part) for part, mapping in enumerate(mappings)]

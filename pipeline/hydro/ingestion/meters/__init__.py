@@ -1,0 +1,1 @@
+"""The meters' readings over a stretch of time, for `hydro diff --measured`."""
