@@ -9,7 +9,8 @@ import hydro
 from hydro.doubts import doubtful_figures
 from hydro.ingestion import read_cases
 from hydro.store.folders import read_run
-from tests.ingestion.folders import read, write
+from tests.command import command
+from tests.ingestion.folders import read, series, write
 from tests.support import EXAMPLES
 
 # Lake has a head of 600 − 500 = 100 m, so one hm³ gives 2.725 × 0.9 × 100 = 245.25 MWh. Weir gives
@@ -97,6 +98,14 @@ def test_a_glut_is_no_slip_of_unit(warned):
     assert (
         warned(market_csv="period,price\n1,-5\n2,0.06\n3,0.09\n", reservoirs_csv=valued(0, 0)) == []
     )
+
+
+@pytest.mark.parametrize("verb", ["ingest", "replay"])
+def test_days_with_other_prices_give_one_message(tmp_path, verb):
+    prices = series("2026-03-01", 48, header="time,price")
+    folder = write(tmp_path / "case", **CASE | {"reservoirs_csv": valued(70), "market_csv": prices})
+    result = command(verb, folder, "--days", 2, "--out", tmp_path)
+    assert (result.returncode, result.stderr.count("breaks even")) == (0, 1)
 
 
 def test_a_tailwater_as_high_as_the_lake(warned):

@@ -142,7 +142,8 @@ def test_series_by_time_are_those_by_period(tmp_path, case, forms):
 
 
 def test_the_summary_names_what_is_in_play_and_doubts_nothing(tmp_path, told):
-    read(valley(tmp_path / "v", **edited("pumps", "0.85", "85")))
+    values = "plant,volume,water_value\nLake,0,22000\nLake,20,18000\n"
+    read(valley(tmp_path / "v", **edited("pumps", "0.85", "85"), water_values_csv=values))
     assert {record.levelname for record in told.records} == {"INFO"}
     assert (
         "3 plants, 2 units, 2 turbines, 1 pump, 1 canal, 2 sources, 2 lines, 3 buses" in told.text

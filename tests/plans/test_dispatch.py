@@ -75,6 +75,12 @@ def test_a_machine_starts_from_the_state_that_the_run_before_left():
     ]
 
 
+def test_the_hour_that_the_clocks_repeat_is_told_apart(tmp_path):
+    case = day_case(start="2026-10-25T02:00:00+02:00", timezone="Europe/Oslo", step_minutes=60)
+    lines = lines_of(hydro.export(write_run(make_run(case), tmp_path), to=tmp_path / "plan.xlsx"))
+    assert [line[:13] for line in lines[3:5]] == ["1 02:00 +0200", "2 02:00 +0100"]
+
+
 @pytest.mark.parametrize(("plants", "tables"), [(19, 2), (60, 6)])
 def test_a_day_of_quarter_hours_breaks_at_noon_and_a_wide_table_is_split(tmp_path, plants, tables):
     slots = [Slot("run", t + 1, t + 1, None, 15 * t, 15 * t + 15) for t in range(96)]

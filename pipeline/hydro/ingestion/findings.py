@@ -21,6 +21,7 @@ class Findings:
         # Keys of dicts, since every day of a batch may run into the same finding.
         self._faults: dict[str, list[str]] = {}
         self._remarks: dict[str, int] = {}
+        self._causes: dict[str, str] = {}
         self._scenario: str | None = None
 
     def fault(self, message: str) -> None:
@@ -39,6 +40,12 @@ class Findings:
     def warn(self, message: str) -> None:
         self._remarks[message] = logging.WARNING
 
+    def warn_once(self, cause: str, message: str) -> None:
+        """For a message whose figures differ from day to day. The first of each cause is told."""
+        if cause not in self._causes.values():
+            self._causes[message] = cause
+            self.warn(message)
+
     def note(self, message: str) -> None:
         self._remarks[message] = logging.INFO
 
@@ -54,7 +61,7 @@ class Findings:
     def tell(self) -> None:
         """Log the notes and warnings so far, and raise the faults if there are any."""
         for message, level in self._remarks.items():
-            log.log(level, "%s", message)
+            log.log(level, "%s", message, extra={"cause": self._causes.get(message)})
         if self._faults:
             raise self.error()
 

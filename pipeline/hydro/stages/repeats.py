@@ -26,6 +26,10 @@ class Repeats(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         if record.levelno < logging.WARNING and not self.has_notes:
             return False
+        if cause := getattr(record, "cause", None):
+            if cause in self._told:
+                return False
+            self._told.add(cause)
         lines = [line for line in record.getMessage().split("\n") if line not in self._told]
         self._told.update(lines)
         record.msg = "\n".join(lines)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from itertools import chain
 from pathlib import Path
 
 from hydro.case import Case
@@ -90,12 +89,8 @@ def review(cases: Sequence[Case], findings: Findings) -> None:
     for case in cases:
         for doubt in doubts(case):
             findings.warn(doubt)
-    # The figures differ from day to day, so each doubt is told for the first day that has it.
-    told = set()
-    for figure in chain.from_iterable(map(doubtful_figures, cases)):
-        if (figure.what, figure.plants) not in told:
-            told.add((figure.what, figure.plants))
-            findings.warn(str(figure))
+        for figure in doubtful_figures(case):
+            findings.warn_once(f"{figure.plants}: {figure.what}", str(figure))
 
 
 def _tell_of_histories(inputs: Inputs) -> None:
