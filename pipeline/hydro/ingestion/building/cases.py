@@ -5,6 +5,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from hydro.case import Case
+from hydro.doubts import doubtful_figures
 from hydro.ingestion.building.carried_state import State, carried_state
 from hydro.ingestion.building.daily_tables import DailyTables
 from hydro.ingestion.building.horizons import choose_clock, own_day, plan_horizons
@@ -88,6 +89,8 @@ def review(cases: Sequence[Case], findings: Findings) -> None:
     for case in cases:
         for doubt in doubts(case):
             findings.warn(doubt)
+        for figure in doubtful_figures(case):
+            findings.warn_once(f"{figure.plants}: {figure.what}", str(figure))
 
 
 def _tell_of_histories(inputs: Inputs) -> None:

@@ -50,9 +50,7 @@ class StagedCuts:
             end = horizon.last * horizon.step
             moments = self._periods() * (self.step_minutes or horizon.step)
         ends = moments.unique().sort().to_list()
-        stage = max(
-            (b - a for a, b in pairwise(ends)), default=60 * self.stage_h
-        )
+        stage = max((b - a for a, b in pairwise(ends)), default=60 * self.stage_h)
         nearest = min(ends, key=lambda moment: abs(moment - end))
 
         def words(moment: int) -> str:
