@@ -19,6 +19,7 @@ from hydro.solver.running.processes import usable_cores
 SECTIONS = {
     "no-options": ("With no options", ["no_options.py"]),
     "small": ("Small cases", ["small_cases.py"]),
+    "uncertain": ("Bids and water values", ["bid_losses.py", "seasons.py"]),
     "nights": ("Bad nights", ["bad_nights.py"]),
     "drawn": ("Random cases", ["drawn_cases.py 300", "drawn_cases.py 300 --extreme"]),
     "paper": ("The paper's GA", ["paper_trial.py", "study_time.py", "two_cores.py"]),

@@ -69,7 +69,7 @@ class Season:
     @property
     def hours(self) -> Floats:
         """Of each stage."""
-        return np.diff(self.edges) * self.case.settings.step_minutes / 60
+        return np.asarray(np.diff(self.edges) * self.case.settings.step_minutes / 60)
 
     @property
     def ends(self) -> list[str | None]:

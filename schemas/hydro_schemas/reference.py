@@ -7,13 +7,14 @@ from hydro_schemas.fields import Table
 from hydro_schemas.frames import schema
 from hydro_schemas.inputs import INPUTS, POINTS
 from hydro_schemas.outputs import OUTPUTS
+from hydro_schemas.seasons import DIVERSIONS, OUTCOMES, SIMULATION, VALUE
 from hydro_schemas.settings import MAPPING, SETTINGS
 
 Description = dict[str, Any]
 PARTS = {
     "settings": (SETTINGS, MAPPING),
     "inputs": (*INPUTS.values(), POINTS),
-    "outputs": (*OUTPUTS.values(), BID, BID_CURVES),
+    "outputs": (*OUTPUTS.values(), BID, BID_CURVES, VALUE, SIMULATION, DIVERSIONS, OUTCOMES),
 }
 PREFACE = """# Tables
 

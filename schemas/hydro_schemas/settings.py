@@ -6,6 +6,8 @@ CUBIC_METRES = {"m3": 1.0, "1e4m3": 1e4, "hm3": 1e6, "acre-ft": 1233.48183754752
 CUBIC_METRES_AN_HOUR = {"m3/s": 3600.0, "m3/h": 1.0, "1e4m3/h": 1e4, "cfs": 101.9406477312}
 METRES = {"m": 1.0, "ft": 0.3048}
 
+STAGE_H = 168
+
 # These shape a bid or a valuation, and so are no part of a case or of its hash.
 BID_TERMS = since(
     3,
@@ -18,7 +20,7 @@ BID_TERMS = since(
 
 SEASON_TERMS = since(
     3,
-    amount("stage_h", "h", "Water values: the length of a stage.", default=168),
+    amount("stage_h", "h", "Water values: the length of a stage.", default=STAGE_H),
     amount("discount_rate", "share", "Water values: the rate per 8,760 hours.", default=0),
     Field(
         "persistence",

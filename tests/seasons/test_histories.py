@@ -12,6 +12,8 @@ import pytest
 import hydro
 from hydro.ingestion import read_season
 from hydro.stages.ingest import open_case
+from hydro.stages.solve import Job
+from hydro.stages.value import Asked, valuing
 from tests.command import command
 from tests.ingestion.folders import PLANTS, write
 from tests.support import EXAMPLES
@@ -169,7 +171,8 @@ def test_ctrl_c_keeps_the_cuts(tmp_path):
             signal.raise_signal(signal.SIGINT)
 
     sent = threading.Event()
-    found = hydro.value(EXAMPLES / "producer", stages=20, progress=progress, out=tmp_path)
+    job = Job.of("memetic", seed=0, trials=1, workers=None, scheduler=None)
+    found = valuing(Asked([EXAMPLES / "producer"], stages=20), job, tmp_path, progress)
     assert found.message == "The search was interrupted."
     assert found.verdict.verified
     assert pl.read_csv(found.path / "cuts.csv")["period"].n_unique() == 20

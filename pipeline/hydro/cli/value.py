@@ -53,23 +53,19 @@ def value(
       hydro run inputs/producer "$(hydro value inputs/producer --stages 26)"
       hydro value system --day tomorrow --stages 104 --after latest
     """
-    from hydro.stages import value as stage
+    from hydro.stages.solve import Job
+    from hydro.stages.value import Asked, valuing
+    from hydro.store.layout import output_folder
 
-    batch = Batch()
+    job = Job.of(
+        "memetic", seed=seed, trials=1, workers=workers, scheduler=scheduler, time_limit=time_limit
+    )
+    batch, asked = (
+        Batch(),
+        Asked(list(incoming(sources)), day, stages, after, skip_gaps, time_limit),
+    )
     with progress() as show:
-        found = stage.value(
-            *incoming(sources),
-            day=day,
-            stages=stages,
-            after=after,
-            skip_gaps=skip_gaps,
-            seed=seed,
-            time_limit=time_limit,
-            workers=workers,
-            scheduler=scheduler,
-            out=out,
-            progress=show,
-        )
+        found = valuing(asked, job, output_folder(out), show)
     if found.wetness is not None:
         log.info("Today is wetter than %.0f%% of the past years.", 100 * found.wetness)
     log.info(

@@ -36,6 +36,18 @@ SETTLED_WITH_A_LIMIT = 2e-5
 
 
 @dataclass(frozen=True)
+class Asked:
+    """The arguments of `value` that say what is to be valued, and for how long."""
+
+    sources: list[Path]
+    day: date | str | None = None
+    stages: int | None = None
+    after: str | Path | None = None
+    skip_gaps: bool = False
+    time_limit: float | None = None
+
+
+@dataclass(frozen=True)
 class StoredValues(ValueRecord):
     """A valuation's `value.json`, the folder that it is in, and the verdict on it."""
 
@@ -54,38 +66,46 @@ def value(
     workers: int | None = None,
     scheduler: str | None = None,
     out: str | Path | None = None,
-    progress: Progress | None = None,
 ) -> StoredValues:
     """Write, verify and record the water values of a season, and return them.
 
     Their `path` is a source for `ingest`. Raises InputError for bad input, and HydroError if a
     limit cannot be kept in any scenario.
     """
-    from hydro.ingestion import read_season
-    from hydro.solver.running.pool import open_pool
-
     job = Job.of(
         "memetic", seed=seed, trials=1, workers=workers, scheduler=scheduler, time_limit=time_limit
     )
-    budget = Budget(time_limit or USUAL_SECONDS, progress=progress)
-    paths, folder = [Path(source) for source in sources], output_folder(out)
-    refuse_stored(paths)
-    earlier = None if after is None else Predecessor(after, folder)
-    season, made = read_season(paths, day=day, stages=stages, after=earlier, skip_gaps=skip_gaps)
+    asked = Asked([Path(source) for source in sources], day, stages, after, skip_gaps, time_limit)
+    stored = valuing(asked, job, output_folder(out))
+    if job.interrupts.terminated:
+        raise job.interrupts.end()
+    return stored
+
+
+def valuing(asked: Asked, job: Job, out: Path, progress: Progress | None = None) -> StoredValues:
+    from hydro.ingestion import read_season
+    from hydro.solver.running.pool import open_pool
+
+    budget = Budget(asked.time_limit or USUAL_SECONDS, progress=progress)
+    refuse_stored(asked.sources)
+    earlier = None if asked.after is None else Predecessor(asked.after, out)
+    season, made = read_season(
+        asked.sources, day=asked.day, stages=asked.stages, after=earlier, skip_gaps=asked.skip_gaps
+    )
     # A folder that cannot be written should not cost a search first.
-    prepare_store(folder)
+    prepare_store(out)
     interrupts = job.interrupts
     try:
         with interrupts.caught():
-            with open_pool(workers, scheduler, interrupts) as pool:
+            with open_pool(job.workers, job.scheduler, interrupts) as pool:
                 budget.interrupted = interrupts.flag
-                valuation = _valued(season, seed, pool, budget, time_limit)
+                valuation = _valued(season, job.seed, pool, budget, asked.time_limit)
             _refuse_if_impossible(valuation)
-            path = write_valuation(valuation, made, folder)
+            path = write_valuation(valuation, made, out)
             verdict = judge_valuation(path)
             report_valuation(path, valuation)
     finally:
-        history.record(folder)
+        history.record(out)
     return StoredValues(**vars(valuation.record), path=path, verdict=verdict)
 
 

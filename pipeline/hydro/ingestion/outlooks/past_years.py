@@ -54,7 +54,7 @@ class History:
         years = self._years(stages.count * stages.minutes, "the season")
         starts = [_in_year(self.start, year) - back * stages.minutes for year in years]
         flows = self._flows(starts, back + stages.count, plants)
-        kept = self._without_gaps(years, np.isnan(flows[:, back:]).any(axis=(1, 2)))
+        kept = self._without_gaps(years, [np.isnan(own[back:]).any() for own in flows])
         if self.start - self.ends > STALE:
             self.system.findings.warn(
                 f"{self.origin}: ends on {naive(self.ends - 1):%Y-%m-%d}, so the wetness of then "
@@ -109,7 +109,7 @@ class History:
             )
         return years
 
-    def _without_gaps(self, years: list[int], has_gap: Sequence[bool] | np.ndarray) -> list[int]:
+    def _without_gaps(self, years: list[int], has_gap: Sequence[bool | np.bool_]) -> list[int]:
         """The places of the years that are whole."""
         faulty = [year for year, own in zip(years, has_gap, strict=True) if own]
         named = f"{self.origin}: has gaps in the seasons that start in {listing(faulty, 40)}"

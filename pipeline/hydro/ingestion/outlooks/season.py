@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -16,7 +17,7 @@ from hydro.ingestion.building.daily_tables import DailyTables
 from hydro.ingestion.building.horizons import choose_clock
 from hydro.ingestion.building.inputs import TIMING, Inputs
 from hydro.ingestion.checks.scenarios import probabilities
-from hydro.ingestion.checks.series import Series, of_known, read_series
+from hydro.ingestion.checks.series import Series, files_of, of_known, read_series
 from hydro.ingestion.findings import Findings
 from hydro.ingestion.outlooks.floods import local_inflows, look_like_totals, with_room_for_floods
 from hydro.ingestion.outlooks.given import ONLY_SCENARIO
@@ -34,8 +35,9 @@ from hydro.ingestion.outlooks.stages import plan_stages
 from hydro.ingestion.timing.clock import naive
 from hydro.ingestion.timing.long_rows import end_of, with_long_rows
 from hydro.ingestion.timing.request import requested
+from hydro.ingestion.timing.timeline import Timeline
 from hydro.prose import counted
-from hydro.seasons import Floats, Season
+from hydro.seasons import Floats, Recent, Season
 from hydro_schemas import limits
 from hydro_schemas.inputs import INFLOWS
 from hydro_schemas.settings import SEASON_TERMS
@@ -122,7 +124,9 @@ class _Reading:
         hours = np.diff(stages.edges) * horizon.step / 60
         case = with_room_for_floods(case, inflows[probability > 0], hours, self.findings)
         reserve = [own["load"]["reserve_mw"].max() for own in distinct.values() if "load" in own]
-        terms = {own.name: system.settings.get(own.name, own.default) for own in SEASON_TERMS}
+        terms: dict[str, Any] = {
+            own.name: system.settings.get(own.name, own.default) for own in SEASON_TERMS
+        }
         self._summarise(case, len(scenarios))
         return Season(
             case=case.with_tables(load=case.load.clear(), bus_loads=case.bus_loads.clear()),
@@ -180,7 +184,8 @@ class _Reading:
     def _day_after_the_histories(self, series: dict[str, Series]) -> date | None:
         """If no other series has times."""
         history = self.inflow_history or self.price_history
-        if history is None or any(hasattr(own, "zone") for own in series.values()):
+        files = (file for own in series.values() for file in files_of(own))
+        if history is None or any(isinstance(file, Timeline) for file in files):
             return None
         return naive(max(end_of(with_long_rows(file), 60) for file in timelines(history))).date()
 
@@ -219,7 +224,7 @@ class _Reading:
         history = History(self.inflow_history, self.stages, self.system, self.skips_gaps)
         found = history.inflows(plants)
         if self.system.settings.get("inflow_history_is_total"):
-            recent = found.recent._make(local_inflows(own, case) for own in found.recent)
+            recent = Recent(*(local_inflows(own, case) for own in found.recent))
             flows = (local_inflows(own, case) for own in (found.inflows, found.earlier))
             found = InflowYears(found.years, next(flows), next(flows), recent)
         elif "inflow_history_is_total" not in self.system.settings and look_like_totals(

@@ -15,7 +15,7 @@ from hydro.ingestion.timing.long_rows import end_of
 from hydro.ingestion.timing.timeline import Timeline
 from hydro.seasons import Ints
 from hydro_schemas import limits
-from hydro_schemas.settings import SETTINGS
+from hydro_schemas.settings import STAGE_H
 
 A_YEAR = 365 * DAY
 
@@ -87,7 +87,7 @@ def _step(series: dict[str, Series], clock: Clock, start: int | None) -> int:
 
 
 def _stage_minutes(system: System, step: int) -> int:
-    hours = system.settings.get("stage_h", max(SETTINGS["stage_h"].default, step / 60))
+    hours: float | None = system.settings.get("stage_h", max(STAGE_H, step / 60))
     if hours is None:
         raise InputError()  # It is reported already.
     periods = round(60 * hours / step)
@@ -95,4 +95,4 @@ def _stage_minutes(system: System, step: int) -> int:
         raise InputError(
             f"case.toml, stage_h: {hours:g} is not a whole number of periods of {step} min"
         )
-    return periods * step  # type: ignore[no-any-return]
+    return periods * step

@@ -8,6 +8,7 @@ import polars as pl
 from hydro.ingestion.cells.markers import gaps
 from hydro.ingestion.files.grid import as_text
 from hydro.ingestion.timing.clock import DAY, naive, wall_of
+from hydro.ingestion.timing.spans import Integers
 from hydro.ingestion.timing.timeline import Timeline
 
 NEIGHBOURS = 5
@@ -58,7 +59,7 @@ def end_of(timeline: Timeline, fallback: int) -> int:
     return int(walls[-1] + (stated or step))
 
 
-def _lengths(walls: np.ndarray) -> list[int]:
+def _lengths(walls: Integers) -> list[int]:
     steps = np.diff(walls)
     padded = np.pad(steps.astype(np.float64), NEIGHBOURS, "reflect")
     medians = np.median(np.lib.stride_tricks.sliding_window_view(padded, NEIGHBOURS), axis=1)

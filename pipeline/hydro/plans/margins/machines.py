@@ -66,6 +66,7 @@ class Fleet:
 
     def __init__(self, case: Case, horizon: Horizon) -> None:
         self._step_h = horizon.step_h
+        self._in_maintenance = horizon.in_maintenance
         self._states = {state.place: state for state in horizon.machines}
         self._held = [by_holder(period) for period in horizon.periods]
         self._pumping = {
@@ -101,7 +102,8 @@ class Fleet:
     ) -> Machine:
         (name, t), limits = state.place, state.limits
         bands = []
-        if not state.outage and (plant.state.place not in self._pumping):
+        is_in_maintenance = {state.place, plant.state.place} & self._in_maintenance
+        if not (state.outage or is_in_maintenance or plant.state.place in self._pumping):
             bands = list(_bands(limits.discharge_min, limits.discharge_max, self.zones[name]))
         holdings = self._held[t - 1].get(name, [])
         upward = sum(holding.upward_mw for holding in holdings)

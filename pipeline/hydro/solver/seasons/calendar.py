@@ -5,7 +5,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from hydro.seasons import Season
-from hydro.solver.arrays import Floats, column, places
+from hydro.solver.arrays import ROUNDING, Floats, column, places
 from hydro.solver.system.horizon import Horizon
 
 OUTAGES = ("discharge_max", "power_max_mw")
@@ -35,7 +35,8 @@ class Calendar:
             covered[thing] += share
             total[thing] += share * value
         uncovered = 1 - covered
-        return total + np.where(uncovered > 1e-9, standing, 0.0) * np.maximum(uncovered, 1e-9)
+        rest = np.where(uncovered > ROUNDING, standing, 0.0) * np.maximum(uncovered, ROUNDING)
+        return np.asarray(total + rest)
 
     def at_end(self, table: str, field: str) -> Floats:
         """What a row of `limits` says for each stage's last period. NaN without one."""

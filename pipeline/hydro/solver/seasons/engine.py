@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from hydro.errors import HydroError
 from hydro.solver.arrays import Floats
@@ -50,7 +51,7 @@ class Engine:
         """If it need not be `exact`, it ends early. Its plane is true all the same."""
         self._set_conditions(int(self.stage.figures_of[scenario]))
         scaled = water / self._size
-        self.highs.changeRowsBounds(len(scaled), self._balance, scaled, scaled)
+        self._bound_rows(self._balance, scaled, scaled)
         if not self._held:
             if self.terminal:
                 cuts.add(self.terminal.tangent(water))
@@ -129,7 +130,10 @@ class Engine:
         self.highs.changeColsBounds(len(changed), changed, new.low[changed], new.high[changed])
         differs = (old.floor != new.floor) | (old.ceiling != new.ceiling)
         changed = np.flatnonzero(differs).astype(np.int32)
-        self.highs.changeRowsBounds(len(changed), changed, new.floor[changed], new.ceiling[changed])
+        self._bound_rows(changed, new.floor[changed], new.ceiling[changed])
+
+    def _bound_rows(self, rows: NDArray[np.int32], floor: Floats, ceiling: Floats) -> None:
+        self.highs.changeRowsBounds(len(rows), rows, floor, ceiling)  # type: ignore[attr-defined]
 
     def _missed(self, cuts: Planes, volumes: Floats, future: float) -> list[int]:
         money = self.stage.layout.money
@@ -141,7 +145,7 @@ class Engine:
                 above = heights(cuts.rows, volumes)
         above[self._held] = -np.inf
         missed = np.flatnonzero(above > (future + SLACK + 1e-10 * abs(future)) * money)
-        return missed[np.argsort(above[missed])[-AT_ONCE:]].tolist()  # type: ignore[no-any-return]
+        return list(missed[np.argsort(above[missed])[-AT_ONCE:]].tolist())
 
     def _hold(self, cuts: Planes, numbers: list[int]) -> None:
         """future + Σ value × volume ≥ constant"""

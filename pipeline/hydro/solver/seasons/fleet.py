@@ -1,5 +1,6 @@
 """The power system as the stages have it: units with convex costs, and no starts."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -44,14 +45,14 @@ class Fleet:
         self._widths = np.concatenate([[], *(own.widths for own in self.costs)])
         self._tops = np.concatenate([[], *(np.cumsum(own.widths) for own in self.costs)])
 
-    def bus(self, names: Any) -> Ints:
+    def bus(self, names: Iterable[str | None]) -> Ints:
         """A case without lines is one bus."""
         return np.maximum(places(names, self.case.buses), 0)
 
     def filled(self, power: Floats) -> Floats:
         """By segment: its part of these outputs of the units."""
         beyond = power[self.unit_of_segment] - (self._tops - self._widths)
-        return np.clip(beyond, 0, self._widths)
+        return np.asarray(np.clip(beyond, 0, self._widths))
 
 
 def _costs(unit: dict[str, Any], table: Floats, highest: float, lowest: float) -> Segments:

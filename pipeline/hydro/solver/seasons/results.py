@@ -71,11 +71,9 @@ def cuts_for_today(
         if stage == season.stages - 1:
             planes = np.array([problem.terminal.tangent(point) for point in points])
         else:
-            planes = sum(
-                chance * highest(policy.cuts_of(stage, state).rows, points)
-                for state, chance in enumerate(likelihood)
-                if chance > 0
-            )
+            states = np.flatnonzero(likelihood).tolist()
+            of_states = [highest(policy.cuts_of(stage, state).rows, points) for state in states]
+            planes = np.tensordot(likelihood[states], of_states, axes=1)
         _, first = np.unique(planes, axis=0, return_index=True)
         frames.append(_cut_rows(planes[np.sort(first)[:most]], season, stage))
     cuts = pl.concat(frames)
@@ -116,7 +114,9 @@ def _tables(
     columns["inflow"] = season.inflows
 
     scenarios = pl.DataFrame({"scenario": season.names, "probability": season.probability})
-    ends = pl.DataFrame({"period": season.edges[1:], "time": pl.Series(season.ends, dtype=str)})
+    ends = pl.DataFrame(
+        {"period": season.edges[1:], "time": pl.Series(season.ends, dtype=pl.String)}
+    )
     slots = scenarios.join(ends, how="cross", maintain_order="left_right")
 
     def table(things: pl.DataFrame, *names: str) -> pl.DataFrame:

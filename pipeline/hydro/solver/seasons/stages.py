@@ -74,7 +74,8 @@ class StageModel:
         is_level = all(_is_level(one, periods) for one in self.likely)
         count = 1 if is_level else min(self.blocks, periods.stop - periods.start)
         distinct: dict[bytes, int] = {}
-        figures, of_conditions = [], []
+        figures: list[Figures] = []
+        of_conditions = []
         for conditions in season.conditions:
             stated = Stating(self, number, conditions, periods, count)
             own = stated.program.figures()
