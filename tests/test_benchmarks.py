@@ -101,7 +101,10 @@ def test_the_figures_of_a_profit_are_those_of_the_median_seed():
 
 def test_the_catalog_has_every_example_of_one_horizon():
     names = {entry.name for entries in catalog().values() for entry in entries}
-    assert {path.name for path in EXAMPLES.iterdir() if path.is_dir()} - names == {"month"}
+    assert {path.name for path in EXAMPLES.iterdir() if path.is_dir()} - names == {
+        "month",
+        "producer",
+    }
 
 
 def test_copies_have_their_own_names_and_one_grid():

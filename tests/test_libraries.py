@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 from hydro.cli.app import COMMANDS
+from tests.bids.producer import plant
 from tests.command import command
 from tests.ingestion.folders import PLANTS, RIVER, old_workbook, river, workbook
 
@@ -70,3 +71,16 @@ def test_a_cluster_solves_it(case):
     with distributed.LocalCluster(n_workers=1, processes=False, **options) as cluster:
         run = output("solve", case, "--json", "--scheduler", cluster.scheduler_address)
     assert json.loads(run)["status"] == "solved"
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_values_the_water_and_bids(tmp_path):
+    source = plant(tmp_path / "in", {"a": [20, 45], "b": [60, 55]}, settings="stage_h = 1")
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, processes=False, **options) as cluster:
+        common = ("--json", "--scheduler", cluster.scheduler_address, "--out", tmp_path)
+        values, bid = (json.loads(output(name, source, *common)) for name in ("value", "bid"))
+    # Each sells its 10 MWh in its dearer hour. In hour 2 the curve cannot fall from a's price
+    # to b's, so one of them pays 5 for each.
+    assert (values["lower_bound"], bid["objective"]) == pytest.approx((-525, -500))
+    assert output("export", bid["path"], "--to", tmp_path / "matrix.xlsx")

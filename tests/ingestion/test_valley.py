@@ -64,7 +64,7 @@ def test_wishes_are_all_kept_and_blank_ends_are_the_horizons(tmp_path):
 
 def test_the_settings_give_the_market_the_limits_that_it_lacks(tmp_path):
     case = read(valley(tmp_path, case_toml=SETTINGS + "buy_max_mw = 7\nsell_max_mw = 3"))
-    assert case.market.rows() == [(1, 50, 10, 3, 45), (2, 60, 7, 3, None)]
+    assert case.market[:, :5].rows() == [(1, 50, 10, 3, 45), (2, 60, 7, 3, None)]
 
 
 def test_a_blank_sell_price_counts_as_the_price_in_a_mean(tmp_path):

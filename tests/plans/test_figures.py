@@ -17,7 +17,7 @@ def test_a_plants_start_a_purchase_and_a_sale():
     )
     run = Solution("run", case, schedule(case, lower=[2, 0, 2, 2], market=[0, 6, -6, -6]))
     assert run.costs == [0, 3 * 10, 7 - 3 * 4, -3 * 10]
-    assert run.market_cost == 3 * 10 - 3 * 4 - 3 * 10
+    assert -sum(run.revenues) == 3 * 10 - 3 * 4 - 3 * 10
 
 
 def test_a_battery_wears_only_as_it_discharges():

@@ -76,7 +76,7 @@ def test_a_failed_run_gets_a_page(status, headline):
 
 
 def test_every_rule_of_the_verifier_has_its_words():
-    assert list(RULES) == [rule.__name__ for rule in VERIFIED_RULES]
+    assert [*RULES] == [*(rule.__name__ for rule in VERIFIED_RULES), "bid_curve", "bid_clearing"]
 
 
 def test_a_narrow_miss_is_shown_to_enough_decimals(tmp_path):

@@ -95,7 +95,7 @@ def test_the_price_of_shed_load_is_named_above_the_chart():
 def test_a_sale_earns_its_own_price():
     market = [{"price": 30, "sell_price": 20}] * 4
     run = Solution("run", valley(market=market), stated(None_market_mw=[10, -5, 0, 0]))
-    assert run.market_cost == 200
+    assert -sum(run.revenues) == 200
 
 
 def test_the_grid():

@@ -186,7 +186,8 @@ def test_turbines_and_levels_give_the_curve(tmp_path):
         "plants_csv": "plant,volume_min,volume_max\nH,0,30",
         "levels_csv": "plant,volume,level\nH,0,100\nH,30,130",
         "tailwater_csv": "plant,outflow,level\nH,0,20\nH,99,20",
-        "turbines_csv": "turbine,plant,discharge_min,discharge_max,efficiency\nT,H,5,10,0.9\nU,H,5,10,0.8",
+        "turbines_csv": "turbine,plant,discharge_min,discharge_max,efficiency\n"
+        "T,H,5,10,0.9\nU,H,5,10,0.8",
         "reservoirs_csv": "plant,volume_initial\nH,20",
         "inflows_csv": "H\n0",
         "market_csv": "period,price\n1,10\n2,10",

@@ -60,7 +60,7 @@ class Valley:
         return write(folder, **tables | files)
 
     def optimum(self, first=0, volumes=None, *, lasts=False):
-        """From the start of a stage, in money of that moment. If a scenario `lasts`, it is a fan."""
+        """From a stage's start, in money of that moment. If a scenario `lasts`, it is a fan."""
         factor = (1 + self.rate) ** (-HOURS / 8760)
         start = self.initial if volumes is None else volumes
         costs, bounds, rows, constant = [], [], [], 0.0

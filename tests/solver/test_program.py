@@ -70,7 +70,7 @@ def charged_by_a_vast_unit():
 def test_the_order_of_the_parts_does_not_change_the_bound(units_first):
     system = System(charged_by_a_vast_unit(), Statement(10.0))
     most_taken = parts.most_charging(system)
-    steps = [lambda: parts.Units(system, most_taken), lambda: parts.define_batteries(system)]
+    steps = [lambda: parts.Units(system, most_taken), lambda: parts.Batteries(system)]
     for step in steps if units_first else reversed(steps):
         step()
     parts.define_grid(system, most_taken)

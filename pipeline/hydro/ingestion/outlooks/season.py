@@ -302,7 +302,8 @@ class _Reading:
         since = f" from {start:%Y-%m-%d}" if start else ""
         self.findings.note(
             f"{case.name}: {counted(case.plants.height, 'plant')}, "
-            f"{counted(stages.count, 'stage')} of {stages.minutes / 60:g} h{since}, {counted(scenarios, 'scenario')}"
+            f"{counted(stages.count, 'stage')} of {stages.minutes / 60:g} h{since}, "
+            f"{counted(scenarios, 'scenario')}"
         )
         if scenarios == 1:
             self.findings.warn(

@@ -68,9 +68,9 @@ RULES = {
     "reserve_block": Rule("row", "Sales change within a block", "MW"),
     "maintenance": Rule("row", "Not at rest for the hours of its maintenance", "h"),
     "replan": Rule("row", "Departs from the earlier plan"),
+    "cost": Rule("row", "A stated figure is not the recomputed one"),
     "bid_curve": Rule("system", "A curve that the exchange would not take"),
     "bid_clearing": Rule("system", "A position that is not that of the curve", "MW"),
-    "cost": Rule("row", "A stated figure is not the recomputed one"),
 }
 CHANGES = {
     "level": Rule("volume", "Level changes too fast", "level"),

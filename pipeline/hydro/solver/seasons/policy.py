@@ -21,7 +21,7 @@ from hydro.solver.seasons.planes import Planes, Terminal, heights, highest
 from hydro.solver.seasons.stages import Stage
 from hydro.solver.seasons.states import States
 
-SOLVED_OPENINGS = 8
+SOLVED_OPENINGS = 4
 """Of a state, in a pass back. The others take the best plane that earlier solves have left."""
 PLANES_KEPT = 400
 EXPLORING = 0.1
