@@ -1,5 +1,6 @@
 """The contract as data and as a page, read off the pandera schemas."""
 
+from textwrap import fill
 from typing import Any
 
 from hydro_schemas.bids import BID, BID_CURVES
@@ -16,6 +17,8 @@ PARTS = {
     "inputs": (*INPUTS.values(), POINTS),
     "outputs": (*OUTPUTS.values(), BID, BID_CURVES, VALUE, SIMULATION, DIVERSIONS, OUTCOMES),
 }
+FEW_CHOICES = 2
+"""More are listed beneath their table, which they would make too wide to read."""
 PREFACE = """# Tables
 
 This page is the output of `hydro schema`. A column that is not required may be left out, and a
@@ -41,6 +44,7 @@ def markdown(parts: dict[str, dict[str, Description]], *, titled: bool) -> str:
             rows = [_row(column) for column in table["columns"]]
             header = ["name", "type", "unit", "default", "meaning"]
             blocks += [f"### {name}", f"One row per {table['row']}.", _aligned([header, *rows])]
+            blocks += [_choices(c) for c in table["columns"] if len(c["choices"]) > FEW_CHOICES]
     return "\n\n".join(blocks)
 
 
@@ -54,13 +58,19 @@ def _described(table: Table) -> Description:
 
 
 def _row(column: Description) -> list[str]:
-    kind = " or ".join(f"`{choice}`" for choice in column["choices"]) or column["type"]
+    choices = [f"`{choice}`" for choice in column["choices"]]
+    kind = " or ".join(choices) if 0 < len(choices) <= FEW_CHOICES else column["type"]
     for key, sign in (("minimum", "≥"), ("maximum", "≤")):
         if column[key] is not None:
             kind += f" {sign} {column[key]:g}"
     default = "" if column["default"] is None else str(column["default"]).lower()
     stated = "required" if column["required"] else default
     return [column["name"], kind, column["unit"] or "", stated, column["meaning"]]
+
+
+def _choices(column: Description) -> str:
+    choices = ", ".join(f"`{choice}`" for choice in column["choices"])
+    return fill(f"`{column['name']}` is one of {choices}.", 100, break_on_hyphens=False)
 
 
 def _aligned(rows: list[list[str]]) -> str:

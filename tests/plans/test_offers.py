@@ -153,6 +153,11 @@ def test_outages_ramps_and_minimum_times_shorten_a_ladder():
     assert [offer.period for offer in offers_of(slow)] == [3]
 
 
+def test_a_turbine_in_maintenance_offers_nothing():
+    case = two_turbines((10, 10, 10), maintenance=table("name hours first last", ("G1", 1, 2, 2)))
+    assert ladder(case, 2) == [(0, 12, 23)]
+
+
 def test_no_more_is_offered_than_there_is_water_for():
     case = producer((10, 10), **VALUED, plant={"volume_min": 47})
     assert ladder(case, 1) == [(0, 6, 20)]

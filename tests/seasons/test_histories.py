@@ -196,3 +196,9 @@ def test_turbines_and_levels_give_the_curve(tmp_path):
     # Two thirds full, the head is 100 m.
     assert found.lower_bound == pytest.approx(-2 * 10 * 0.00981 * 100 * 10 * (0.9 + 0.8))
     assert "changes of head" in found.left_out
+
+
+def test_a_spreadsheets_count_of_days_is_no_month(tmp_path):
+    history = by_days(1).with_columns(pl.col("time").cast(pl.Int64) + 25569)
+    season, _ = read_season([utility(tmp_path, history)], stages=1)
+    assert season.inflows.ravel().tolist() == [20, 21, 22, 23, 24, 25]

@@ -10,9 +10,10 @@ import signal
 import sys
 import traceback
 from importlib import import_module
-from typing import Annotated, NoReturn, TextIO
+from typing import Annotated, Any, NoReturn, TextIO
 
 import typer
+from typer.core import TyperGroup
 
 import hydro
 from hydro.cli import terminal
@@ -21,31 +22,54 @@ from hydro.cli.streams import feeds_a_pipe
 from hydro.ctrl_c import ctrl_c_unmasked
 from hydro.errors import HydroError, UnreachableError, bug_report
 
-COMMANDS = [
-    "ingest",
-    "solve",
-    "verify",
-    "report",
-    "publish",
-    "run",
-    "value",
-    "bid",
-    "backtest",
-    "offers",
-    "diff",
-    "export",
-    "compare",
-    "replay",
-    "sql",
-    "study",
-    "init",
-    "fit",
-    "schema",
-]
+JOBS = {
+    "Set up": {
+        "init": "Write an example case to start from.",
+        "schema": "Print the columns of every table, and the settings.",
+        "fit": "Fit output curves to measured points.",
+    },
+    "Schedule": {
+        "run": "The next four stages in one.",
+        "ingest": "Check the input files, and write a case for each day.",
+        "solve": "Find a schedule for each case.",
+        "verify": "Check every rule of a run, a bid or water values.",
+        "report": "Write the page of a run, a bid or water values.",
+    },
+    "Decide before prices and inflows are known": {
+        "value": "Work out what the water is worth over a season.",
+        "bid": "Make a day's bid curves.",
+        "offers": "Price each plant's steps up and down from a run.",
+    },
+    "Operate": {
+        "publish": "Put verified runs in force.",
+        "diff": "Show what a run changes, or how the meters differ.",
+        "export": "Write a schedule, a bid or a program to a file.",
+    },
+    "Look back": {
+        "sql": "Query the history.",
+        "backtest": "Say what bidding curves would have earned.",
+        "replay": "Compare methods over chained days.",
+        "compare": "Compare the methods in the history, day by day.",
+        "study": "Repeat the experiments of the 1999 paper.",
+    },
+}
+"""The commands by what they are for, each with its line in the help."""
+COMMANDS = [name for commands in JOBS.values() for name in commands]
 INTERRUPTED = 128 + signal.SIGINT
 """The exit code by which a shell knows a process that Ctrl-C has ended."""
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+class _ByJob(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for job, commands in JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl([(name.ljust(width), line) for name, line in commands.items()])
+
+
+app = typer.Typer(
+    cls=_ByJob, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 def _print_version(wanted: bool) -> None:

@@ -62,6 +62,6 @@ Scenarios = Annotated[
     Option(
         "--scenarios",
         metavar="COUNT",
-        help="How many to make from price_history. Default: 16 to 56, by the size of the case.",
+        help="How many to make from price_history. Default: 16 to 44, by the size of the case.",
     ),
 ]

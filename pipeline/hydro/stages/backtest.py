@@ -1,5 +1,6 @@
 """Live through past days with each way of selling: bid, clear, schedule, verify and carry on."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -108,17 +109,21 @@ class Backtest:
         return scores
 
     def _day(self, today: Horizons, pool: Pool) -> dict[str, Run]:
-        outlooks = {name: self._outlook(today, parts) for name, parts in self.chains.items()}
         [options], seed = self.job.methods, self.job.seed
 
         def solving(case: Case) -> partial[Run]:
             return partial(run_trial, Trial(case, options, seed))
 
-        # These two need no bid, and so go on beside it.
-        known = pool.submit(solving(_as_it_turned_out(outlooks[FORESIGHT], whole=True)))
-        planned = pool.submit(solving(_as_expected(outlooks[FIXED])))
+        outlooks = {CURVES: self._outlook(today, self.chains[CURVES])}
         budget = Budget(options.time_limit, self.job.interrupts.flag)
-        curves = bidder_of(outlooks[CURVES], self.job, pool, budget).curves()
+        # The bid spends most of its time in one engine on one core, so the others go on beside it.
+        with ThreadPoolExecutor(1) as beside:
+            bidding = beside.submit(bidder_of(outlooks[CURVES], self.job, pool, budget).curves)
+            for strategy in (FIXED, FORESIGHT):
+                outlooks[strategy] = self._outlook(today, self.chains[strategy])
+            known = pool.submit(solving(_as_it_turned_out(outlooks[FORESIGHT], whole=True)))
+            planned = pool.submit(solving(_as_expected(outlooks[FIXED])))
+            curves = result_of(bidding)
         if isinstance(curves, Unscheduled):
             raise no_bid([curves])
         cases = [

@@ -11,14 +11,15 @@ from hydro.ingestion.sources.mapping import Mapping
 from hydro.ingestion.spelling import keyword
 
 WHEN = ("time", "day", "date")
-A_MONTH_OR_WEEK = r"^([0-9]{4})[-/. ]?([Ww]?) ?([0-9]{1,2})$"
+A_MONTH_OR_WEEK = r"^([12][0-9]{3})(?:[-/ ]?([Ww])|[-/ ])([0-9]{1,2})$"
 
 
 def with_first_days(grid: Grid, mapping: Mapping) -> tuple[Grid, Mapping]:
     """With the date of each row's first day in place of those columns."""
     columns = {keyword(heading): column for column, heading in grid.headings.items()}
     listed = next((own for name, own in mapping.parts.items() if name in WHEN), None)
-    if listed is None and not any(word in columns or word in mapping.columns for word in WHEN):
+    named = {*columns, *mapping.columns, *mapping.parts}
+    if listed is None and not named & {*WHEN, "period", "datetime", "timestamp"}:
         listed = [word for word in ("year", "month", "week") if word in columns]
     if listed and len(listed) == 2 and all(keyword(word) in columns for word in listed):
         first, second = (columns[keyword(word)] for word in listed)
@@ -28,10 +29,10 @@ def with_first_days(grid: Grid, mapping: Mapping) -> tuple[Grid, Mapping]:
             headings = {c: own for c, own in grid.headings.items() if c != second}
             cells = grid.cells.with_columns(_first_days(texts).alias(first))
             parts = {name: own for name, own in mapping.parts.items() if name not in WHEN}
-            named = mapping.columns | {"time": "time"} if mapping.columns else {}
+            mapped = mapping.columns | {"time": "time"} if mapping.columns else {}
             return (
                 replace(grid, cells=cells, headings=headings | {first: "time"}),
-                replace(mapping, parts=parts, columns=named),
+                replace(mapping, parts=parts, columns=mapped),
             )
     for word in WHEN:
         if column := columns.get(keyword(mapping.columns.get(word, word))):

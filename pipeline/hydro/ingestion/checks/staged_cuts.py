@@ -15,6 +15,7 @@ from hydro.ingestion.timing.clock import DAY, shown
 from hydro.ingestion.timing.horizon import Horizon
 from hydro.ingestion.timing.stamps import not_a_time, read_stamps
 from hydro.ingestion.timing.windows import instant_of
+from hydro_schemas.settings import STAGE_H
 
 WHEN = ("time", "period")
 FRESH_STAGES = 2
@@ -29,8 +30,8 @@ def is_staged(sheet: Sheet) -> bool:
 class StagedCuts:
     sheet: Sheet
     findings: Findings
-    stage_h: float
-    """For cuts of one stage only."""
+    stage_h: float | None
+    """If it is stated. Else the cuts' own times tell."""
     step_minutes: int | None
     """That of their periods, if it is not the case's."""
 
@@ -50,7 +51,8 @@ class StagedCuts:
             end = horizon.last * horizon.step
             moments = self._periods() * (self.step_minutes or horizon.step)
         ends = moments.unique().sort().to_list()
-        stage = max((b - a for a, b in pairwise(ends)), default=60 * self.stage_h)
+        spacing = max((b - a for a, b in pairwise(ends)), default=60 * STAGE_H)
+        stage = 60 * self.stage_h if self.stage_h else spacing
         nearest = min(ends, key=lambda moment: abs(moment - end))
 
         def words(moment: int) -> str:

@@ -19,7 +19,6 @@ from hydro.ingestion.sources.folder import Location
 from hydro_schemas.fields import Table
 from hydro_schemas.inputs import INPUTS, STANDING
 from hydro_schemas.kinds import BY_NOUN, tables_of
-from hydro_schemas.settings import STAGE_H
 
 
 class System:
@@ -88,7 +87,7 @@ class System:
         if len(sheets) > 1:
             raise InputError(f"{sheets[0].origin}: cuts with a period or a time are in one file")
         own = self.catalog.valuation
-        stage_h = own.get("stage_h") or self.settings.get("stage_h") or STAGE_H
+        stage_h = own.get("stage_h") or self.settings.get("stage_h")
         self.staged_cuts = StagedCuts(sheets[0], self.findings, stage_h, own.get("step_minutes"))
         return self.staged_cuts.first
 

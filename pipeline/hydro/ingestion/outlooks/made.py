@@ -19,7 +19,7 @@ from hydro.prose import counted, listing
 from hydro.scenarios import Scenario
 from hydro_schemas.kinds import KINDS
 
-MOST_MADE = 56
+MOST_MADE = 44
 """The time grows faster than the count, and the gain far more slowly."""
 FEWEST_MADE = 16
 THING_PERIODS = 24_000
