@@ -3,8 +3,8 @@
     python benchmarks/bid_losses.py [SOURCE --first DAY --days N --every N]
 
 SOURCE has a price_history and no market. Each day starts from the same state. The bid that hydro
-makes from the history is set beside its bid on the last 28 days as scenarios, and beside plain curves
-through those scenarios' positions, which are level beyond their prices.
+makes from the history is set beside its bid on the last 28 days as scenarios, and beside plain
+curves through those scenarios' positions, which are level beyond their prices.
 """
 
 import tempfile

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 import hydro
+from hydro.stages.ingest import open_case
 from tests.bids.producer import plant
 from tests.command import command
 
@@ -192,3 +193,16 @@ def test_workers_give_the_same_bid(made, tmp_path):
     source = plant(tmp_path / "in", MARKET, water=500, value=50, settings=DAY)
     bid = hydro.bid(source, workers=2, out=tmp_path)
     assert (bid.path / "bid.csv").read_text() == (made / "bid.csv").read_text()
+
+
+def test_a_bid_without_times_starts_at_midnight(tmp_path):
+    bid = hydro.bid(
+        plant(tmp_path / "in", {"a": [20, 55], "b": [45, 60]}, water=500, value=50), out=tmp_path
+    )
+    pl.read_csv(bid.path / "bid.csv").with_columns(
+        sell_mw=pl.when(period=1).then(0.0).otherwise("sell_mw")
+    ).write_csv(bid.path / "bid.csv")
+    [case] = hydro.ingest(
+        tmp_path / "in", scenario="b", start="2026-03-02 01:00", bid=bid.path, out=tmp_path
+    )
+    assert open_case(case).market["position_mw"].to_list() == [10]

@@ -74,7 +74,8 @@ def test_turbines_pumps_batteries_and_reserve_are_bid(example, tmp_path):
 
 
 def test_a_backtest_sets_three_strategies_side_by_side(tmp_path):
-    prices, out = history(), tmp_path / "out"
+    # What is sold in the auction earns the price, and not this.
+    prices, out = history().with_columns(sell_price=pl.col("price") - 3), tmp_path / "out"
     source = with_history(tmp_path / "in", prices)
     result = command(
         "backtest", source, "--day", DAY, "--days", 2, "--format", "json", "--out", out

@@ -57,6 +57,13 @@ HISTORIES = {
     "year and month": BY_MONTH,
     "a month in one cell": BY_MONTH.select(time=pl.format("{}-{}", "year", "month"), H="H"),
     "first days": BY_MONTH.select(time=pl.date("year", "month", 1), H="H"),
+    "last days": BY_MONTH.select(time=pl.date("year", "month", 1).dt.month_end(), H="H"),
+    "local midnights in UTC": by_days(7).with_columns(
+        pl.col("time")
+        .cast(pl.Datetime)
+        .dt.replace_time_zone("Europe/Oslo")
+        .dt.convert_time_zone("UTC")
+    ),
     "year and week": pl.DataFrame(WEEKS, ["year", "week", "H"], orient="row"),
     "a row per plant": by_days(7).select("time", plant=pl.lit("H"), inflow="H"),
 }
@@ -159,6 +166,9 @@ def test_a_run_takes_the_nearest_cuts_until_they_are_too_old(tmp_path):
         assert sorted(case.cuts["constant"]) == sorted(cuts.filter(period=period)["constant"])
         assert case.reservoirs["water_value"].to_list() == [None]
     assert "have grown old" in run("2026-01-20").stderr
+    (tmp_path / "case.toml").write_text('volume_unit = "1e4m3"')
+    with pytest.raises(hydro.InputError, match="its volume_unit is hm3"):
+        hydro.ingest(source, tmp_path / "case.toml", values, out=tmp_path)
     late = run("2026-02-06")
     assert late.returncode == 3
     assert "more than a stage of 168 h" in late.stderr
@@ -202,3 +212,39 @@ def test_a_spreadsheets_count_of_days_is_no_month(tmp_path):
     history = by_days(1).with_columns(pl.col("time").cast(pl.Int64) + 25569)
     season, _ = read_season([utility(tmp_path, history)], stages=1)
     assert season.inflows.ravel().tolist() == [20, 21, 22, 23, 24, 25]
+
+
+def test_52_weeks_in_every_year_leave_no_gap_and_the_scenarios_can_be_read_again(tmp_path):
+    source = utility(tmp_path / "in", HISTORIES["year and week"])
+    season, made = read_season([source], day="2025-12-01", stages=8)
+    assert season.names[0] == "2020"
+    made["inflows"].write_csv(tmp_path / "inflows.csv")
+    again, _ = read_season([source, tmp_path / "inflows.csv"], day="2025-12-01", stages=8)
+    assert again.inflows == pytest.approx(season.inflows)
+
+
+def test_a_forward_curve_may_end_in_quarters(tmp_path):
+    market = "time,price\n" + "".join(
+        f"2026-{month:02}-01,{month}\n" for month in (1, 2, 3, 4, 7, 10)
+    )
+    season, _ = read_season([utility(tmp_path, BY_MONTH, market_csv=market, load_csv=None)])
+    assert season.ends[-1] == "2027-01-01T00:00:00"
+    assert season.conditions[0].price[::24][[150, 240, 360]].tolist() == [4, 7, 10]
+
+
+def test_past_prices_lie_around_the_forward_curve(tmp_path):
+    files = {
+        "price_history_csv": months(2016).select("year", "month", price="H").write_csv(),
+        "market_csv": "time,price\n" + "".join(f"2026-0{month}-01,50\n" for month in (1, 2, 3)),
+    }
+    season, _ = read_season([utility(tmp_path, months(2023), load_csv=None, **files)], stages=4)
+    prices = np.array([season.conditions[own].price.mean() for own in season.conditions_of])
+    assert prices.std() > 1
+    assert prices.mean() == pytest.approx(50)
+
+
+def test_one_calendar_year_of_prices_serves_any_season(tmp_path):
+    prices = months(2025).select("year", "month", price="month").write_csv()
+    source = utility(tmp_path, months(), load_csv=None, price_history_csv=prices)
+    season, _ = read_season([source], day="2026-03-10", stages=52)
+    assert season.conditions[0].price[::24][[0, 100, 310]].tolist() == [3, 6, 1]

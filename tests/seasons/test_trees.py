@@ -98,6 +98,8 @@ LIMITS = "name,field,first,last,value,penalty\n"
             {"pumps_csv": "pump,plant,discharge_min,discharge_max,mw_per_flow\nP,H,0,10,2"},
             1900 + 100,
         ),
+        # At a trickle it gives 1 MW, in every hour.
+        ({"plants_csv": f"{PLANTS},c6\nH,0,100,0,10,11,1,1"}, 1900 + 250),
         # A canal takes 1 an hour, so 6 fewer are sold at 50.
         ({"canals_csv": "canal,plant,flow_min,flow_max\nC,H,1,1"}, 1900 - 300),
     ],
@@ -107,6 +109,18 @@ def test_a_producer_sells_in_the_dearest_hours(files, revenue, tmp_path):
     assert found.verdict.verified
     assert not found.verdict.misses
     assert (found.lower_bound, found.simulated) == pytest.approx((-revenue, -revenue))
+
+
+@pytest.mark.parametrize(
+    ("files", "rule"),
+    [
+        ({"plants_csv": f"{PLANTS}\nH,0,100,9,10,10,1"}, "discharge_min|volume_min"),
+        ({"canals_csv": "canal,plant,flow_min,flow_max\nC,H,9,9"}, "canal_flow|volume_min"),
+    ],
+)
+def test_a_minimum_flow_that_the_water_cannot_keep_is_refused(files, rule, tmp_path):
+    with pytest.raises(hydro.HydroError, match=rule):
+        hydro.value(seller(tmp_path / "in", [20, 60, 10, 50], **files), out=tmp_path)
 
 
 def test_a_limit_that_one_drought_breaks_is_a_warning_and_that_all_break_an_error(tmp_path):

@@ -121,8 +121,10 @@ class Backtest:
             bidding = beside.submit(bidder_of(outlooks[CURVES], self.job, pool, budget).curves)
             for strategy in (FIXED, FORESIGHT):
                 outlooks[strategy] = self._outlook(today, self.chains[strategy])
-            known = pool.submit(solving(_as_it_turned_out(outlooks[FORESIGHT], whole=True)))
-            planned = pool.submit(solving(_as_expected(outlooks[FIXED])))
+            known = pool.submit(
+                solving(_sold_ahead(_as_it_turned_out(outlooks[FORESIGHT], whole=True)))
+            )
+            planned = pool.submit(solving(_sold_ahead(_as_expected(outlooks[FIXED]))))
             curves = result_of(bidding)
         if isinstance(curves, Unscheduled):
             raise no_bid([curves])
@@ -183,7 +185,17 @@ def _as_it_turned_out(outlook: Outlook, *, whole: bool = False) -> Case:
     case, outcome = _as_expected(outlook), outlook.outcome
     assert outcome is not None
     known = outcome if whole else outcome.head(bid_periods(case))
-    return case.with_tables(market=case.market.update(known, on="period", include_nulls=True))
+    market = case.market.update(known, on="period", include_nulls=True)
+    if "sell_price" not in known:
+        spread = case.market["price"] - case.market["sell_price"]
+        market = market.with_columns(sell_price=pl.col("price") - spread)
+    return case.with_tables(market=market)
+
+
+def _sold_ahead(case: Case) -> Case:
+    """What is sold in the auction earns the price itself, whatever a later sale would."""
+    later = pl.when(pl.col("period") > bid_periods(case)).then("sell_price")
+    return case.with_tables(market=case.market.with_columns(later))
 
 
 def _sales(run: Run) -> list[float]:

@@ -24,6 +24,7 @@ from hydro.verifier.tolerance import TOLERANCE, Breach, at_least, at_most, betwe
 from hydro_schemas.kinds.plant import PLANT
 
 GIVING_WAY = ("volume_min", "volume_max", "volume_final", "outflow_min", "outflow_max")
+GIVING_WAY += ("discharge_min", "canal_flow", "power_balance")
 HOURS_A_YEAR = 8760
 
 Found = Iterator[tuple[str, Breach]]
@@ -44,7 +45,7 @@ def check_valuation(
             raise InputError(f"{path}: scenario {name} has not one row for each stage and plant")
         for rule, breach in (*river.check(plants, diverted[name]), *river.shortfalls(outcomes)):
             place = ", ".join(filter(None, (f"scenario {name}", breach.name)))
-            if rule in (*GIVING_WAY, "power_balance"):
+            if rule in GIVING_WAY:
                 misses.append(Miss(rule, place, *breach[1:4], 0.0))
             else:
                 violations.append(Violation(rule, place, *breach[1:4]))
@@ -73,6 +74,9 @@ class _River:
         for pump in rows(case.pumps):
             source = pump.source or self.plants[pump.plant].downstream
             self.routes["pump", pump.pump] = source, pump.plant
+        self.diverting = {("canal", row.canal): row for row in rows(case.canals)}
+        self.diverting |= {("pump", row.pump): row for row in rows(case.pumps)}
+        self.starts = dict(zip(self.ends, [0, *self.ends], strict=False))
         self.rated = dict(case.turbines.group_by("plant").agg(pl.sum("discharge_max")).rows())
         self.changed = grouped(case.limits.filter(pl.col("penalty").is_null()), "name")
         self.step_h = case.settings.step_minutes / 60
@@ -91,6 +95,7 @@ class _River:
             source, target = self.routes.get((row.kind, row.name), (None, None))
             gained[row.period, source] -= row.flow
             gained[row.period, target] += row.flow
+            yield from self._diversion(row)
         for name in self.plants:
             before = self.reservoirs[name].volume_initial
             for stage, (start, end) in enumerate(pairwise([0, *self.ends]), start=1):
@@ -133,24 +138,50 @@ class _River:
 
     def _flows(self, row: Row, first: int, last: int) -> Found:
         plant, place, within = self.plants[row.plant], (row.plant, last), self.flow_slack
-        most = self._mean(plant, "discharge_max", first, last)
+        most = self._mean(row.plant, plant, "discharge_max", first, last)
         most = self.rated.get(row.plant) if most is None else most
         yield from _as("discharge_max", between(place, row.discharge, 0, most, within))
         most = 0.0 if plant.spill == "none" else plant.spill_max
         yield from _as("spill", between(place, row.spill, 0, most, within))
         outflow = row.discharge + row.spill
-        least, most = (self._mean(plant, f"outflow_{end}", first, last) for end in ("min", "max"))
+        least = self._mean(row.plant, plant, "outflow_min", first, last)
+        most = self._mean(row.plant, plant, "outflow_max", first, last)
         yield from _as("outflow_min", at_least(place, outflow, least, within))
         yield from _as("outflow_max", at_most(place, outflow, most, within))
+        if not (plant.can_stop or row.plant in self.rated):
+            least = self._mean(row.plant, plant, "discharge_min", first, last) or 0.0
+            least *= 1 - self._share_out(row.plant, first, last)
+            yield from _as("discharge_min", at_least(place, row.discharge, least, within))
 
-    def _mean(self, plant: Row, field: str, first: int, last: int) -> float | None:
+    def _diversion(self, row: Row) -> Found:
+        thing, place = self.diverting.get((row.kind, row.name)), (row.name, row.period)
+        if thing is None or row.period not in self.starts:
+            raise InputError(f"diversions.csv: there is no {row.kind} {row.name} in {row.period}")
+        span, within = (self.starts[row.period] + 1, row.period), self.flow_slack
+        if row.kind == "pump":
+            most = self._mean(row.name, thing, "discharge_max", *span)
+            yield from _as("pump_discharge", between(place, row.flow, 0, most, within))
+        else:
+            least = self._mean(row.name, thing, "flow_min", *span)
+            most = self._mean(row.name, thing, "flow_max", *span)
+            yield from _as("canal_flow", between(place, row.flow, least, most, within))
+
+    def _share_out(self, name: str, first: int, last: int) -> float:
+        """Of these periods, that lies in an outage."""
+        out: set[int] = set()
+        for row in self.changed.get(name, ()):
+            if row.field in ("discharge_max", "power_max_mw") and row.value == 0:
+                out.update(range(max(first, row.first), min(last, row.last) + 1))
+        return len(out) / (last - first + 1)
+
+    def _mean(self, name: str, thing: Row, field: str, first: int, last: int) -> float | None:
         """Of the limit in force in these periods. None if some have none."""
         total, left = 0.0, last - first + 1
-        for row in self.changed.get(plant.plant, ()):
+        for row in self.changed.get(name, ()):
             if row.field == field:
                 shared = max(0, min(last, row.last) - max(first, row.first) + 1)
                 total, left = total + shared * row.value, left - shared
-        standing = getattr(plant, field)
+        standing = getattr(thing, field)
         if left and standing is None:
             return None
         return float((total + left * (standing or 0.0)) / (last - first + 1))

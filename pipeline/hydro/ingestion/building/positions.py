@@ -11,7 +11,7 @@ from hydro.errors import InputError
 
 
 def with_bid(case: Case, order: Order) -> Case:
-    """Periods are matched by their times, or by their numbers where either side has none."""
+    """Periods are matched by their times, and a side that has none starts at midnight."""
     if not case.market.height:
         raise InputError(f"{order.origin}: there is no table market to give the day's prices")
     shared = _periods_by_curve(case, order)
@@ -52,6 +52,8 @@ def _periods_by_curve(case: Case, order: Order) -> dict[int, list[int]]:
     lead = timedelta()
     if case.edges and order.case.edges:
         lead = _since(order.case.edges[0], case.edges[0])
+    elif case.edges:
+        lead = _since(case.edges[0].replace(hour=0, minute=0), case.edges[0])
     if bid_step % step or lead % step:
         raise InputError(
             f"{order.origin}: has periods of {order.case.settings.step_minutes} min, and the "

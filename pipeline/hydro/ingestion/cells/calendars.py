@@ -46,16 +46,22 @@ def _first_days(texts: pl.Series) -> pl.Series:
     """One that is no month or week stays as it is, to be reported."""
     distinct = texts.drop_nulls().unique()
     parts = distinct.str.extract_groups(A_MONTH_OR_WEEK).struct.unnest().rows()
+    has_week_53 = any(number == "53" for _, _, number in parts)
     days = {}
     for text, (year, is_week, number) in zip(distinct, parts, strict=True):
         with suppress(ValueError, TypeError):
-            first = _week(int(year), int(number)) if is_week else date(int(year), int(number), 1)
+            first = (
+                _week(int(year), int(number), has_week_53)
+                if is_week
+                else date(int(year), int(number), 1)
+            )
             days[text] = first.isoformat()
     return texts.replace(days) if days else texts
 
 
-def _week(year: int, number: int) -> date:
-    """Many histories have 52 weeks in every year. The last then lasts until the next year."""
+def _week(year: int, number: int, is_iso: bool) -> date:
+    """Many histories have 52 weeks in every year, and count them from 1 January."""
     if not 1 <= number <= 53:
         raise ValueError(number)
-    return date.fromisocalendar(year, 1, 1) + timedelta(weeks=number - 1)
+    first = date.fromisocalendar(year, 1, 1) if is_iso else date(year, 1, 1)
+    return first + timedelta(weeks=number - 1)

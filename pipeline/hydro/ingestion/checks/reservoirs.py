@@ -131,6 +131,11 @@ def _check_targets(table: Checked, system: System) -> None:
     for row in table:
         for target in (FINAL[0], FINAL_LEVELS[0]):
             table.exclude(row, target, *FINAL[1:], *FINAL_LEVELS[1:])
+        if system.staged_cuts and row["volume_final"] is not None and row["final_penalty"] is None:
+            system.findings.warn(
+                f"{table.sheet.origin}: {row['plant']} has a fixed final volume or level, so the "
+                "cuts have no say in where it ends"
+            )
         if row["water_value"] is None or row["plant"] not in valued:
             continue
         if system.staged_cuts and valued[row["plant"]] == "cuts":

@@ -87,6 +87,12 @@ class System:
         if len(sheets) > 1:
             raise InputError(f"{sheets[0].origin}: cuts with a period or a time are in one file")
         own = self.catalog.valuation
+        for key in ("volume_unit", "currency"):
+            theirs, ours = own.get(key), self.settings.get(key)
+            if theirs and ours and theirs != ours:
+                raise InputError(
+                    f"{sheets[0].origin}: its {key} is {theirs}, and the case's {ours}"
+                )
         stage_h = own.get("stage_h") or self.settings.get("stage_h")
         self.staged_cuts = StagedCuts(sheets[0], self.findings, stage_h, own.get("step_minutes"))
         return self.staged_cuts.first

@@ -123,7 +123,7 @@ class _Reading:
         check_prices(self.history, [first_day], self.terms, self.findings)
         [market] = cut_market(self.history, [whole], self.findings, allow_gaps=True)
         if self.has_market:
-            return market.select("period", "price", "sell_price")
+            return market.select("period", "price")
         return market.select(pl.col(scenario.case.market.columns).exclude("position_mw"))
 
     @property

@@ -23,6 +23,7 @@ REMEMBERED = 182 * DAY
 """How far back the inflows say anything of today's wetness."""
 STALE = 62 * DAY
 A_WEEK = 7 * DAY
+WEEKS_52 = 52 * A_WEEK
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ class History:
     def inflows(self, plants: list[str]) -> InflowYears:
         stages = self.stages
         back = max(1, REMEMBERED // stages.minutes)
-        years = self._years(stages.count * stages.minutes, "the season")
+        years = self._some_years(stages.count * stages.minutes, "the season")
         starts = [_in_year(self.start, year) - back * stages.minutes for year in years]
         flows = self._flows(starts, back + stages.count, plants)
         kept = self._without_gaps(years, [np.isnan(own[back:]).any() for own in flows])
@@ -71,8 +72,10 @@ class History:
         """By year, `market` for the whole season. Past its end, the history starts over."""
         horizon = self.stages.horizon
         whole = min(horizon.periods, -(-A_YEAR // horizon.step))
+        if not self._years(whole * horizon.step) and self.ends - self.begins >= WEEKS_52:
+            return self._latest_year_of_prices()
         # The weekdays have to fit a load's, which moves a year by up to three days.
-        years = self._years(whole * horizon.step, "the season, or a year,")
+        years = self._some_years(whole * horizon.step, "the season, or a year,")
         spans = [self._span(self._same_weekday(year, whole), horizon.step, whole) for year in years]
         frames = cut_market(self.series, spans, self.system.findings, allow_gaps=True)
         self.system.findings.stop_if_faulty()
@@ -85,23 +88,38 @@ class History:
             for k, first in enumerate(kept)
         }
 
+    def _latest_year_of_prices(self) -> dict[int, pl.DataFrame]:
+        """Its last 52 weeks as a ring, which is entered at the season's week of the year."""
+        horizon = self.stages.horizon
+        first, count = (self.ends - WEEKS_52) // DAY * DAY, WEEKS_52 // horizon.step
+        [ring] = cut_market(
+            self.series, [self._span(first, horizon.step, count)], self.system.findings
+        )
+        self.system.findings.stop_if_faulty()
+        self.system.findings.note(f"{self.origin}: its last 52 weeks stand for every year")
+        places = ((self.start - first) // horizon.step + np.arange(horizon.periods)) % count
+        market = ring[places].with_columns(period=pl.int_range(1, horizon.periods + 1))
+        return {naive(first).year: market}
+
     def _same_weekday(self, year: int, periods: int) -> int:
         start = _in_year(self.start, year)
         moved = start + (self.start - start + 3 * DAY) % A_WEEK - 3 * DAY
         fits = self.begins <= moved <= self.ends - periods * self.stages.horizon.step - 60
         return moved if fits else start
 
-    def _years(self, minutes: int, what: str) -> list[int]:
+    def _years(self, minutes: int) -> list[int]:
         """Those in which it has so long from the season's date, all before the season."""
         # A history in UTC may start an hour into the local year.
         slack = 0 if self.clock == Clock() else 14 * 60
-        years = [
+        return [
             year
             for year in range(naive(self.begins).year, naive(self.start).year)
             if self.begins - slack <= _in_year(self.start, year) <= self.ends + slack - minutes
             if _in_year(self.start, year) + minutes <= self.start
         ]
-        if not years:
+
+    def _some_years(self, minutes: int, what: str) -> list[int]:
+        if not (years := self._years(minutes)):
             raise InputError(
                 f"{self.origin}: runs from {naive(self.begins):%Y-%m-%d} to "
                 f"{naive(self.ends):%Y-%m-%d}, and so has no past year that covers {what} from "

@@ -32,11 +32,11 @@ from hydro.ingestion.outlooks.season_series import (
     stage_inflows,
 )
 from hydro.ingestion.outlooks.stages import plan_stages
-from hydro.ingestion.timing.clock import naive
+from hydro.ingestion.timing.clock import naive, shown
 from hydro.ingestion.timing.long_rows import end_of, with_long_rows
 from hydro.ingestion.timing.request import requested
 from hydro.ingestion.timing.timeline import Timeline
-from hydro.prose import counted
+from hydro.prose import counted, listing
 from hydro.seasons import Floats, Recent, Season
 from hydro_schemas import limits
 from hydro_schemas.inputs import INFLOWS
@@ -128,6 +128,7 @@ class _Reading:
             own.name: system.settings.get(own.name, own.default) for own in SEASON_TERMS
         }
         self._summarise(case, len(scenarios))
+        self._keep_made(scenarios, case)
         return Season(
             case=case.with_tables(load=case.load.clear(), bus_loads=case.bus_loads.clear()),
             edges=stages.edges,
@@ -234,11 +235,6 @@ class _Reading:
                 f"{history.origin}: each dam has at least the flow of those above it. If these are "
                 "totals, set inflow_history_is_total = true in case.toml; if not, set it to false"
             )
-        slots = pl.DataFrame({"scenario": list(map(str, found.years))}).join(
-            pl.DataFrame({"period": np.arange(1, self.stages.count + 1)}), how="cross"
-        )
-        flat = pl.DataFrame(found.inflows.reshape(-1, len(plants)), plants, orient="row")
-        self.made["inflows"] = slots.hstack(flat)
         return found
 
     def _with_histories(self, given: list[_Scenario], years: InflowYears | None) -> list[_Scenario]:
@@ -253,9 +249,15 @@ class _Reading:
                 f"{counted(len(given), 'scenario')} with {counted(len(past), 'past year')} each "
                 f"are above the limit of {limits.SCENARIOS:,}"
             )
+        known = list(prices)
+        price_years = [
+            y if y in prices else known[n % len(known)] for n, y in enumerate(past) if known
+        ]
+        if unused := [year for year in known if year not in price_years]:
+            self.findings.warn(f"price_history: no year of inflows goes with {listing(unused)}")
         scenarios = []
         for one in given:
-            markets = self._markets(prices, one.tables.get("market"))
+            markets = self._markets(prices, price_years, one.tables.get("market"))
             tables = {year: one.tables | {"market": own} for year, own in markets.items()}
             for place, year in enumerate(past):
                 own = replace(
@@ -264,22 +266,16 @@ class _Reading:
                     probability=one.probability / len(past),
                 )
                 if tables:
-                    in_turn = list(tables.values())[place % len(tables)]
-                    own = replace(own, tables=tables.get(year, in_turn))
+                    own = replace(own, tables=tables[price_years[place]])
                 if years:
                     own = replace(
                         own, inflows=years.inflows[place], earlier_inflows=years.earlier[place]
                     )
                 scenarios.append(own)
-            if markets and "market" not in self.made:
-                self.made["market"] = pl.concat(
-                    own.select(pl.lit(str(year)).alias("scenario"), "period", "price")
-                    for year, own in markets.items()
-                )
         return scenarios
 
     def _markets(
-        self, prices: dict[int, pl.DataFrame], market: pl.DataFrame | None
+        self, prices: dict[int, pl.DataFrame], used: list[int], market: pl.DataFrame | None
     ) -> dict[int, pl.DataFrame]:
         """With a forward curve, the past years are moved so that each stage has its mean."""
         if market is None or not prices:
@@ -287,7 +283,7 @@ class _Reading:
         market, edges = market.sort("period"), self.stages.edges
         shift = np.zeros(market.height)
         if not is_typical(self.series.common["market"], self.stages):
-            usual = np.mean([own["price"].to_numpy() for own in prices.values()], axis=0)
+            usual = np.mean([prices[year]["price"].to_numpy() for year in used], axis=0)
             above = np.add.reduceat(market["price"].to_numpy() - usual, edges[:-1])
             shift = np.repeat(above / np.diff(edges), np.diff(edges))
         spread = market["price"] - market["sell_price"]
@@ -296,6 +292,25 @@ class _Reading:
             for year, own in prices.items()
             for price in [own["price"] + pl.Series(shift)]
         }
+
+    def _keep_made(self, scenarios: list[_Scenario], case: Case) -> None:
+        """As tables that a season reads."""
+        horizon = self.stages.horizon
+        if self.inflow_history and horizon.start is not None:
+            starts = (horizon.start + int(edge) * horizon.step for edge in self.stages.edges[:-1])
+            times = [shown(horizon.clock.wall(start)) for start in starts]
+            plants = case.plants["plant"].to_list()
+            self.made["inflows"] = pl.concat(
+                pl.DataFrame({"scenario": one.name, "time": times}).hstack(
+                    pl.DataFrame(one.inflows, plants, orient="row")
+                )
+                for one in scenarios
+            )
+        if self.price_history:
+            prices = {one.name: one.tables["market"]["price"] for one in scenarios}
+            if len({id(one.tables) for one in scenarios}) == 1:
+                prices = {"price": prices[scenarios[0].name]}
+            self.made["market"] = pl.DataFrame({"period": range(1, horizon.periods + 1)} | prices)
 
     def _summarise(self, case: Case, scenarios: int) -> None:
         stages, start = self.stages, self.stages.horizon.local_start

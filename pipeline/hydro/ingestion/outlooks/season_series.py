@@ -48,10 +48,11 @@ def cut_over(series: Series, system: System, stages: Stages) -> Tables:
     if not is_typical(series, stages):
         return {name: rows for name, [rows] in cut_forecast(series, system, [horizon]).items()}
     periods = own_periods(series, stages)
-    system.findings.warn(
-        f"{series.sheet.origin}: covers {periods * horizon.step / 60:g} h, which are repeated "
-        "throughout the season"
-    )
+    if not (series.sheet.table.name == "market" and "price_history" in system):
+        system.findings.warn(
+            f"{series.sheet.origin}: covers {periods * horizon.step / 60:g} h, which are repeated "
+            "throughout the season"
+        )
     shifts = pl.DataFrame({"shift": range(0, total, periods)})
     return {
         name: rows.join(shifts, how="cross")

@@ -118,8 +118,10 @@ def _add_valuation(catalog: Catalog, source: Path) -> None:
         record = json.loads((source / VALUE_FILE).read_bytes())
         catalog.valuation = {key: float(record[key]) for key in ("format_version", "stage_h")}
         catalog.valuation["step_minutes"] = int(record["step_minutes"])
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{source / VALUE_FILE} is damaged: {error!r}") from None
+        settings = json.loads((source / "system.json").read_bytes())["settings"]
+        catalog.valuation |= {key: settings[key] for key in ("volume_unit", "currency")}
+    except (ValueError, KeyError, TypeError, FileNotFoundError) as error:
+        raise InputError(f"{source} is damaged: {error!r}") from None
     if catalog.valuation["format_version"] > VALUE_FORMAT:
         raise InputError(f"{source} was made by a later release: upgrade hydro")
     if not (source / "cuts.csv").is_file():

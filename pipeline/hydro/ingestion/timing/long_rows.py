@@ -15,12 +15,14 @@ NEIGHBOURS = 5
 UNEVEN = 1.5
 """A step of more than so many usual ones has a gap in it. The last week of a year has 9 days."""
 SHORTEST_MONTH = 28 * DAY
+SHORTEST_QUARTER = 89 * DAY
 
 
 def is_by_days(timeline: Timeline) -> bool:
-    """Whether all its rows start at the same time of day."""
-    walls = timeline.sheet.cells["wall"]
-    return (walls % DAY).n_unique() == 1 and walls.n_unique() > 1
+    """Whether all its rows start at the same time of day, or do so on a clock that changes."""
+    walls = np.unique(timeline.sheet.cells["wall"])
+    apart = (walls - walls[0] + 60) % DAY
+    return len(walls) > 1 and apart.max() <= 120 and np.diff(walls).min() >= DAY - 60
 
 
 def with_long_rows(timeline: Timeline) -> Timeline:
@@ -29,12 +31,25 @@ def with_long_rows(timeline: Timeline) -> Timeline:
         return timeline
     cells = timeline.sheet.cells
     walls = np.unique(cells["wall"])
-    length = pl.col("wall").replace_strict(walls, _lengths(walls), return_dtype=pl.Int64)
-    midnight = (pl.col("wall") + DAY // 2 - 1) // DAY * DAY
+    # Noon is of its own day, and a later time is the next local midnight, written in UTC.
+    midnights = _of_months((walls + DAY // 2 - 1) // DAY * DAY)
     cells = cells.with_columns(
-        length=length, wall=midnight, minute=0, offset=pl.lit(None, pl.Int64), is_day=True
+        wall=pl.col("wall").replace_strict(walls, midnights, return_dtype=pl.Int64),
+        length=pl.col("wall").replace_strict(walls, _lengths(midnights), return_dtype=pl.Int64),
+        minute=0,
+        offset=pl.lit(None, pl.Int64),
+        is_day=True,
     )
     return replace(timeline, sheet=timeline.sheet.having(cells), zone=None, zone_name=None)
+
+
+def _of_months(walls: Integers) -> Integers:
+    """Rows that are all dated at a month's end, or all in its middle, stand for that month."""
+    at_ends = all(naive(wall + DAY).day == 1 for wall in walls)
+    in_middles = all(naive(wall).day in (14, 15, 16) for wall in walls)
+    if np.diff(walls).min() < SHORTEST_MONTH or not (at_ends or in_middles):
+        return walls
+    return np.array([wall_of(naive(wall).replace(day=1)) for wall in walls])
 
 
 def without_blanks(timeline: Timeline) -> Timeline:
@@ -65,9 +80,13 @@ def _lengths(walls: Integers) -> list[int]:
     medians = np.median(np.lib.stride_tricks.sliding_window_view(padded, NEIGHBOURS), axis=1)
     # A forward curve turns from days to weeks and months, so the steps after a row count too.
     usual = np.maximum(medians[: len(steps)], medians[NEIGHBOURS + 1 :])
-    lengths = np.where(steps > UNEVEN * usual, usual, steps).astype(np.int64).tolist()
+    # It may end in a few quarters or years.
+    is_tail = np.minimum.accumulate(steps[::-1])[::-1] >= SHORTEST_QUARTER
+    is_whole = (steps <= UNEVEN * usual) | (is_tail & (is_tail.sum() > 1))
+    lengths = np.where(is_whole, steps, usual).astype(np.int64).tolist()
     start = naive(walls[-1])
-    if SHORTEST_MONTH <= lengths[-1] <= 31 * DAY and start.day <= 28:
-        year, month = divmod(12 * start.year + start.month, 12)
+    if lengths[-1] >= SHORTEST_MONTH + DAY * (start.day != 1) and start.day <= 28:
+        months = round(lengths[-1] / (30.4 * DAY))
+        year, month = divmod(12 * start.year + start.month - 1 + months, 12)
         return [*lengths, wall_of(start.replace(year=year, month=month + 1)) - int(walls[-1])]
     return [*lengths, lengths[-1]]

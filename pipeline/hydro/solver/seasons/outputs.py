@@ -43,8 +43,8 @@ class Outputs:
             flow = np.linspace(lowest, highest, SAMPLES)
             power = self._polynomial(plant, flow)
         if not must_run:
-            # It can stop, and so run for a part of the time.
-            flow, power = np.append(0, flow), np.append(0, np.where(flow > 0, power, 0))
+            # It can stop, and so run for a part of the time. What it gives at a trickle stays.
+            flow, power = np.append(0, flow), np.append(0, power)
         return concave(flow, power, most)
 
     def of_pumps(self, source: Ints) -> Floats:
