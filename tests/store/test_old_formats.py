@@ -128,6 +128,13 @@ def test_format_3_opens_with_its_battery_and_its_replan(tmp_path, rebuilt):
         (out / "history.duckdb").unlink()
     in_force = "SELECT count(energy_mwh) FROM published_schedule WHERE kind = 'battery'"
     assert history.query(out, in_force).rows == [(48,)]
-    assert history.query(out, "SELECT count(*) FROM battery_schedule").rows == [(24 + 24 + 10,)]
+    assert history.query(out, "SELECT count(*) FROM battery_schedule").rows == [
+        (24 + 24 + 10 + 24,)
+    ]
     assert history.query(out, "SELECT DISTINCT rule FROM misses").rows == [("replan",)]
-    assert [v.verified for v in hydro.verify(*out.glob("runs/*"), out=out)] == [True] * 3
+    counts = "SELECT (FROM bids SELECT count(*)), (FROM valuation_plants SELECT count(*)), count(*)"
+    assert history.query(out, f"{counts} FROM maintenance_schedule").rows == [(1, 3 * 3, 2)]
+    folders = [*out.glob("runs/*"), *out.glob("bids/*"), *out.glob("values/*")]
+    assert [v.verified for v in hydro.verify(*folders, out=out)] == [True] * 7
+    assert len(hydro.report(*folders)) == 7
+    assert not list(out.glob("*.damaged-*"))
