@@ -23,8 +23,16 @@ from hydro.verifier.replay.worth import worth_of_water
 from hydro.verifier.tolerance import TOLERANCE, Breach, at_least, at_most, between, equal, slack
 from hydro_schemas.kinds.plant import PLANT
 
-GIVING_WAY = ("volume_min", "volume_max", "volume_final", "outflow_min", "outflow_max")
-GIVING_WAY += ("discharge_min", "canal_flow", "power_balance")
+GIVING_WAY = (
+    "volume_min",
+    "volume_max",
+    "volume_final",
+    "outflow_min",
+    "outflow_max",
+    "discharge_min",
+    "canal_flow",
+    "power_balance",
+)
 HOURS_A_YEAR = 8760
 
 Found = Iterator[tuple[str, Breach]]
