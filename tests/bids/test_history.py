@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 import hydro
+from hydro.ingestion import read_outlooks
 from tests.bids.producer import history, with_history
 from tests.command import command
 from tests.support import EXAMPLES
@@ -55,6 +56,17 @@ def test_a_day_on_which_the_clocks_change_has_its_own_curves(
     bid = hydro.bid(source, day=day, scenarios=4, out=tmp_path)
     assert bid.verdict.verified
     assert pl.read_csv(bid.path / "bid.csv")["time"].n_unique() == periods
+
+
+def test_the_zone_that_a_history_is_written_in_changes_nothing(tmp_path):
+    prices = history().slice(5)
+    west = pl.col("time").str.to_datetime("%Y-%m-%dT%H:%MZ") + pl.duration(hours=-9)
+    shifted = prices.with_columns(west.dt.strftime("%Y-%m-%dT%H:%M-09:00"))
+    made = [
+        read_outlooks([with_history(tmp_path / str(n), own)], day=DAY)[0].scenarios
+        for n, own in enumerate((prices, shifted))
+    ]
+    assert [one.case.hash for one in made[0]] == [one.case.hash for one in made[1]]
 
 
 def test_too_short_a_history_is_refused(tmp_path):

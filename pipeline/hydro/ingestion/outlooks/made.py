@@ -54,8 +54,7 @@ class Maker:
         wanted = self.count or _usual_count(given[0].case)
         days = int(slots.max()) * horizon.step // DAY + 1
         found = analogues(past, days, count=-(-wanted // len(given)))
-        # The first day may well begin late, and that is no gap.
-        if gaps := [past.day(k) for k in np.flatnonzero(np.isnan(past.prices[1:, 0])) + 1]:
+        if gaps := [past.day(k) for k in np.flatnonzero(np.isnan(past.prices[:, 0]))]:
             findings.warn(f"{past.origin}: days left out for their gaps: {listing(gaps, 4)}")
         if self.count and len(found) * len(given) < self.count:
             findings.warn(f"{past.origin}: is too short for {self.count} scenarios")

@@ -27,7 +27,7 @@ DAYS_AT_ONCE = 6
 
 @dataclass(frozen=True, eq=False)
 class PastPrices:
-    """The last day is the one before the horizon's. Nothing later is read."""
+    """The first day is whole, and the last is the one before the horizon's. Nothing later is read."""
 
     origin: str
     first_day: date
@@ -71,7 +71,8 @@ def read_past_prices(
     history: Series, clock: Clock, before: date, step: int, most_days: int, findings: Findings
 ) -> PastPrices:
     """`step` has to divide a day."""
-    begins = naive(min(file.first for file in timelines(history))).date()
+    # The file's own clock may be a day ahead of the case's.
+    begins = naive(min(file.first for file in timelines(history)) - DAY).date()
     first_day = min(max(begins, before - timedelta(most_days)), before)
     count = (before - first_day).days
     edges = [*range(0, count, DAYS_AT_ONCE), count]
@@ -93,11 +94,12 @@ def read_past_prices(
         for name, column in values.items():
             column[slot[frame["period"].to_numpy() - 1]] = frame[name].to_numpy()
     is_whole = is_known.reshape(count, slots).all(axis=1, keepdims=True)
+    first = int(is_whole.argmax()) if is_whole.any() else count
     by_day = {
-        name: np.where(is_whole, _filled(column).reshape(count, slots), np.nan)
+        name: np.where(is_whole, _filled(column).reshape(count, slots), np.nan)[first:]
         for name, column in values.items()
     }
-    return PastPrices(history.sheet.origin, first_day, step, by_day)
+    return PastPrices(history.sheet.origin, first_day + timedelta(first), step, by_day)
 
 
 def slots_of(horizon: Horizon, first_day: date) -> NDArray[np.int64]:
