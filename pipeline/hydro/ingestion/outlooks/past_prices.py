@@ -27,7 +27,7 @@ DAYS_AT_ONCE = 6
 
 @dataclass(frozen=True, eq=False)
 class PastPrices:
-    """The first day is whole, and the last is the one before the horizon's. Nothing later is read."""
+    """From its first whole day to the one before the horizon's. Nothing later is read."""
 
     origin: str
     first_day: date
